@@ -21,7 +21,8 @@ def nothing() -> Ints:
 
 
 def pack(users: ArrayLike, others: ArrayLike) -> Ints:
-    return (np.asarray(users, np.int64) << 32) | np.asarray(others, np.int64)
+    pairs: Ints = (np.asarray(users, np.int64) << 32) | np.asarray(others, np.int64)
+    return pairs
 
 
 def unpack(pairs: Ints) -> tuple[Ints, Ints]:

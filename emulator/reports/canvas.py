@@ -106,10 +106,11 @@ def group_label(group: str) -> str:
     return short(group, 20) if len(group) > 2 else f"group {short(group)}"
 
 
-def series_style(number: int) -> dict[str, Any]:
+def series_style(number: int, **more: Any) -> dict[str, Any]:
     return {
         "color": SERIES_COLOURS[number % len(SERIES_COLOURS)],
         "linestyle": DASHES[number % len(DASHES)],
+        **more,
     }
 
 

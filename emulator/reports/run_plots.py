@@ -76,8 +76,8 @@ def _theory(axes: Axes, reports: Sequence[Report], key: str, name: str) -> None:
     for report in reports:
         if not np.isnan(values := _column(predictions(report), key)).all():
             ticks = _column(report["ticks"], "tick")
-            style = {"linewidth": 4, "alpha": 0.35, "drawstyle": "steps-post", "zorder": 1}
-            axes.plot(ticks, values, color=THEORY, label=label, **style)  # type: ignore[arg-type]
+            band: dict[str, Any] = {"color": THEORY, "linewidth": 4, "alpha": 0.35, "zorder": 1}
+            axes.plot(ticks, values, label=label, drawstyle="steps-post", **band)
             label = None
 
 
@@ -94,15 +94,15 @@ def strategies(axes: Axes, reports: Sequence[Report], title: str | None = None) 
                 values = [r["groups"][group] / sum(r["groups"].values()) for r in records]
             else:
                 values = [r["strategy"].get(group, np.nan) for r in records]
-            marks = {
+            marks: dict[str, Any] = {
                 "marker": MARKERS[place],
                 "markersize": 4,
                 "markevery": max(1, len(ticks) // 20),
             }
             label = _named(reports, report, group_label(group))
-            axes.plot(ticks, values, color=colours[group], linestyle=dashes, label=label, **marks)  # type: ignore[arg-type]
+            axes.plot(ticks, values, color=colours[group], linestyle=dashes, label=label, **marks)
         if report["settings"].get("protocol") != 1:
-            style = series_style(number) | {"linewidth": 1.1, "drawstyle": "steps-post"}
+            style = series_style(number, linewidth=1.1, drawstyle="steps-post")
             label = _named(reports, report, "acceptance C")
             axes.plot(ticks, _column(records, "acceptance"), label=label, **style)
     opinions = all(report["model"] == "opinion" for report in reports)
@@ -119,11 +119,8 @@ def over_time(axes: Axes, reports: Sequence[Report], measure: str) -> None:
     beside_theory = bool(axes.lines)
     for number, report in enumerate(reports):
         records = report["ticks"]
-        style = (
-            series_style(number)
-            | _points(records, number)
-            | {"linewidth": 1.6 if len(records) < 150 else 0.8}
-        )
+        width = 1.6 if len(records) < 150 else 0.8
+        style = series_style(number, **_points(records, number), linewidth=width)
         label = _named(reports, report, "") or ("measured" if beside_theory else None)
         axes.plot(_column(records, "tick"), _column(records, measure), label=label, **style)
         if (target := report["settings"].get("target")) and target["measure"] == measure:

@@ -36,7 +36,7 @@ def _against_option(axes: Axes, cells: Cells, measure: str, option: str) -> None
     for number, (name, line) in enumerate(list(lines.items())[:12]):
         line.sort(key=lambda cell: cell["options"][option])
         means, margins = zip(*(_point(cell, measure) for cell in line), strict=True)
-        style = series_style(number) | {"marker": MARKERS[number % len(MARKERS)], "markersize": 5}
+        style = series_style(number, marker=MARKERS[number % len(MARKERS)], markersize=5)
         places = [cell["options"][option] for cell in line]
         axes.errorbar(places, means, margins, capsize=3, label=short(name, 44) or None, **style)
     axes.set(title=_title(measure), xlabel=short(_words(option)), ylabel=_words(measure))
