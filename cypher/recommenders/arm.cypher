@@ -9,16 +9,19 @@ WITH member.group AS group, collect(member) AS members
 // Cross follows are few, so the search starts from them. A list is quicker to test than a property.
 UNWIND members AS follower
 MATCH (follower)-[:FOLLOWS]->(followed) WHERE NOT followed IN members
-WITH follower, followed, group WHERE followed.group <> group
+WITH follower, group, collect(followed) AS outsiders
+UNWIND [outsider IN outsiders WHERE outsider.group <> group] AS followed
 UNWIND [[follower, followed], [followed, follower]] AS ends
 WITH ends[0] AS m, collect(ends[1]) AS contacts
 WITH collect([m, contacts]) AS bridges
-WITH bridges, COLLECT { MATCH (user:User {run: $run}) WHERE user.index + 0 IN $users RETURN user } AS served
+WITH bridges, COLLECT {
+  MATCH (user:User {run: $run}) WHERE user.index + 0 IN $users AND user.group IS NOT NULL RETURN user
+} AS served
 UNWIND bridges AS bridge
 WITH served, bridge[0] AS m, bridge[1] AS contacts
-WITH served, m, contacts, m.group AS group, 1 / ($group_sizes[m.group] - 1.0) AS share
-WITH contacts, share, [(user)-[:FOLLOWS]->(m) WHERE user IN served AND user.group = group | user] AS users
-// A row for each path: rows for the same pair add up.
-UNWIND users AS user
+WITH contacts, 1 / ($group_sizes[m.group] - 1.0) AS share,
+     [(user)-[:FOLLOWS]->(m) WHERE user IN served | user] AS followers
+// Followers from other groups are contacts, so the rest are of m's own. Rows for a pair add up.
+UNWIND [user IN followers WHERE NOT user IN contacts] AS user
 UNWIND contacts AS candidate
 RETURN user, candidate, share AS score
