@@ -4,7 +4,7 @@ import math
 import os
 import secrets
 from array import array
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
@@ -28,6 +28,7 @@ _SMALLEST_BATCH = 100
 _LARGEST_BATCH = 500
 _SMALLEST_SPLIT = 1_000
 _LARGEST_SPLIT = 5_000
+_LARGEST_BUNDLE = 100_000
 
 
 @dataclass(frozen=True)
@@ -80,11 +81,11 @@ def parameters_for(graph: LiveGraph, request: Request, batch: Ints) -> dict[str,
 
 def score(graph: LiveGraph, request: Request) -> tuple[Ints, Floats]:
     """Pairs and their scores. When sampling, a pair may repeat or be followed already."""
-    text, fetched = wrapped(request), [0]
+    fetched = [0]
 
     def fetch(batch: Ints, transaction: Transaction) -> tuple[Ints, Floats]:
         users, lengths, candidates, scores = array("q"), array("q"), array("q"), array("d")
-        for user, nodes, values in transaction.stream(text, parameters_for(graph, request, batch)):
+        for user, nodes, values in _rows(transaction, graph, request, batch):
             users.append(user)
             lengths.append(len(nodes))
             candidates.fromlist(nodes)
@@ -103,6 +104,18 @@ def score(graph: LiveGraph, request: Request) -> tuple[Ints, Floats]:
     jobs = [partial(fetch, batch) for batch in _batches(request, not graph.uncommitted)]
     pairs, scores = zip(*on_graph(graph, jobs, request.time_limit), strict=True)
     return np.concatenate(pairs), np.concatenate(scores)
+
+
+def _rows(
+    transaction: Transaction, graph: LiveGraph, request: Request, batch: Ints
+) -> Iterable[Any]:
+    """Only a result that is likely to be short is bundled, since the server must hold it all."""
+    text, parameters = wrapped(request), parameters_for(graph, request, batch)
+    if len(batch) * (request.parameters["limit"] or graph.network.size) > _LARGEST_BUNDLE:
+        return transaction.stream(text, parameters)
+    before, after = query("bundle").split("/*ROWS*/")
+    bundles = transaction.stream(before + text + after, parameters)
+    return (row for bundle in bundles for row in bundle["rows"])
 
 
 def _batches(request: Request, in_parallel: bool) -> list[Ints]:

@@ -2,7 +2,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from emulator import Game, Platform, Policy, WeaktiesError
+from emulator import Game, Platform, Policy, WeaktiesError, limits
+from emulator.store import scoring
 from tests import oracles
 from tests.integration.helpers import column, score_matrix, state, wait_until
 
@@ -197,3 +198,21 @@ def test_a_runaway_query_ends_at_the_limit_with_the_run_intact(db, stored, cyphe
     assert state(run) == state(twin)
     run.tick(policy=Policy(recommender="arm"))
     assert run.last_tick == 3
+
+
+@pytest.mark.parametrize("largest_bundle", [0, 10**9], ids=["streamed", "bundled"])
+def test_long_and_short_results_arrive_whole_or_are_refused(
+    stored, write, monkeypatch, largest_bundle
+):
+    monkeypatch.setattr(scoring, "_LARGEST_BUNDLE", largest_bundle)
+    run, repeats = stored(*GRAPH), np.where(np.arange(25) % 2, 500, 1)
+    text = (
+        f"{PATHS} UNWIND range(1, CASE user.index % 2 WHEN 1 THEN 500 ELSE 1 END) AS repeat "
+        "RETURN candidate, 1 AS score"
+    )
+    policy = Policy(recommender=write("mine.cypher", text), sample=True)
+    expected = oracles.scores("friends-of-friends", *GRAPH) * repeats[:, None]
+    assert (score_matrix(run.recommend(policy=policy), 25) == expected).all()
+    monkeypatch.setattr(limits, "SCORED_PAIRS", 10_000)
+    with pytest.raises(WeaktiesError, match=r"limit of 10,000 candidates at once\. Use --top"):
+        run.recommend(policy=policy)
