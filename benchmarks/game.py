@@ -1,5 +1,7 @@
 """Game ticks and sweeps."""
 
+from functools import partial
+from statistics import median
 from typing import Any
 
 import networkx as nx
@@ -7,8 +9,10 @@ import networkx as nx
 from benchmarks.bench import Bench, agree, recording, row, side_by_side, stepper, timed
 from benchmarks.scripts import DenseGame, NetworkXGame
 from emulator import Game
+from emulator.store.queries import query
 
 SIZE = 500
+ROUNDS = 10
 
 
 class Replay:
@@ -18,6 +22,7 @@ class Replay:
         self.bench, self.twin = bench, twin
         self.sent: list[tuple[str, dict[str, Any]]] = []
         self.ready: list[tuple[str, dict[str, Any]]] = []
+        self.writing_times: list[float] = []
         pairs = "MATCH (a:User {run: $a}), (b:User {run: $b, index: a.index}) RETURN id(a), id(b)"
         with bench.session() as session:
             self.nodes = dict(session.run(pairs, a=original, b=twin).values())
@@ -51,10 +56,17 @@ class Replay:
 
     def tick(self) -> int:
         """Returns the number of follows."""
+        writing = 0.0
         with self.bench.session() as session, session.begin_transaction() as transaction:
             for text, parameters in self.ready:
-                rows = list(transaction.run(text, parameters))
+                seconds, rows = timed(partial(_all_rows, transaction, text, parameters))
+                writing += seconds if text == query("change_follows") else 0
+            self.writing_times.append(writing + timed(transaction.commit)[0])
         return sum(rows[0]["followees"])
+
+
+def _all_rows(transaction: Any, text: str, parameters: dict[str, Any]) -> list[Any]:
+    return list(transaction.run(text, parameters))
 
 
 def ticks(bench: Bench) -> None:
@@ -79,6 +91,8 @@ def ticks(bench: Bench) -> None:
         row(work, ours[0], "the same queries from a bare driver", bare[0], 1.25)
         row(work, ours[0], "NetworkX script", scripted[0], script_target)
         row(work, ours[0], "dense NumPy", arrays[0])
+        writing = median(replay.writing_times[-ROUNDS:])
+        row("Its writes and commit alone", writing, "NetworkX script", scripted[0])
         for name in ("game", "twin"):
             bench.db.drop(name)
 
@@ -86,7 +100,7 @@ def ticks(bench: Bench) -> None:
 def _after_catching_up(replay: Replay, product: Any, *scripts: Any) -> list[tuple[float, Any]]:
     replay.prepare()
     replay.tick()
-    return side_by_side(product, replay.prepare, replay.tick, *scripts, rounds=6, warm=2)
+    return side_by_side(product, replay.prepare, replay.tick, *scripts, rounds=ROUNDS, warm=4)
 
 
 def _check_counts(run: Any, script: NetworkXGame) -> None:
