@@ -6,7 +6,7 @@ COPY cypher /source/cypher
 RUN pip install --no-cache-dir /source
 
 # Sweeps save their progress here, so that they resume in a new container.
-ENV WEAKTIES_HOME=/work/.weakties
-WORKDIR /work
+ENV WEAKTIES_HOME=/files/.weakties
+WORKDIR /files
 ENTRYPOINT ["weakties"]
 CMD ["demo"]

@@ -44,7 +44,7 @@ services:
       NEO4J_URI: bolt://neo4j:7687
       NEO4J_PASSWORD: ${WEAKTIES_PASSWORD:?Set WEAKTIES_PASSWORD to 8 characters or more}
     volumes:
-      - ./work:/work
+      - ./files:/files
 
 volumes:
   data:
