@@ -3,16 +3,12 @@
 import argparse
 import os
 import platform
-import tempfile
 from pathlib import Path
 
-import neo4j
 import psutil
 
-import emulator
 from benchmarks import commands, game, growth, real_graph
-from benchmarks.bench import Bench
-from emulator.server import local
+from benchmarks.bench import own_server
 
 SUITES = {
     "store": growth.store_size,
@@ -37,23 +33,9 @@ def main() -> None:
     memory = psutil.virtual_memory().total / 1024**3
     print(f"{os.cpu_count()} cores, {memory:.0f} GB, Python {platform.python_version()}\n")
     print("| Work | weakties | Baseline | Its figure | Ratio | Target |\n|---|--:|---|--:|--:|---|")
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ.pop("NEO4J_URI", None)
-        os.environ["WEAKTIES_HOME"] = folder
-        try:
-            address = local.start().address()
-            auth = (address.username, address.password)
-            with (
-                emulator.connect() as db,
-                neo4j.GraphDatabase.driver(
-                    address.uri, auth=auth, notifications_min_severity="OFF"
-                ) as driver,
-            ):
-                bench = Bench(db, driver, Path(folder), given.musae)
-                for name in given.suites or SUITES:
-                    (SUITES | ON_REQUEST)[name](bench)
-        finally:
-            local.stop()
+    with own_server(given.musae) as bench:
+        for name in given.suites or SUITES:
+            (SUITES | ON_REQUEST)[name](bench)
 
 
 main()

@@ -1,6 +1,7 @@
 """What every benchmark gets, and how it times and reports."""
 
 import os
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,11 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 from typing import Any
+from unittest.mock import patch
 
 import neo4j
 
-from emulator import Database, Run
+from emulator import Database, Run, connect
 from emulator.runs.ticking import Ticker
+from emulator.server import local
 from emulator.store.connection import Transaction
 
 
@@ -36,6 +39,25 @@ class Bench:
             print("| Skipped: pass --musae FOLDER | | | | | |")
             return None
         return folder
+
+
+@contextmanager
+def own_server(musae: Path | None = None) -> Iterator[Bench]:
+    """A new local server in a temporary folder, which commands started meanwhile use too."""
+    with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ, WEAKTIES_HOME=folder):
+        os.environ.pop("NEO4J_URI", None)
+        try:
+            address = local.start().address()
+            auth = (address.username, address.password)
+            with (
+                connect() as db,
+                neo4j.GraphDatabase.driver(
+                    address.uri, auth=auth, notifications_min_severity="OFF"
+                ) as driver,
+            ):
+                yield Bench(db, driver, Path(folder), musae)
+        finally:
+            local.stop()
 
 
 def agree(what: str, ours: Any, theirs: Any) -> None:

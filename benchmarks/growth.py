@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.bench import Bench, agree, lone_row, row, side_by_side, stepper
+from benchmarks.bench import Bench, agree, lone_row, own_server, row, side_by_side, stepper
 from benchmarks.commands import weakties
 from benchmarks.real_graph import ranker
 from emulator import Game, limits
@@ -39,8 +39,6 @@ def _generated(bench: Bench, users: int) -> dict[str, float]:
 
 
 def at_ten_times(bench: Bench) -> None:
-    small = stepper(bench.db.create("tiny", Game(), seed=1))
-    ((alone, _),) = side_by_side(small, rounds=300, warm=900)
     base = _game(bench, 300)
     row(
         "Game tick at 1,000 a group, for each follow",
@@ -54,15 +52,16 @@ def at_ten_times(bench: Bench) -> None:
     row("Python's peak at 6 million follows", larger.pop("peak"), "the limit", 1.5, 1, "GB")
     for work, figure in larger.items():
         row(f"{work}, at 6 million", figure, "at 600,000", smaller[work], 1.5, "µs")
-    ((beside, _),) = side_by_side(small, rounds=300, warm=100)
-    row(
-        "Game tick at 20 a group, beside those",
-        1000 * beside,
-        "before them",
-        1000 * alone,
-        1.1,
-        "ms",
-    )
+    _small_beside_large(bench)
+
+
+def _small_beside_large(bench: Bench) -> None:
+    with own_server() as empty:
+        steps = [stepper(each.db.create("tiny", Game(), seed=1)) for each in (bench, empty)]
+        beside, alone = side_by_side(*steps, rounds=500, warm=2000)
+    agree("the last tick", beside[1], alone[1])
+    work = "Game tick at 20 a group, beside those"
+    row(work, 1000 * beside[0], "alone on a second server", 1000 * alone[0], 1.1, "ms")
 
 
 def store_size(bench: Bench) -> None:

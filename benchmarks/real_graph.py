@@ -63,6 +63,7 @@ def importing(bench: Bench) -> None:
     ours, bare = side_by_side(
         lambda: bench.db.create(f"import-{next(numbers)}", Platform(), _read(folder)),
         lambda: _bare_import(bench, folder, f"bare-{next(numbers)}"),
+        rounds=7,
     )
     agree("the follows", ours[1].history()[0]["follows"], bare[1])
     row("Import of musae-github", ours[0], "a bare driver's batched creates", bare[0], 1.5)
