@@ -28,6 +28,15 @@ class Table:
     text_columns: tuple[int, ...] = (0,)
     """The others hold numbers."""
 
+    def without_empty_columns(self) -> "Table":
+        places = range(len(self.header))
+        kept = [place for place in places if any(row[place] for row in self.rows)] or places
+        return Table(
+            [self.header[place] for place in kept],
+            [[row[place] for place in kept] for row in self.rows],
+            tuple(new for new, old in enumerate(kept) if old in self.text_columns),
+        )
+
     def __str__(self) -> str:
         from rich import box
         from rich.console import Console
@@ -142,9 +151,8 @@ def preview(rows: Sequence[Mapping[str, Any]]) -> Table:
             ]
         )
         previous = row["user"]
-    return Table(
-        ["user", "candidate", "name", "group", "score", "linked by"], table, (0, 1, 2, 3, 5)
-    )
+    header = ["user", "candidate", "name", "group", "score", "linked by"]
+    return Table(header, table, (0, 1, 2, 3, 5)).without_empty_columns()
 
 
 def evaluation(results: Sequence[Mapping[str, Any]]) -> Table:
