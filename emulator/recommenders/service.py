@@ -1,5 +1,7 @@
 """Asking a recommender for candidates, as the contract in docs/recommenders.md has it."""
 
+import time
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ from emulator.recommenders import checks
 from emulator.recommenders.policy import Serving
 from emulator.recommenders.ranking import Scored, best_first, shortlist
 from emulator.store import scoring
-from emulator.store.failures import QueryFailed
+from emulator.store.failures import OutOfHeap, QueryFailed
 from emulator.store.live import LiveGraph
 
 
@@ -23,6 +25,7 @@ class Service:
         self.serving = serving
         self._watching = not quiet
         self._idle = serving.recommender.same_query_as("none")
+        self._halvings = 0
 
     def candidates(
         self, graph: LiveGraph, audience: Ints, dice: Dice, withheld: Ints | None = None
@@ -33,7 +36,7 @@ class Service:
         withheld = nothing() if withheld is None else np.sort(withheld)
         request = self.request(graph, audience, dice, withheld)
         try:
-            rows = Scored(*scoring.score(graph, request))
+            rows = self._within_heap(graph, request)
         except QueryFailed as failure:
             raise checks.runtime_failure(self.serving.recommender, failure) from failure
         except scoring.OutOfTime as late:
@@ -41,6 +44,19 @@ class Service:
         found = shortlist(rows, self.serving, graph.network, withheld, request.tie_seed)
         self._watch(found)
         return found
+
+    def _within_heap(self, graph: LiveGraph, request: scoring.Request) -> Scored:
+        """Batches shrink until the server can hold them, and stay that small for later ticks."""
+        until = time.monotonic() + request.time_limit
+        while True:
+            try:
+                return Scored(*scoring.score(graph, request))
+            except OutOfHeap:
+                if not scoring.can_retry_smaller(graph, request):
+                    raise
+            self._halvings += 2
+            left = max(0.0, until - time.monotonic())
+            request = replace(request, halvings=self._halvings, time_limit=left)
 
     def offers(self, graph: LiveGraph, audience: Ints, dice: Dice, withheld: Ints) -> Scored:
         found = self.candidates(graph, audience, dice, withheld)
@@ -77,6 +93,7 @@ class Service:
             by_side=serving.favours_cross,
             tie_seed=0 if limit is None else dice.integer("ties"),
             time_limit=serving.time_limit,
+            halvings=self._halvings,
         )
 
     def check(self, graph: LiveGraph) -> None:

@@ -19,6 +19,10 @@ class Terminated(WeaktiesError):
     """The transaction was ended, by its time limit or by hand."""
 
 
+class OutOfHeap(WeaktiesError):
+    """The server ended a transaction for the memory that it took, and is itself unharmed."""
+
+
 class QueryFailed(WeaktiesError):
     """The server refused a query, or failed while running it."""
 
@@ -47,7 +51,7 @@ def explained(error: Exception, address: Address) -> WeaktiesError:
             f"Neo4j at {address.uri} has no database {address.database!r}. Check NEO4J_DATABASE."
         )
     if "OutOfMemory" in code or "MemoryLimit" in code:
-        return _too_little_heap(address)
+        return OutOfHeap(_too_little_heap(address))
     if "No space left" in detail or code.endswith(("TransactionLogError", "CommitFailed")):
         restart = "run `weakties db stop`" if local else "restart the server"
         return WeaktiesError(
@@ -64,19 +68,19 @@ def explained(error: Exception, address: Address) -> WeaktiesError:
     return QueryFailed(code, detail)
 
 
-def _too_little_heap(address: Address) -> WeaktiesError:
+def _too_little_heap(address: Address) -> str:
     cure = (
         "Run `weakties db stop`, set WEAKTIES_HEAP higher (such as 8g) and try again"
         if address.local_browser
         else "Raise the server's heap (server.memory.heap.max_size)"
     )
-    return WeaktiesError(f"Neo4j has too little heap for this. {cure}; or ask less of it.")
+    return f"Neo4j has too little heap for this. {cure}; or ask less of it."
 
 
 def _unreachable(error: BaseException, address: Address) -> WeaktiesError:
     with suppress(OSError):
         if address.local_log and b"OutOfMemoryError" in address.local_log.read_bytes():
-            return _too_little_heap(address)
+            return WeaktiesError(_too_little_heap(address))
     if address.local_browser:
         return ConnectionLost(
             f"Lost the local Neo4j at {address.uri}. Run the command again: that restarts it."

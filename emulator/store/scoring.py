@@ -20,7 +20,7 @@ from emulator.store.live import LiveGraph
 from emulator.store.nodes import STRANGER
 from emulator.store.queries import query
 
-__all__ = ["OutOfTime", "Request", "on_graph", "score", "workers"]
+__all__ = ["OutOfTime", "Request", "can_retry_smaller", "on_graph", "score", "workers"]
 
 T = TypeVar("T")
 
@@ -44,6 +44,8 @@ class Request:
     """Whether to rank cross and inside candidates apart."""
     tie_seed: int
     time_limit: float
+    halvings: int = 0
+    """How often to halve the usual batches, for a server short of heap."""
 
 
 def workers() -> int:
@@ -101,7 +103,8 @@ def score(graph: LiveGraph, request: Request) -> tuple[Ints, Floats]:
         return pairs[theirs != STRANGER], np.array(scores)[theirs != STRANGER]
 
     graph.flush()
-    jobs = [partial(fetch, batch) for batch in _batches(request, not graph.uncommitted)]
+    count = _batch_count(graph, request)
+    jobs = [partial(fetch, request.audience[start::count]) for start in range(count)]
     pairs, scores = zip(*on_graph(graph, jobs, request.time_limit), strict=True)
     return np.concatenate(pairs), np.concatenate(scores)
 
@@ -118,11 +121,17 @@ def _rows(
     return (row for bundle in bundles for row in bundle["rows"])
 
 
-def _batches(request: Request, in_parallel: bool) -> list[Ints]:
-    served, lanes = len(request.audience), workers() if in_parallel else 1
+def can_retry_smaller(graph: LiveGraph, request: Request) -> bool:
+    """A failure ends its transaction, so only batches that had their own can be tried again."""
+    count = _batch_count(graph, request)
+    return not graph.uncommitted and 1 < count <= len(request.audience) // _SMALLEST_BATCH
+
+
+def _batch_count(graph: LiveGraph, request: Request) -> int:
+    served, lanes = len(request.audience), 1 if graph.uncommitted else workers()
     if not request.divisible:
-        count = 1
-    elif request.whole_graph:
+        return 1
+    if request.whole_graph:
         # Each part repeats the query's pass over the graph, so parts are few and large.
         rounds = math.ceil(served / (_LARGEST_SPLIT * lanes))
         count = min(rounds * lanes, served // _SMALLEST_SPLIT)
@@ -130,8 +139,7 @@ def _batches(request: Request, in_parallel: bool) -> list[Ints]:
         # Several for each worker, since users differ widely in cost.
         even = min(5 * lanes, served // _SMALLEST_BATCH) if lanes > 1 else 1
         count = max(even, served // _LARGEST_BATCH)
-    count = max(1, count)
-    return [request.audience[start::count] for start in range(count)]
+    return min(max(1, count) << request.halvings, max(1, served))
 
 
 def on_graph(

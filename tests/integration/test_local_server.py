@@ -95,6 +95,27 @@ def test_too_little_heap_names_the_cure_and_loses_nothing(own_home):
     assert command("tick", "a").code == 0
 
 
+def test_a_query_too_large_for_the_heap_is_split_if_it_may_be(own_home, write, tmp_path):
+    def run(name, header, repeats):
+        text = f"""// form: graph\n{header}
+        MATCH (user:User {{run: $run}})-[:FOLLOWS]->()-[:FOLLOWS]->(candidate)
+        WHERE user.index + 0 IN $users
+        UNWIND range(1, {repeats}) AS repeat RETURN user, candidate, 1 AS score"""
+        options = ["--name", name, "--activity", 1, "--ticks", 2, "--seed", 1, "--recommender"]
+        return command(
+            "run", "platform", graph, *options, write("a.cypher", text), WEAKTIES_WORKERS="2"
+        )
+
+    graph = tmp_path / "town.csv"
+    command("generate", graph, "--users", 4000, "--follows-per-user", 2, "--seed", 1)
+    command("db", "start", WEAKTIES_HEAP="256m")
+    run("whole", "", 300).refused("too little heap")
+    assert run("split", "// split: users", 300).code == run("light", "", 1).code == 0
+    split, light = command("report", "split", "light", "--format", "json").json
+    assert split["ticks"] == light["ticks"]
+    assert split["ticks"][-1]["accepted"] > 1000
+
+
 def test_a_full_disk_names_the_cure(cli, db, own_home, monkeypatch):
     monkeypatch.setattr("shutil.disk_usage", lambda _: psutil.disk_usage("/")._replace(free=1000))
     cli("db", "start").refused("is full", "WEAKTIES_HOME")
