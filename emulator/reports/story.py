@@ -18,7 +18,7 @@ def _conditions(report: Report) -> str:
     settings = report["settings"]
     if report["changes"] and report["changes"][-1]["tick"] > 1:
         last = report["changes"][-1]
-        return f"and a change at tick {last['tick']} to {change_label(last)}"
+        return f"with a change at tick {last['tick']} ({change_label(last)})"
     if settings.get("protocol") == 1 or settings.get("recommender") == "none":
         return "with no recommender"
     if settings.get("states"):
@@ -87,6 +87,8 @@ def details(report: Report) -> list[str]:
     if report["settings"].get("best_response"):
         strategies = ", ".join(f"{group} {p:.4f}" for group, p in last["strategy"].items())
         basis = f"theory {predicted['strategy']:.4f}" if predicted else "measured best responses"
+        if predicted and _still_adjusting(records, predicted["strategy"]):
+            basis += "; still adjusting to a new acceptance"
         lines.append(f"Strategies: {strategies} ({basis}).")
     for name in ("segregation", "assortativity"):
         line = f"{name.capitalize()}: {figure(last[name])}"
@@ -113,6 +115,11 @@ def details(report: Report) -> list[str]:
     if report["model"] == "opinion" and last["acceptance"]:
         lines.append("In this model ARM delays segregation and does not prevent it.")
     return lines
+
+
+def _still_adjusting(records: Sequence[Mapping[str, Any]], equilibrium: float) -> bool:
+    moved = len({record["acceptance"] for record in records[-_TICKS_TO_SETTLE:]}) > 1
+    return moved and any(abs(p - equilibrium) > 0.01 for p in records[-1]["strategy"].values())
 
 
 def _recent_mean(report: Report, name: str) -> list[str]:

@@ -170,3 +170,11 @@ def test_the_closing_lines_give_the_theory_and_what_to_try(cli):
     ):
         assert words in said.out
     assert not said.err
+
+
+def test_the_closing_lines_say_when_play_has_not_settled(cli):
+    assert "adjusting" not in cli("run", "game", "--name", "a", "--seed", 1).out
+    said = cli("tick", "a", "--acceptance", 1).out
+    assert "In 21 ticks with a change at tick 21 (acceptance 1.0), the groups" in said
+    assert "red 0.6250, blue 0.7500 (theory 0.6667; still adjusting to a new acceptance)" in said
+    assert "(theory 0.6667)" in cli("tick", "a", "-n", 5).out
