@@ -48,7 +48,10 @@ def test_an_installed_wheel_works_from_any_folder(db, tmp_path):
         assert history[-1]["assortativity"] == pytest.approx(0.56, abs=0.015)
 
 
-def test_the_tutorial_leads_from_an_empty_file_to_a_comparison(db, tmp_path):
+def test_the_readme_the_tutorial_and_the_python_page_run_one_after_another(db, tmp_path):
+    readme = re.sub(r"weakties (browse|db stop).*", "", blocks("README.md", "sh")[1])
+    assert "precision@3" in shell(readme, tmp_path)
+
     printed = shell("\n".join(blocks("docs/tutorial.md", "sh")), tmp_path)
     assert "recommender=mine.cypher" in printed
     assert "recommender=arm" in printed
@@ -57,7 +60,9 @@ def test_the_tutorial_leads_from_an_empty_file_to_a_comparison(db, tmp_path):
     without_seconds = [re.sub(r" +\d+\.\d\d$", "", line) for line in shown]
     assert [line for line in without_seconds if line not in printed] == []
 
-
-def test_the_python_page_runs(tmp_path):
     (tmp_path / "page.py").write_text("\n".join(blocks("docs/python.md", "python")))
     assert "assortativity" in shell(f"'{sys.executable}' page.py", tmp_path)
+
+
+def test_the_generated_graph_of_the_docs_runs_at_the_defaults(db, tmp_path):
+    assert "is at tick 20" in shell(blocks("docs/generator.md", "sh")[0], tmp_path)
