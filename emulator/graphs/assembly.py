@@ -1,10 +1,8 @@
 """From what a reader found to a labelled graph, with one summary of what was done."""
 
-import re
-import unicodedata
 from array import array
 from collections.abc import Iterable
-from itertools import compress, filterfalse
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,13 +11,12 @@ from emulator import limits
 from emulator.errors import WeaktiesError, listing, plural
 from emulator.graphs import groups as grouping
 from emulator.graphs.labelled import OUR_PROPERTIES, LabelledGraph
+from emulator.graphs.odd_ids import warn_of_odd_ids
 from emulator.graphs.options import ReadOptions
 from emulator.graphs.raw import Positions, RawGraph
 from emulator.graphs.values import as_text, clean, typed, undefused
 from emulator.models.network import NO_GROUP, Ints, Network, among, distinct, pack, unpack
 from emulator.progress import log
-
-_SCIENTIFIC = re.compile(r"[1-9]([.,]\d+)?[eE]\+\d\d")
 
 
 def tidy_ids(raw: RawGraph, spreadsheet: bool) -> None:
@@ -60,7 +57,7 @@ def assemble(
     names = list(raw.positions)
     ids = [names[position] for position in order]
     follows, dropped = _follows(raw, np.argsort(order), options)
-    _warn_of_odd_ids(ids)
+    warn_of_odd_ids(ids)
 
     column = None if options.detect_groups else grouping.choose_column(raw, options)
     columns = {name: [values.get(at) for at in order] for name, values in raw.attributes.items()}
@@ -140,32 +137,6 @@ def _properties(columns: dict[str, list[Any]], untyped: set[str]) -> dict[str, l
                 name = f"file_{name}"
             properties[name] = values
     return properties
-
-
-def _warn_of_odd_ids(ids: list[str]) -> None:
-    suspects = [user for user in ids if "+" in user or "\n" in user]
-    if spoiled := list(filter(_SCIENTIFIC.fullmatch, suspects)):
-        log.warning(
-            "A spreadsheet has turned %s into numbers, such as %r. Digits are lost, so different "
-            "users may have merged. Export the ids again as text.",
-            plural(len(spoiled), "id"),
-            spoiled[0],
-        )
-    spellings: dict[str, str] = {}
-    for user in filterfalse(str.isdigit, ids):
-        first = spellings.setdefault(
-            unicodedata.normalize("NFKC", user).casefold().rstrip("."), user
-        )
-        if first != user:
-            log.warning(
-                "Ids such as %r and %r differ only by case or form, and count as different users. "
-                "If they are one, correct the file.",
-                first,
-                user,
-            )
-            break
-    if broken := [user for user in suspects if "\n" in user]:
-        log.warning("The id %s spans lines. Look for a stray quote.", listing(broken[:1]))
 
 
 def _summarise(raw: RawGraph, graph: LabelledGraph, dropped: Iterable[tuple[int, str]]) -> None:

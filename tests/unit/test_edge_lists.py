@@ -140,6 +140,21 @@ def test_ids_that_differ_only_by_case_stay_apart_with_a_warning(write, caplog):
     assert "'ann' and 'ANN' differ only by case" in caplog.text
 
 
+@pytest.mark.parametrize(
+    ("prefix", "extra", "is_stray"),
+    [
+        *(("", extra, True) for extra in ("n/a", "NaN", "#DIV/0!", "[id]", "\uff11")),
+        ("", "-1", False),
+        ("user", "#NAME?", True),
+        ("user", "nan", False),
+    ],
+)
+def test_a_stray_id_is_kept_with_a_warning(write, caplog, prefix, extra, is_stray):
+    ring = "".join(f"{prefix}{n},{prefix}{(n + 1) % 12}\n" for n in range(12))
+    assert extra in read_graph(write("e.csv", f"source,target\n{ring}{extra},{prefix}3\n")).ids
+    assert (f"1 id unlike the rest, such as {extra!r}" in caplog.text) == is_stray
+
+
 def test_another_script_needs_its_encoding(write):
     path = write("e.csv", "Иван,Юлия\n", "cp1251")
     with pytest.raises(WeaktiesError, match=r"line 1: .*--encoding"):

@@ -1,0 +1,52 @@
+"""Warnings about ids that are probably not what their author meant."""
+
+import re
+import unicodedata
+from itertools import filterfalse
+
+from emulator.errors import listing, plural
+from emulator.progress import log
+
+_SCIENTIFIC = re.compile(r"[1-9]([.,]\d+)?[eE]\+\d\d")
+_SPREADSHEET_ERRORS = {"#N/A", "#NAME?", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!"}
+
+
+def warn_of_odd_ids(ids: list[str]) -> None:
+    suspects = [user for user in ids if "+" in user or "\n" in user]
+    if spoiled := list(filter(_SCIENTIFIC.fullmatch, suspects)):
+        log.warning(
+            "A spreadsheet has turned %s into numbers, such as %r. Digits are lost, so different "
+            "users may have merged. Export the ids again as text.",
+            plural(len(spoiled), "id"),
+            spoiled[0],
+        )
+    spellings: dict[str, str] = {}
+    for user in filterfalse(str.isdigit, ids):
+        first = spellings.setdefault(
+            unicodedata.normalize("NFKC", user).casefold().rstrip("."), user
+        )
+        if first != user:
+            log.warning(
+                "Ids such as %r and %r differ only by case or form, and count as different users. "
+                "If they are one, correct the file.",
+                first,
+                user,
+            )
+            break
+    if broken := [user for user in suspects if "\n" in user]:
+        log.warning("The id %s spans lines. Look for a stray quote.", listing(broken[:1]))
+    if strays := list(filterfalse(_SCIENTIFIC.fullmatch, _strays(ids))):
+        log.warning(
+            "%s unlike the rest, such as %s: kept as users. If those are notes or missing values, "
+            "remove their rows.",
+            plural(len(strays), "id"),
+            listing(strays[:3]),
+        )
+
+
+def _strays(ids: list[str]) -> list[str]:
+    """The few words among numbers, or a spreadsheet's errors among words."""
+    words = [user for user in ids if not (user.isascii() and user.removeprefix("-").isdigit())]
+    if 10 * len(words) <= len(ids):
+        return words
+    return [user for user in words if user in _SPREADSHEET_ERRORS]
