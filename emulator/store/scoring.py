@@ -116,8 +116,7 @@ def _rows(
     text, parameters = wrapped(request), parameters_for(graph, request, batch)
     if len(batch) * (request.parameters["limit"] or graph.network.size) > _LARGEST_BUNDLE:
         return transaction.stream(text, parameters)
-    before, after = query("bundle").split("/*ROWS*/")
-    bundles = transaction.stream(before + text + after, parameters)
+    bundles = transaction.stream(query("bundle").replace("/*ROWS*/", text), parameters)
     return (row for bundle in bundles for row in bundle["rows"])
 
 
