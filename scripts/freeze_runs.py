@@ -1,6 +1,8 @@
-"""Store small runs of the present format in tests/fixtures, for later releases to open.
+"""Store a release's small runs in tests/fixtures, for every later one to open.
 
-Run it once when the format's number rises. It uses a server of its own, and keeps older fixtures.
+Run it from this repository's root, with a checkout of the release first on the path:
+
+    PYTHONPATH=CHECKOUT python scripts/freeze_runs.py COMMIT
 """
 
 import json
@@ -10,13 +12,15 @@ import tempfile
 from pathlib import Path
 
 import emulator as weakties
-from emulator.server import local
 from emulator.store.catalogue import FORMAT
 
-FIXTURE = Path(__file__).parents[1] / "tests" / "fixtures" / f"format-{FORMAT}.json"
+FOLDER = Path(__file__).resolve().parents[1] / "tests" / "fixtures"
 EDGES = "source,target\nann,bob\nbob,ann\nbob,007\n007,cy\ncy,007\ncy,ann\ndi,cy\n"
 NODES = "id,party,age\nann,left,31\nbob,left,45\n007,right,52\ncy,right,\ndi,,28\n"
 WAVES = "source,target,wave\nann,bob,1\nbob,007,1\n007,cy,2\ncy,ann,\ndi,cy,3\n"
+SCRIPT = (
+    "def recommend(graph, users, *, w=1):\n    return w * graph.follows[users] @ graph.follows\n"
+)
 TASTE = {"weights": {"followers": 1, "paths": 1, "follows_back": 2, "same_group": 1}, "typical": 1}
 
 
@@ -43,7 +47,10 @@ def make_runs(db):
     model = weakties.Platform(activity=1, behaviour="fitted", taste=TASTE)
     fitted = db.create("fitted", model, waves, seed=5, ticks=2)
     fitted.tick(policy=weakties.Policy(recommender="embedding"), rollout=0.4)
-    return [game, measured, opinion, fitted, platform]
+    Path("mine.py").write_text(SCRIPT)
+    policy = weakties.Policy(recommender="mine.py", params={"w": 2})
+    python = db.create("python", model, "run:platform", policy=policy, seed=6, ticks=2)
+    return [game, measured, opinion, fitted, python, platform]
 
 
 def freeze(db):
@@ -64,8 +71,9 @@ def freeze(db):
 
 
 if __name__ == "__main__":
-    if FIXTURE.exists():
-        sys.exit(f"{FIXTURE.name} exists, and a released fixture never changes.")
+    fixture = FOLDER / f"format-{FORMAT}-{sys.argv[1]}.json"
+    if fixture.exists():
+        sys.exit(f"{fixture.name} exists, and a released fixture never changes.")
     with tempfile.TemporaryDirectory() as folder:
         os.environ.pop("NEO4J_URI", None)
         os.environ["WEAKTIES_HOME"] = folder
@@ -74,5 +82,5 @@ if __name__ == "__main__":
             with weakties.connect() as database:
                 frozen = freeze(database)
         finally:
-            local.stop()
-    FIXTURE.write_text(json.dumps(frozen, default=lambda raw: {"bytes": raw.hex()}) + "\n")
+            weakties.LocalServer().stop()
+    fixture.write_text(json.dumps(frozen, default=lambda raw: {"bytes": raw.hex()}) + "\n")

@@ -23,6 +23,7 @@ def observe(observing):
         return {
             "runs": {name: observing["observe_run"](db, name) for name in observing["RUNS"]},
             "sweeps": {name: observing["observe_sweep"](name) for name in observing["SWEEPS"]},
+            "studies": {name: observing["observe_study"](name) for name in observing["STUDIES"]},
             "json": observing["observe_json"](),
             "commands": observing["observe_commands"](),
             "signatures": observing["observe_signatures"](),

@@ -28,5 +28,5 @@ def promised(section):
     return [
         pytest.param(name, recorded, id=f"{path.stem}: {name}")
         for path in sorted((ROOT / "tests" / "releases").glob("*.json"))
-        for name, recorded in json.loads(path.read_text())[section].items()
+        for name, recorded in json.loads(path.read_text()).get(section, {}).items()
     ]

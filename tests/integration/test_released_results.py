@@ -22,6 +22,11 @@ def test_a_seeded_sweep_has_the_released_records(name, released):
     assert observing.observe_sweep(name, released["record_keys"]) == released
 
 
+@pytest.mark.parametrize(("name", "released"), promised("studies"))
+def test_a_seeded_study_has_the_released_figures(name, released):
+    assert observing.observe_study(name, released["paths"]) == released
+
+
 def test_json_keeps_its_released_keys():
     now = observing.observe_json()
     for line, keys in (each.values for each in promised("json")):

@@ -158,7 +158,8 @@ def test_runs_stored_by_each_release_open_whole(db, cypher, tmp_path, path):
                 run.export(tmp_path / "e.csv", events=True)[0].read_text()
                 == frozen["events"][run.name]
             )
-        run.fork("copy", replace=True).tick(2)
+        trusting = Policy(trust=True) if report["settings"].get("python") else None
+        run.fork("copy", replace=True).tick(2, policy=trusting)
         run.tick(2)
         assert state(run) == state(db.open("copy"))
 
@@ -166,4 +167,4 @@ def test_runs_stored_by_each_release_open_whole(db, cypher, tmp_path, path):
 def test_there_is_a_fixture_for_every_format():
     from emulator.store.catalogue import FORMAT
 
-    assert [path.stem for path in FIXTURES] == [f"format-{number + 1}" for number in range(FORMAT)]
+    assert {int(path.stem.split("-")[1]) for path in FIXTURES} == set(range(1, FORMAT + 1))

@@ -14,6 +14,7 @@ from pathlib import Path
 import click
 
 import emulator
+from emulator import reports
 from emulator.cli import invoke, weakties
 
 FILES = {
@@ -26,7 +27,20 @@ FILES = {
     + "".join(f"u{u},u{(u * u * k + 7 * k + u) % 60}\n" for u in range(60) for k in range(u % 9)),
     "town-nodes.csv": "id,party\n"
     + "".join(f"u{u},{('left', 'right', 'left', 'green')[u % 4] * (u < 56)}\n" for u in range(60)),
+    "mine.py": "def train(graph):\n"
+    "    return 1 / (1 + graph.follower_counts)\n"
+    "def recommend(graph, users, rarity, *, power=1):\n"
+    "    return (graph.follows[users] @ graph.follows.T).multiply(rarity**power)\n",
+    "dated.csv": "source,target,wave\n"
+    + "".join(
+        f"u{u},u{(u * k * k + 11 * k + u) % 60},{(u + 3 * k) % 10}\n"
+        for u in range(60)
+        for k in range(1, 6 + u % 9)
+    ),
+    "offers.csv": "user,candidate,accepted\n"
+    + "".join(f"u{n % 60},u{(n * n + n // 60 + 1) % 60},{n % 3 // 2}\n" for n in range(0, 400, 7)),
 }
+DATED = "dated.csv --nodes town-nodes.csv --date wave"
 
 RUNS = {
     "protocol 1": ["run game --protocol 1 --ticks 4"],
@@ -66,6 +80,20 @@ RUNS = {
             )
         ),
     ],
+    "fitted": ["run platform town.csv --behaviour fitted --rewire 0.8 --events --ticks 8"],
+    "fitted to dates": [
+        f"run platform {DATED} --behaviour fitted --selectivity 0.5 --rewire 0.8 --ticks 6"
+    ],
+    "rollout": [
+        "run platform town.csv --behaviour fitted --activity 0.6 --fatigue 2 --events --ticks 2",
+        "tick a -n 3 --recommender mine.cypher --rollout 0.3",
+        "tick a -n 2 --rollout 0.6 --cross-quota 1",
+    ],
+    "in Python": [
+        "run platform town.csv --recommender mine.py --param power=2 --activity 0.5 --ticks 4",
+        "tick a -n 2 --recommender who-to-follow",
+        "tick a -n 2 --recommender homophily --engine matrix --cross-boost 3",
+    ],
 }
 
 SWEEPS = {
@@ -73,6 +101,19 @@ SWEEPS = {
     "opinion": "sweep opinion --size 30 --radius 0.3 --vary acceptance=0,0.9 --ticks 5",
     "platform": "sweep platform town.csv --vary recommender=none,random,popular,mine.cypher,arm "
     "--ticks 5 --fatigue 2",
+}
+
+STUDIES = {
+    "compare": "compare town.csv friends-of-friends arm mine.py mine.cypher --replicates 3",
+    "compare every twin": "compare town.csv adamic-adar arm-weighted cosine follow-back homophily "
+    "jaccard popular random resource-allocation --rewire 0.7 --ticks 6 --replicates 2",
+    "compare under interventions": f"compare {DATED} jaccard popular --cross-quota 1 --fatigue 2 "
+    "--by party --vary selectivity=0.5,1 --ticks 5 --replicates 2",
+    "compare a rollout": "compare town.csv friends-of-friends arm --rollout 0.5 --grow --ticks 6 "
+    "--replicates 3",
+    "fit": "fit town.csv --offers offers.csv",
+    "fit to dates": f"fit {DATED} --split 6",
+    "equilibrium": "equilibrium --size 70 --recommender arm-weighted",
 }
 
 JSON_COMMANDS = [
@@ -84,6 +125,9 @@ JSON_COMMANDS = [
     "sweep platform example:karate --vary recommender=none,arm --ticks 1 --replicates 2",
     "equilibrium --size 70 --recommender none --seed 1",
     "db status",
+    "report a --by group",
+    "compare example:karate arm popular --rollout 0.5 --by group --ticks 1 --replicates 2",
+    "fit example:karate",
 ]
 
 
@@ -133,20 +177,31 @@ def observe_sweep(name, record_keys=None):
     return {"record_keys": keys, "records": _records(records, keys)}
 
 
-def _key_paths(value, path=""):
+def _entries(value, path=""):
+    """Each nested value, with the keys that lead to it."""
     if isinstance(value, dict):
         for key, inner in value.items():
-            yield f"{path}.{key}"
-            yield from _key_paths(inner, f"{path}.{key}")
+            yield f"{path}.{key}", inner
+            yield from _entries(inner, f"{path}.{key}")
     elif isinstance(value, list):
         for inner in value:
-            yield from _key_paths(inner, f"{path}[]")
+            yield from _entries(inner, f"{path}[]")
+
+
+def observe_study(name, paths=None):
+    """Its figures, but not its words. A later release may add some, so only `paths` count."""
+    figures = {}
+    for path, value in _entries(json.loads(printed(f"{STUDIES[name]} --seed 7 --format json"))):
+        if not isinstance(value, str) and "{" not in json.dumps(value):
+            figures.setdefault(path, []).append(value)
+    paths = paths or sorted(figures)
+    return {"paths": paths, "figures": digest([figures[path] for path in paths])}
 
 
 def observe_json():
     printed("run platform example:karate --name a --replace --ticks 1 --seed 7")
     return {
-        line: sorted(set(_key_paths(json.loads(printed(f"{line} --format json")))))
+        line: sorted(dict(_entries(json.loads(printed(f"{line} --format json")))))
         for line in JSON_COMMANDS
     }
 
@@ -189,10 +244,12 @@ def _parameters(function):
 
 def observe_signatures():
     """Each public name's parameters as [name, kind, default]; None if it is not to be called."""
+    public = {name: getattr(emulator, name) for name in emulator.__all__}
+    public |= {f"reports.{name}": getattr(reports, name) for name in reports.__all__}
+    sweep = emulator.connect(lazy=True).sweep(emulator.Opinion(2), vary={}, replicates=1, ticks=0)
     found = {}
-    for name in emulator.__all__:
-        thing = getattr(emulator, name)
-        if name in ("Database", "Run"):
+    for name, thing in (public | {"Results": type(sweep)}).items():
+        if name in ("Database", "Run", "LocalServer", "Results", "reports.Document"):
             for member, value in vars(thing).items():
                 if not member.startswith("_"):
                     found[f"{name}.{member}"] = _parameters(value) if callable(value) else None
