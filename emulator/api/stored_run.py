@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from emulator import reports
 from emulator.errors import SettingError, WeaktiesError, listing
 from emulator.files import check_writable, writing
-from emulator.graphs.values import scalar
+from emulator.graphs.tables.values import scalar
 from emulator.options.catalogue import ROLLOUT
 from emulator.options.policy import Policy
 from emulator.recommenders.loading import as_list, functions_among
@@ -200,7 +200,7 @@ class Run:
 
     def to_networkx(self) -> Any:
         """The stored graph as a `networkx.DiGraph`, keyed by id, with every property."""
-        from emulator.graphs.networkx_graphs import to_networkx
+        from emulator.graphs.formats.networkx_graphs import to_networkx
 
         return to_networkx(viewing.whole_graph(*self._key))
 

@@ -11,10 +11,10 @@ from emulator import limits
 from emulator.errors import WeaktiesError, listing, plural
 from emulator.graphs import detection
 from emulator.graphs import groups as grouping
+from emulator.graphs.checks.odd_ids import warn_of_odd_ids
 from emulator.graphs.labelled import OUR_PROPERTIES, LabelledGraph
-from emulator.graphs.odd_ids import warn_of_odd_ids
 from emulator.graphs.raw import Positions, RawGraph
-from emulator.graphs.values import as_text, as_vectors, clean, typed, undefused
+from emulator.graphs.tables.values import as_text, as_vectors, clean, typed, undefused
 from emulator.models.network import (
     NO_GROUP,
     Bools,

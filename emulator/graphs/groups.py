@@ -7,8 +7,8 @@ from typing import Any
 from emulator import limits
 from emulator.errors import WeaktiesError, listing, suggestion
 from emulator.graphs.raw import RawGraph
-from emulator.graphs.tables import find_column
-from emulator.graphs.values import MISSING_WORDS, as_text, clean, folded, is_number
+from emulator.graphs.tables.delimited import find_column
+from emulator.graphs.tables.values import MISSING_WORDS, as_text, clean, folded, is_number
 from emulator.options.reading import ReadOptions
 from emulator.progress import log
 

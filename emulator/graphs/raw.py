@@ -10,9 +10,9 @@ import numpy as np
 
 from emulator import limits
 from emulator.errors import WeaktiesError, listing
-from emulator.graphs.dates import DateColumn
+from emulator.graphs.tables.dates import DateColumn
+from emulator.graphs.tables.values import folded
 from emulator.graphs.text import fault
-from emulator.graphs.values import folded
 from emulator.models.network import Bools
 from emulator.progress import log
 

@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from emulator.graphs import frames
 from emulator.graphs.assembly import assemble
-from emulator.graphs.formats import given_nodes, read_file, read_table, with_nodes
+from emulator.graphs.files import given_nodes, read_file, read_table, with_nodes
+from emulator.graphs.formats import frames
+from emulator.graphs.formats.networkx_graphs import example
+from emulator.graphs.formats.objects import from_object
 from emulator.graphs.labelled import LabelledGraph
-from emulator.graphs.networkx_graphs import example
-from emulator.graphs.objects import from_object
 from emulator.graphs.raw import RawGraph
 from emulator.options.reading import ReadOptions
 from emulator.progress import task

@@ -9,9 +9,9 @@ from typing import Any, TextIO
 from emulator.colours import NO_COLOUR, RECOMMENDED, group_colours
 from emulator.errors import SettingError, WeaktiesError
 from emulator.files import check_writable, writing
-from emulator.graphs.formats import nodes_path
+from emulator.graphs.files import nodes_path
 from emulator.graphs.labelled import DATE, LabelledGraph
-from emulator.graphs.values import as_text, defused, scalar
+from emulator.graphs.tables.values import as_text, defused, scalar
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _XML_ESCAPES = {ord(c): f"&#{ord(c)};" for c in "\t\n\r"} | {

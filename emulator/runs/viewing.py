@@ -8,7 +8,7 @@ import numpy as np
 
 from emulator.errors import WeaktiesError, listing
 from emulator.graphs.labelled import LabelledGraph
-from emulator.graphs.values import as_text, clean
+from emulator.graphs.tables.values import as_text, clean
 from emulator.models.controversy import controversy
 from emulator.models.dice import Dice
 from emulator.models.measures import measure

@@ -5,9 +5,9 @@ from typing import Any
 from emulator import limits
 from emulator.errors import WeaktiesError, listing, plural, suggestion
 from emulator.graphs.assembly import rekey
-from emulator.graphs.dates import DateColumn
 from emulator.graphs.raw import RawGraph
-from emulator.graphs.values import as_text, clean, folded, storable
+from emulator.graphs.tables.dates import DateColumn
+from emulator.graphs.tables.values import as_text, clean, folded, storable
 from emulator.options.reading import ReadOptions
 from emulator.queries import query
 from emulator.store.connection import Connection, Transaction

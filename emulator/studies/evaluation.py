@@ -9,8 +9,8 @@ import numpy as np
 
 from emulator import limits
 from emulator.errors import SettingError, WeaktiesError
-from emulator.graphs.dates import split_point
 from emulator.graphs.labelled import LabelledGraph
+from emulator.graphs.tables.dates import split_point
 from emulator.models.dice import Dice, sample
 from emulator.models.measures import gini, ratio
 from emulator.models.network import (

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from emulator.graphs.dates import split_point
+from emulator.graphs.formats.offer_log import read_offer_log
 from emulator.graphs.labelled import LabelledGraph
-from emulator.graphs.offer_log import read_offer_log
+from emulator.graphs.tables.dates import split_point
 from emulator.models.network import Floats
 from emulator.models.taste import Taste
 from emulator.models.taste_fitting import before_and_after, fit_taste, linked

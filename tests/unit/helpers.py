@@ -1,6 +1,6 @@
 import numpy as np
 
-from emulator.graphs.networkx_graphs import to_networkx
+from emulator.graphs.formats.networkx_graphs import to_networkx
 from emulator.models.network import Network, pack, unpack
 
 

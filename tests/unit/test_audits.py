@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from emulator import Platform, connect, read_graph, reports
-from emulator.graphs.networkx_graphs import to_networkx
+from emulator.graphs.formats.networkx_graphs import to_networkx
 from emulator.graphs.partitions import by_column
 from emulator.models.gains import Outcomes, Partition, breakdown
 from emulator.reports import gains

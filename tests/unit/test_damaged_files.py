@@ -17,7 +17,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from emulator import WeaktiesError, read_graph
-from emulator.graphs.matrix import read_matrix
+from emulator.graphs.formats.matrix import read_matrix
 from emulator.recommenders import loading
 from tests.shared import ROOT
 

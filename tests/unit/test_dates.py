@@ -4,8 +4,8 @@ import networkx as nx
 import pytest
 
 from emulator import SettingError, WeaktiesError, read_graph
-from emulator.graphs.dates import split_point
-from emulator.graphs.networkx_graphs import to_networkx
+from emulator.graphs.formats.networkx_graphs import to_networkx
+from emulator.graphs.tables.dates import split_point
 from emulator.graphs.writing import write as write_graph
 
 MIDNIGHT = int(datetime(2024, 3, 31, tzinfo=UTC).timestamp())

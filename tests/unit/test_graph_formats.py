@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from emulator import WeaktiesError, read_graph
 from emulator.graphs.labelled import OUR_PROPERTIES, LabelledGraph
-from emulator.graphs.values import clean
+from emulator.graphs.tables.values import clean
 from emulator.graphs.writing import write as write_graph
 from emulator.models.network import Network, distinct, pack
 from tests.unit.helpers import contents, follows_of, groups_of

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 from emulator.graphs.assembly import rekey
 from emulator.graphs.raw import RawGraph
-from emulator.graphs.tables import Row, Table
-from emulator.graphs.values import as_text, clean, folded
+from emulator.graphs.tables.delimited import Row, Table
+from emulator.graphs.tables.values import as_text, clean, folded
 from emulator.options.reading import ReadOptions
 from emulator.progress import log
 

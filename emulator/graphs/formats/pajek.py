@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 from emulator import limits
 from emulator.errors import WeaktiesError
-from emulator.graphs.dates import DateColumn
 from emulator.graphs.raw import RawGraph
+from emulator.graphs.tables.dates import DateColumn
+from emulator.graphs.tables.values import is_number
 from emulator.graphs.text import InputFile, fault
-from emulator.graphs.values import is_number
 from emulator.progress import log
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')

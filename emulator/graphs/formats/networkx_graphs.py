@@ -3,8 +3,8 @@
 from typing import Any
 
 from emulator.errors import WeaktiesError
+from emulator.graphs.formats.objects import from_networkx
 from emulator.graphs.labelled import DATE, LabelledGraph
-from emulator.graphs.objects import from_networkx
 from emulator.graphs.raw import RawGraph
 from emulator.options.reading import ReadOptions
 

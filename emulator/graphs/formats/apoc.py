@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from emulator.errors import plural
-from emulator.graphs.dates import DateColumn
 from emulator.graphs.raw import Declarations, RawGraph, chosen_relationship
-from emulator.graphs.tables import Table
-from emulator.graphs.values import clean
+from emulator.graphs.tables.dates import DateColumn
+from emulator.graphs.tables.delimited import Table
+from emulator.graphs.tables.values import clean
 from emulator.options.reading import ReadOptions
 
 _OWN_COLUMNS = ("_id", "_labels", "_start", "_end", "_type")

@@ -5,15 +5,19 @@ from itertools import islice
 
 from emulator import limits
 from emulator.errors import listing, plural
-from emulator.graphs.adjacency_list import is_adjacency_list, is_multiline, read_adjacency_list
-from emulator.graphs.dates import DateColumn
-from emulator.graphs.edge_columns import Layout, find_layout
-from emulator.graphs.edge_comments import check_size, stated_direction
-from emulator.graphs.plausibility import Reading, better_reading, name_doubts
+from emulator.graphs.checks.plausibility import Reading, better_reading, name_doubts
+from emulator.graphs.formats.adjacency_list import (
+    is_adjacency_list,
+    is_multiline,
+    read_adjacency_list,
+)
 from emulator.graphs.raw import RawGraph, chosen_relationship
-from emulator.graphs.tables import Row, Table, find_column, is_total
+from emulator.graphs.tables.dates import DateColumn
+from emulator.graphs.tables.delimited import Row, Table, find_column, is_total
+from emulator.graphs.tables.edge_columns import Layout, find_layout
+from emulator.graphs.tables.edge_comments import check_size, stated_direction
+from emulator.graphs.tables.values import clean, folded, is_number
 from emulator.graphs.text import fault
-from emulator.graphs.values import clean, folded, is_number
 from emulator.options.reading import ReadOptions
 from emulator.progress import log
 

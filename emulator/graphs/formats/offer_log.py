@@ -8,10 +8,10 @@ import numpy as np
 
 from emulator import limits
 from emulator.errors import listing, plural
-from emulator.graphs import excel
-from emulator.graphs.tables import Table, delimited
+from emulator.graphs.formats import excel
+from emulator.graphs.tables.delimited import Table, delimited
+from emulator.graphs.tables.values import clean, folded, undefused
 from emulator.graphs.text import InputFile, fault
-from emulator.graphs.values import clean, folded, undefused
 from emulator.models.network import Bools, Ints, pack
 from emulator.progress import log
 

@@ -14,12 +14,12 @@ from itertools import combinations
 import numpy as np
 
 from emulator.errors import listing
-from emulator.graphs.edge_columns import Layout
-from emulator.graphs.id_kinds import NEVER_IDS, WORDS, kind_of
 from emulator.graphs.raw import RawGraph
-from emulator.graphs.tables import SPACES, Row, Table, delimited, warn_of_joined_lines
+from emulator.graphs.tables.delimited import SPACES, Row, Table, delimited, warn_of_joined_lines
+from emulator.graphs.tables.edge_columns import Layout
+from emulator.graphs.tables.id_kinds import NEVER_IDS, WORDS, kind_of
+from emulator.graphs.tables.values import folded
 from emulator.graphs.text import fault
-from emulator.graphs.values import folded
 from emulator.options.reading import ReadOptions
 from emulator.progress import log
 

@@ -8,9 +8,9 @@ from functools import partial
 from typing import Any
 
 from emulator.errors import WeaktiesError
-from emulator.graphs.tables import Row, Table
+from emulator.graphs.tables.delimited import Row, Table
+from emulator.graphs.tables.values import as_text
 from emulator.graphs.text import InputFile, check_expansion, fault
-from emulator.graphs.values import as_text
 
 _NOT_A_WORKBOOK = "it is damaged, or not an Excel workbook. Unzip it, or save it again as .xlsx."
 

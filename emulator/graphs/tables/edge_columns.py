@@ -4,11 +4,18 @@ import re
 from dataclasses import dataclass
 
 from emulator.errors import WeaktiesError, listing
-from emulator.graphs.edge_comments import matrix_size
-from emulator.graphs.id_kinds import stands_apart
-from emulator.graphs.tables import SPACES, Row, Table, column_names, find_column, has_row_names
+from emulator.graphs.tables.delimited import (
+    SPACES,
+    Row,
+    Table,
+    column_names,
+    find_column,
+    has_row_names,
+)
+from emulator.graphs.tables.edge_comments import matrix_size
+from emulator.graphs.tables.id_kinds import stands_apart
+from emulator.graphs.tables.values import clean, folded, is_number
 from emulator.graphs.text import fault
-from emulator.graphs.values import clean, folded, is_number
 from emulator.options.reading import ReadOptions
 
 _USUAL_PAIRS = """

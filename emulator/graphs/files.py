@@ -5,20 +5,22 @@ from itertools import chain
 from pathlib import Path
 
 from emulator.errors import WeaktiesError, listing
-from emulator.graphs import apoc, excel, frames, node_table, packing, pajek
+from emulator.graphs import packing
 from emulator.graphs.assembly import clean_ids, rekey
-from emulator.graphs.dates import DateColumn
-from emulator.graphs.edge_columns import looks_like_edges
-from emulator.graphs.edge_list import read_edge_list
-from emulator.graphs.gml import read_gml
-from emulator.graphs.joins import choose_join
-from emulator.graphs.json_formats import read_json
-from emulator.graphs.kinds import kind_of_file
+from emulator.graphs.formats import apoc, excel, frames, pajek
+from emulator.graphs.formats.edge_list import read_edge_list
+from emulator.graphs.formats.gml import read_gml
+from emulator.graphs.formats.json_formats import read_json
+from emulator.graphs.formats.kinds import kind_of_file
+from emulator.graphs.formats.xml_formats import read_xml
 from emulator.graphs.raw import RawGraph
-from emulator.graphs.tables import Table, delimited, find_column
+from emulator.graphs.tables import node_table
+from emulator.graphs.tables.dates import DateColumn
+from emulator.graphs.tables.delimited import Table, delimited, find_column
+from emulator.graphs.tables.edge_columns import looks_like_edges
+from emulator.graphs.tables.joins import choose_join
+from emulator.graphs.tables.values import clean, folded
 from emulator.graphs.text import InputFile, fault
-from emulator.graphs.values import clean, folded
-from emulator.graphs.xml_formats import read_xml
 from emulator.options.reading import ReadOptions
 
 Found = tuple[RawGraph, list[int]]

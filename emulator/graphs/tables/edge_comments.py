@@ -4,7 +4,7 @@ import re
 
 from emulator import limits
 from emulator.graphs.raw import RawGraph
-from emulator.graphs.tables import Row, Table
+from emulator.graphs.tables.delimited import Row, Table
 from emulator.graphs.text import fault
 from emulator.progress import log
 

@@ -2,7 +2,7 @@
 
 import re
 
-from emulator.graphs.tables import Table
+from emulator.graphs.tables.delimited import Table
 from emulator.progress import log
 
 _WITH_COMMA = re.compile(r"\s*-?(\d+|\d{1,3}(\.\d{3})+)(,\d+)?\s*")

@@ -7,10 +7,10 @@ from xml.parsers import expat
 import numpy as np
 
 from emulator.errors import plural
-from emulator.graphs.dates import DateColumn
 from emulator.graphs.raw import Declarations, RawGraph
+from emulator.graphs.tables.dates import DateColumn
+from emulator.graphs.tables.values import storable
 from emulator.graphs.text import InputFile, fault
-from emulator.graphs.values import storable
 
 _WHOLE = ("int", "integer", "long", "short", "byte", "biginteger")
 _REAL = ("float", "double", "bigdecimal")

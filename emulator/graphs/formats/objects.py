@@ -8,9 +8,9 @@ import numpy as np
 
 from emulator import limits
 from emulator.errors import WeaktiesError
-from emulator.graphs.dates import DateColumn
 from emulator.graphs.raw import RawGraph
-from emulator.graphs.values import as_text, clean, storable
+from emulator.graphs.tables.dates import DateColumn
+from emulator.graphs.tables.values import as_text, clean, storable
 from emulator.options.reading import ReadOptions
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from emulator import limits
 from emulator.errors import WeaktiesError, listing
+from emulator.graphs.tables.values import clean, folded
 from emulator.graphs.text import InputFile, fault
-from emulator.graphs.values import clean, folded
 from emulator.progress import log
 
 Row = tuple[int, list[str]]

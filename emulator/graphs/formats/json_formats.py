@@ -7,13 +7,13 @@ from typing import Any
 
 from emulator import limits
 from emulator.errors import WeaktiesError, listing
-from emulator.graphs.apoc import Item, read_items
-from emulator.graphs.dates import DateColumn
-from emulator.graphs.frames import table_of
+from emulator.graphs.formats.apoc import Item, read_items
+from emulator.graphs.formats.frames import table_of
 from emulator.graphs.raw import Declarations, RawGraph
-from emulator.graphs.tables import Table
+from emulator.graphs.tables.dates import DateColumn
+from emulator.graphs.tables.delimited import Table
+from emulator.graphs.tables.values import as_text, storable
 from emulator.graphs.text import InputFile, fault
-from emulator.graphs.values import as_text, storable
 from emulator.options.reading import ReadOptions
 
 _MOST_COLUMNS = 1_000

@@ -6,12 +6,10 @@ from itertools import islice
 
 from emulator import limits
 from emulator.errors import WeaktiesError, listing, plural
-from emulator.graphs.circles import are_circles, join_circles
-from emulator.graphs.edge_columns import looks_like_edges
+from emulator.graphs.formats.circles import are_circles, join_circles
 from emulator.graphs.groups import GROUP_NAMES
-from emulator.graphs.number_marks import with_points
 from emulator.graphs.raw import RawGraph
-from emulator.graphs.tables import (
+from emulator.graphs.tables.delimited import (
     SPACES,
     WHOLE_LINE,
     Row,
@@ -23,8 +21,10 @@ from emulator.graphs.tables import (
     is_total,
     warn_of_joined_lines,
 )
+from emulator.graphs.tables.edge_columns import looks_like_edges
+from emulator.graphs.tables.number_marks import with_points
+from emulator.graphs.tables.values import clean, folded, is_number, undefused
 from emulator.graphs.text import fault
-from emulator.graphs.values import clean, folded, is_number, undefused
 from emulator.options.reading import ReadOptions
 from emulator.progress import log
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from itertools import zip_longest
 
 from emulator.graphs.raw import RawGraph
-from emulator.graphs.tables import Row, Table
+from emulator.graphs.tables.delimited import Row, Table
+from emulator.graphs.tables.values import clean
 from emulator.graphs.text import fault
-from emulator.graphs.values import clean
 
 
 def are_circles(rows: list[Row], known: Mapping[str, int]) -> bool:

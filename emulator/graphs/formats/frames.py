@@ -8,9 +8,9 @@ import numpy as np
 
 from emulator import limits
 from emulator.errors import WeaktiesError
-from emulator.graphs.tables import Row, Table
+from emulator.graphs.tables.delimited import Row, Table
+from emulator.graphs.tables.values import as_text, storable
 from emulator.graphs.text import InputFile, check_expansion, fault
-from emulator.graphs.values import as_text, storable
 
 _ROWS_AT_ONCE = 100_000
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from emulator.graphs.id_kinds import WORDS, kind_of
 from emulator.graphs.raw import RawGraph
-from emulator.graphs.tables import Row, Table
+from emulator.graphs.tables.delimited import Row, Table
+from emulator.graphs.tables.id_kinds import WORDS, kind_of
 from emulator.graphs.text import fault
 from emulator.progress import log
 

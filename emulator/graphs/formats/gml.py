@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from emulator.errors import WeaktiesError
-from emulator.graphs.dates import DateColumn
 from emulator.graphs.raw import Declarations, RawGraph
+from emulator.graphs.tables.dates import DateColumn
+from emulator.graphs.tables.values import storable
 from emulator.graphs.text import InputFile, fault
-from emulator.graphs.values import storable
 
 _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"')
 _ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|\w+);")

@@ -2,8 +2,8 @@
 
 import re
 
-from emulator.graphs import excel
-from emulator.graphs.pajek import TITLE_LINES
+from emulator.graphs.formats import excel
+from emulator.graphs.formats.pajek import TITLE_LINES
 from emulator.graphs.text import InputFile, fault
 
 _BY_SUFFIX = {".gml": "gml", ".graphml": "xml", ".gexf": "xml", ".paj": "pajek"}

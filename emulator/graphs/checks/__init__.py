@@ -1,0 +1,1 @@
+"""Whether what was read is plausible as a graph of users."""

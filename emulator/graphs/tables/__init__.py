@@ -1,0 +1,1 @@
+"""Making sense of a table: its cells, headers, columns, dates and joins."""
