@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from emulator.graphs.labelled import LabelledGraph
-from emulator.models.measures import Counts, brokerage, counted
+from emulator.models.measures.counts import Counts, brokerage, counted
 from emulator.models.network import Change, Floats, Ints, Network, among, union
 
 _MOST_WAITING_TICKS = 64

@@ -9,7 +9,7 @@ import numpy as np
 from emulator import limits
 from emulator.errors import SettingError
 from emulator.models.dice import Dice
-from emulator.models.game import GROUPS
+from emulator.models.game.dynamics import GROUPS
 from emulator.models.network import Floats, Ints, Network, pack, unpack
 
 _COHORT_SHARE = 0.02

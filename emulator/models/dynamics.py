@@ -3,9 +3,9 @@
 from typing import Any
 
 from emulator.models.base import Dynamics
-from emulator.models.game import GameDynamics
+from emulator.models.game.dynamics import GameDynamics
 from emulator.models.opinion import OpinionDynamics
-from emulator.models.platform import PlatformDynamics
+from emulator.models.platform.dynamics import PlatformDynamics
 from emulator.options.models import Model
 
 _BY_NAME: dict[str, Any] = {

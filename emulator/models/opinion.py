@@ -8,7 +8,7 @@ import numpy as np
 
 from emulator.models.base import Dynamics, State, Turn
 from emulator.models.dice import Dice
-from emulator.models.game import GROUPS
+from emulator.models.game.dynamics import GROUPS
 from emulator.models.network import Change, Floats, Ints, Network, nothing, pack, unpack
 from emulator.options.models import Opinion
 

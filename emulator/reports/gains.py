@@ -5,7 +5,7 @@ from statistics import NormalDist
 from typing import Any
 
 from emulator.errors import plural
-from emulator.models.gains import FEWEST_USERS
+from emulator.models.measures.outcomes import FEWEST_USERS
 from emulator.reports.rivals import Rival
 from emulator.reports.table import Table
 from emulator.reports.wording import joined

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from emulator.models import theory
+from emulator.models.game import theory
 from emulator.models.network import Network
 from emulator.reports import run_plots
 from emulator.reports.canvas import MARKERS, THEORY, Plot, legend_below, series_style

@@ -6,8 +6,8 @@ from typing import Any
 
 from emulator.errors import WeaktiesError, plural
 from emulator.graphs.writing import csv_line
-from emulator.models.measures import SCALAR_MEASURES
-from emulator.models.shape import SHAPE_MEASURES
+from emulator.models.measures.counts import SCALAR_MEASURES
+from emulator.models.measures.shape import SHAPE_MEASURES
 from emulator.reports import story
 from emulator.reports.rivals import scenarios
 from emulator.reports.table import Table

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from emulator.models import theory
+from emulator.models.game import theory
 from emulator.recommenders.loading import LANGUAGES
 from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.reports.wording import share

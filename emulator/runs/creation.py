@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from emulator import limits
 from emulator.errors import SettingError
 from emulator.graphs.labelled import LabelledGraph
-from emulator.models.shape import is_mutual
+from emulator.models.measures.shape import is_mutual
 from emulator.runs import engine, tastes
 from emulator.runs.measured_utility import utility_for
 from emulator.runs.settings import Settings

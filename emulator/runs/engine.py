@@ -12,7 +12,7 @@ from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import WorkingGraph
 from emulator.models.base import State, Turn
 from emulator.models.dice import Dice
-from emulator.models.measures import gini, measure
+from emulator.models.measures.counts import gini, measure
 from emulator.models.network import Bools, Change, Ints, Network, among, nothing, union, unpack
 from emulator.recommenders.base import Scored
 from emulator.recommenders.declined import Declined

@@ -9,8 +9,8 @@ import numpy as np
 
 from emulator.errors import SettingError
 from emulator.graphs import partitions
-from emulator.models.gains import OUTCOMES, Outcomes, breakdown, by_popularity
-from emulator.models.measures import ratio
+from emulator.models.measures.counts import ratio
+from emulator.models.measures.outcomes import OUTCOMES, Outcomes, breakdown, by_popularity
 from emulator.models.network import Ints
 from emulator.store import catalogue
 from emulator.store.catalogue import Header, Record

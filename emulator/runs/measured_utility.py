@@ -9,11 +9,11 @@ import numpy as np
 
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import WorkingGraph
-from emulator.models import utility
 from emulator.models.dice import Dice
-from emulator.models.game import GROUPS, block_model, redrawn
+from emulator.models.game import utility
+from emulator.models.game.dynamics import GROUPS, block_model, redrawn
+from emulator.models.game.surfaces import Fit, Samples, fit, spread_strategies
 from emulator.models.network import Floats, Network, unpack
-from emulator.models.surfaces import Fit, Samples, fit, spread_strategies
 from emulator.options.catalogue import bearing_on_results
 from emulator.options.models import Game
 from emulator.progress import log, task

@@ -10,7 +10,7 @@ from emulator import limits
 from emulator.errors import SettingError, plural
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.text import fault, read_small_text
-from emulator.models.taste_fitting import fit_taste
+from emulator.models.taste.fitting import fit_taste
 from emulator.options.models import Model, Platform
 from emulator.options.taste import LARGEST_SELECTIVITY, checked_taste
 from emulator.progress import log, task

@@ -9,11 +9,11 @@ import numpy as np
 from emulator.errors import WeaktiesError, listing
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.tables.values import as_text, clean
-from emulator.models.controversy import controversy
 from emulator.models.dice import Dice
-from emulator.models.measures import measure
+from emulator.models.measures.controversy import controversy
+from emulator.models.measures.counts import measure
+from emulator.models.measures.shape import shape
 from emulator.models.network import NO_GROUP, Network, unpack
-from emulator.models.shape import shape
 from emulator.options.catalogue import how_it_runs
 from emulator.options.models import Platform
 from emulator.options.policy import Policy

@@ -10,7 +10,7 @@ from emulator.colours import colour_labels
 from emulator.errors import WeaktiesError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import WorkingGraph
-from emulator.models.measures import Counts
+from emulator.models.measures.counts import Counts
 from emulator.models.network import (
     NO_GROUP,
     Bools,

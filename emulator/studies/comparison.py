@@ -7,7 +7,7 @@ from typing import Any
 from emulator.errors import SettingError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.partitions import by_column
-from emulator.models.gains import Partition
+from emulator.models.measures.outcomes import Partition
 from emulator.options.catalogue import ROLLOUT
 from emulator.recommenders.rollout import Rollout
 from emulator.studies.grid import Cell, Grid, Read, plan

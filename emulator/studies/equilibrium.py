@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from emulator.models import utility
 from emulator.models.dice import Dice
-from emulator.models.game import GROUPS
+from emulator.models.game import utility
+from emulator.models.game.dynamics import GROUPS
 from emulator.options.models import Game
 from emulator.progress import log
 from emulator.recommenders.offers import OfferMaker

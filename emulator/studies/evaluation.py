@@ -12,7 +12,8 @@ from emulator.errors import SettingError, WeaktiesError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.tables.dates import split_point
 from emulator.models.dice import Dice, sample
-from emulator.models.measures import gini, ratio
+from emulator.models.measures.counts import gini, ratio
+from emulator.models.measures.shape import is_mutual
 from emulator.models.network import (
     Ints,
     Network,
@@ -23,8 +24,7 @@ from emulator.models.network import (
     union,
     unpack,
 )
-from emulator.models.shape import is_mutual
-from emulator.models.taste_fitting import before_and_after
+from emulator.models.taste.fitting import before_and_after
 from emulator.options.catalogue import SEED
 from emulator.options.policy import Policy
 from emulator.progress import task

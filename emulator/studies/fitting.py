@@ -10,9 +10,9 @@ from emulator.graphs.formats.offer_log import read_offer_log
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.tables.dates import split_point
 from emulator.models.network import Floats
-from emulator.models.taste import Taste
-from emulator.models.taste_fitting import before_and_after, fit_taste, linked
-from emulator.models.taste_testing import backtest, fit_answers
+from emulator.models.taste.appeal import Taste
+from emulator.models.taste.fitting import before_and_after, fit_taste, linked
+from emulator.models.taste.validation import backtest, fit_answers
 from emulator.progress import task
 from emulator.studies.statistics import estimate
 

@@ -11,7 +11,7 @@ from typing import Any
 from emulator import limits
 from emulator.errors import SettingError, WeaktiesError
 from emulator.graphs.labelled import LabelledGraph
-from emulator.models.gains import Partition
+from emulator.models.measures.outcomes import Partition
 from emulator.options.catalogue import bearing_on_results, check_variable
 from emulator.options.declaring import built, declared, values_of
 from emulator.options.policy import Policy

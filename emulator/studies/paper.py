@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from emulator.models import theory
+from emulator.models.game import theory
 from emulator.models.network import Network
 from emulator.options.acceptance import Acceptance, Markov
 from emulator.options.models import Game, Model, Opinion

@@ -8,10 +8,10 @@ import numpy as np
 
 from emulator.errors import WeaktiesError
 from emulator.graphs.partitions import by_group
-from emulator.models.gains import OUTCOMES, Outcomes, breakdown, by_popularity
-from emulator.models.measures import SCALAR_MEASURES, ratio
+from emulator.models.measures.counts import SCALAR_MEASURES, ratio
+from emulator.models.measures.outcomes import OUTCOMES, Outcomes, breakdown, by_popularity
+from emulator.models.measures.shape import shape
 from emulator.models.network import Bools, Ints, Network, nothing, unpack
-from emulator.models.shape import shape
 from emulator.recommenders.rollout import Rollout
 from emulator.runs import creation, engine, viewing
 from emulator.runs.settings import Settings

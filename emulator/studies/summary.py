@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from emulator.models.gains import OUTCOMES
-from emulator.models.measures import SCALAR_MEASURES
+from emulator.models.measures.counts import SCALAR_MEASURES
+from emulator.models.measures.outcomes import OUTCOMES
 from emulator.runs.viewing import flattened
 from emulator.studies.grid import Grid
 from emulator.studies.replicate import RELEVANCE

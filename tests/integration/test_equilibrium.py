@@ -1,7 +1,7 @@
 import pytest
 
 from emulator import Game, Policy, read_graph
-from emulator.models import theory
+from emulator.models.game import theory
 from emulator.recommenders.loading import load
 from emulator.store.scratch import scratch
 from tests import oracles

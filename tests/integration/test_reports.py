@@ -179,7 +179,7 @@ def test_reproduce_draws_the_figures_and_every_claim_holds(cli, tmp_path):
 def test_reproduce_fails_when_the_model_is_wrong(cli, monkeypatch):
     for name, value in (("OPINION_SEEDS", 2), ("_STEADY_TICKS", 10), ("HOLD", 5)):
         monkeypatch.setattr(paper, name, value)
-    monkeypatch.setattr("emulator.models.theory.best_response", lambda acceptance, other: 0.9)
+    monkeypatch.setattr("emulator.models.game.theory.best_response", lambda acceptance, other: 0.9)
     said = cli("reproduce", "-o", "figures")
     assert said.code == 1
     assert re.search(r"Protocol 2.*0.7500.*0.9000 +FAILS", said.out)

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from emulator.models.attachment import grow
-from emulator.models.measures import counted, measure
+from emulator.models.measures.counts import counted, measure
 from emulator.models.network import unpack
 
 

@@ -7,11 +7,12 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from emulator import Platform
-from emulator.models import fitted, taste
 from emulator.models.base import Turn
 from emulator.models.dice import Dice
 from emulator.models.dynamics import dynamics_of
 from emulator.models.network import nothing, pack, unpack
+from emulator.models.platform import fitted
+from emulator.models.taste import appeal as taste
 from emulator.options.taste import TERMS
 from tests import oracles
 from tests.unit.helpers import network_of

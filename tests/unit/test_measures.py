@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from emulator.models.controversy import controversy
-from emulator.models.measures import counted, measure
+from emulator.models.measures.controversy import controversy
+from emulator.models.measures.counts import counted, measure
+from emulator.models.measures.shape import shape
 from emulator.models.network import Network, distinct, pack
-from emulator.models.shape import shape
 from tests import oracles
 from tests.shared import needs_graphs, real_graph
 from tests.unit.helpers import network_of

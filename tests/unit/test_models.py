@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from emulator import Game, Opinion, Platform
-from emulator.models import theory
 from emulator.models.base import Turn
 from emulator.models.dice import Dice
 from emulator.models.dynamics import dynamics_of
-from emulator.models.measures import counted, measure
+from emulator.models.game import theory
+from emulator.models.measures.counts import counted, measure
 from emulator.models.network import among, nothing, pack, unpack
 from tests import oracles
 from tests.unit.helpers import dense, network_of

@@ -14,7 +14,7 @@ from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import MemoryGraph
 from emulator.models.attachment import grow
 from emulator.models.dice import Dice
-from emulator.models.measures import brokerage
+from emulator.models.measures.counts import brokerage
 from emulator.models.network import nothing, pack, unpack
 from emulator.recommenders import python_scoring
 from emulator.recommenders.base import Scored

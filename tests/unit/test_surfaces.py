@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from emulator.models import utility
-from emulator.models.surfaces import Samples, fit, spread_strategies
+from emulator.models.game import utility
+from emulator.models.game.surfaces import Samples, fit, spread_strategies
 from emulator.studies.statistics import estimate, t_quantile
 
 

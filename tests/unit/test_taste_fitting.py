@@ -7,7 +7,7 @@ from statsmodels.discrete.conditional_models import ConditionalLogit
 
 from emulator import Platform, WeaktiesError, fit, read_graph, reports
 from emulator.models.attachment import grow
-from emulator.models.taste_fitting import fit_taste
+from emulator.models.taste.fitting import fit_taste
 from emulator.options.taste import TERMS
 from emulator.runs.settings import Settings
 from tests import oracles

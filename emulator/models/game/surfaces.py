@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.models import utility
+from emulator.models.game import utility
 from emulator.models.network import Floats
 
 _DEGREES = range(2, 7)

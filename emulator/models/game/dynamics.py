@@ -7,9 +7,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from emulator import limits
-from emulator.models import theory, utility
 from emulator.models.base import Dynamics, State, Turn, cross_pairs
 from emulator.models.dice import Dice
+from emulator.models.game import theory, utility
 from emulator.models.network import (
     Bools,
     Change,

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from emulator.models.measures import ratio
+from emulator.models.measures.counts import ratio
 from emulator.models.network import Network, among, blocks, pack, sparse_matrix, unpack
 
 SHAPE_MEASURES = ("reciprocity", "closure")

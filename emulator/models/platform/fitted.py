@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from emulator.models.base import Turn
-from emulator.models.behaviour import Behaviour
 from emulator.models.network import NO_GROUP, Floats, Ints, Network, among, nothing, pack, unpack
-from emulator.models.taste import Neighbours, Taste, neighbourhoods
+from emulator.models.platform.behaviour import Behaviour
+from emulator.models.taste.appeal import Neighbours, Taste, neighbourhoods
 
 _DRAWS_BEFORE_LISTING = 12
 

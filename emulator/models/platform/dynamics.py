@@ -7,9 +7,7 @@ import numpy as np
 
 from emulator.errors import WeaktiesError
 from emulator.models.base import Dynamics, State, Turn, cross_pairs
-from emulator.models.behaviour import Behaviour
 from emulator.models.dice import Dice
-from emulator.models.fitted import Fitted
 from emulator.models.network import (
     Change,
     Floats,
@@ -20,7 +18,9 @@ from emulator.models.network import (
     union,
     unpack,
 )
-from emulator.models.observed import Observed, Strategic
+from emulator.models.platform.behaviour import Behaviour
+from emulator.models.platform.fitted import Fitted
+from emulator.models.platform.observed import Observed, Strategic
 from emulator.options.models import Platform
 
 _BEHAVIOURS: dict[str, type[Behaviour]] = {

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from emulator.errors import WeaktiesError, plural
-from emulator.models.choices import Choices, choices
 from emulator.models.dice import Dice, sample
 from emulator.models.network import Bools, Floats, Ints, Network, unpack
-from emulator.models.observed import inside_shares
-from emulator.models.taste import Taste
-from emulator.models.taste_fitting import FEWEST_FOLLOWS, MOST_FOLLOWS, linked, maximise
+from emulator.models.platform.observed import inside_shares
+from emulator.models.taste.appeal import Taste
+from emulator.models.taste.choices import Choices, choices
+from emulator.models.taste.fitting import FEWEST_FOLLOWS, MOST_FOLLOWS, linked, maximise
 
 _FEWEST_OF_EACH_ANSWER = 10
 

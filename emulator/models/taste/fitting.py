@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from emulator.errors import WeaktiesError, plural
-from emulator.models.choices import Choices, choices
 from emulator.models.dice import Dice, sample
+from emulator.models.measures.shape import is_mutual
 from emulator.models.network import Bools, Change, Floats, Ints, Network, unpack
-from emulator.models.shape import is_mutual
+from emulator.models.taste.choices import Choices, choices
 from emulator.options.taste import LARGEST_WEIGHT, TERMS
 
 MOST_FOLLOWS = 2_000

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from emulator.models import taste
 from emulator.models.network import (
     NO_GROUP,
     Bools,
@@ -21,6 +20,7 @@ from emulator.models.network import (
     pack,
     unpack,
 )
+from emulator.models.taste import appeal as taste
 
 _COUNT_BITS = 21
 """Enough for any user's followers or paths."""

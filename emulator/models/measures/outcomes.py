@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from emulator.models.measures import ratio
+from emulator.models.measures.counts import ratio
 from emulator.models.network import Bools, Floats, Ints, Network, among, unpack
 
 OUTCOMES = ("follows_made", "cross_follows_made", "followers_gained")

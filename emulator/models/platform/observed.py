@@ -5,9 +5,8 @@ from typing import ClassVar
 import numpy as np
 
 from emulator.errors import listing, plural
-from emulator.models import theory
 from emulator.models.base import State, Turn
-from emulator.models.behaviour import Behaviour
+from emulator.models.game import theory
 from emulator.models.network import (
     NO_GROUP,
     Bools,
@@ -19,6 +18,7 @@ from emulator.models.network import (
     pack,
     unpack,
 )
+from emulator.models.platform.behaviour import Behaviour
 
 _DRAWS_BEFORE_LISTING = 30
 

@@ -1,0 +1,1 @@
+"""The paper's edge formation game, its closed forms and its measured utility."""

@@ -1,0 +1,1 @@
+"""A real graph, and the ways in which its users can behave."""

@@ -1,0 +1,1 @@
+"""Whom users like to follow, and learning that from a graph."""
