@@ -11,10 +11,10 @@ from emulator import limits
 from emulator.errors import SettingError, suggestion
 from emulator.graphs.text import read_small_text
 from emulator.queries import query, query_names
-from emulator.recommenders import python
 from emulator.recommenders.base import Recommender
-from emulator.recommenders.cypher import CypherRecommender
-from emulator.recommenders.python import PythonFile, PythonFunction
+from emulator.recommenders.cypher.recommender import CypherRecommender
+from emulator.recommenders.python import recommender as python
+from emulator.recommenders.python.recommender import PythonFile, PythonFunction
 
 _KINDS: tuple[Any, ...] = (CypherRecommender, PythonFile, PythonFunction)
 LANGUAGES: dict[str, type[Recommender]] = {kind.language: kind for kind in _KINDS}

@@ -64,7 +64,7 @@ def test_scores_and_top_lists_match_the_oracle(stored, name):
 
 @pytest.mark.parametrize("spread", [0, 10**5], ids=["by index", "by node"])
 def test_degrees_are_the_same_however_they_are_looked_up(stored, monkeypatch, spread):
-    monkeypatch.setattr("emulator.recommenders.cypher_degrees._MOST_NODES_FOR_EACH_USER", spread)
+    monkeypatch.setattr("emulator.recommenders.cypher.degrees._MOST_NODES_FOR_EACH_USER", spread)
     graph = oracles.random_graph(3)
     rows = stored(*graph).recommend(policy=Policy(recommender="jaccard", sample=True))
     assert score_matrix(rows, 30) == pytest.approx(oracles.scores("jaccard", *graph))

@@ -7,7 +7,7 @@ from emulator import Game, Opinion, Platform, Policy, connect, read_graph
 from emulator.graphs.working import MemoryGraph
 from emulator.models.network import pack
 from emulator.recommenders.base import Scored, Scorer
-from emulator.recommenders.cypher import CypherRecommender
+from emulator.recommenders.cypher.recommender import CypherRecommender
 from emulator.runs import engine
 from emulator.runs.settings import Settings
 from tests import oracles

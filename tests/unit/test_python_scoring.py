@@ -16,8 +16,8 @@ from emulator.models.attachment import grow
 from emulator.models.dice import Dice
 from emulator.models.measures.counts import brokerage
 from emulator.models.network import nothing, pack, unpack
-from emulator.recommenders import python_scoring
 from emulator.recommenders.base import Scored
+from emulator.recommenders.python import scoring as python_scoring
 from emulator.recommenders.shortlist import shortlist
 from emulator.runs.settings import Settings
 from tests import oracles

@@ -4,7 +4,7 @@ import pytest
 from emulator import Policy, SettingError, WeaktiesError
 from emulator.models.network import pack
 from emulator.queries import query_names
-from emulator.recommenders.cypher_file import CypherFile
+from emulator.recommenders.cypher.file import CypherFile
 from emulator.recommenders.loading import built_in_names, load
 from emulator.recommenders.ranking import rounded, tie_order
 from emulator.recommenders.resolved_policy import ResolvedPolicy

@@ -1,8 +1,8 @@
 import pytest
 
 from emulator import WeaktiesError
-from emulator.recommenders.cypher import CypherRecommender
-from emulator.recommenders.cypher_safety import beyond_the_graph, refuse_unsafe
+from emulator.recommenders.cypher.recommender import CypherRecommender
+from emulator.recommenders.cypher.safety import beyond_the_graph, refuse_unsafe
 from emulator.reports.browser import url
 from emulator.store.address import named_address
 from emulator.store.inspection import Plan

@@ -10,7 +10,7 @@ import numpy as np
 
 from emulator.models.dice import PRIME
 from emulator.models.network import NO_GROUP, Floats, Ints, spans
-from emulator.recommenders.python_graph import Graph
+from emulator.recommenders.python.graph import Graph
 
 Sparse = Any
 

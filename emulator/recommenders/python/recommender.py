@@ -14,8 +14,8 @@ from emulator.errors import WeaktiesError
 from emulator.options.policy import is_ours
 from emulator.recommenders import trust
 from emulator.recommenders.base import Recommender, Scorer
-from emulator.recommenders.python_process import InChild, Script
-from emulator.recommenders.python_scoring import InProcess, Program, keyword_parameters
+from emulator.recommenders.python.process import InChild, Script
+from emulator.recommenders.python.scoring import InProcess, Program, keyword_parameters
 
 BUILT_IN = {"embedding": "embedding", "who-to-follow": "who_to_follow"}
 _NO_DEFAULT = inspect.Parameter.empty

@@ -18,7 +18,7 @@ from emulator.errors import WeaktiesError
 from emulator.graphs.working import WorkingGraph
 from emulator.models.network import Ints, Network
 from emulator.recommenders.base import Request, Scored, Scorer, refusal, too_slow
-from emulator.recommenders.python_graph import Fetch, Graph, fetching
+from emulator.recommenders.python.graph import Fetch, Graph, fetching
 from emulator.recommenders.top_candidates import Rows, all_candidates, top_candidates
 from emulator.workers import workers
 

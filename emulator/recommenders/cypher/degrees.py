@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from emulator.recommenders.cypher_file import CypherFile
+from emulator.recommenders.cypher.file import CypherFile
 from emulator.store.stored_graph import StoredGraph
 
 # Ours unless a file gives them values of its own, which one written for an older release may.

@@ -6,8 +6,8 @@ from emulator.colours import COLOURS
 from emulator.errors import WeaktiesError
 from emulator.progress import log
 from emulator.recommenders.base import Recommender
-from emulator.recommenders.cypher_file import CypherFile
-from emulator.recommenders.cypher_safety import refuse_unsafe
+from emulator.recommenders.cypher.file import CypherFile
+from emulator.recommenders.cypher.safety import refuse_unsafe
 from emulator.store import inspection, scoring
 from emulator.store.connection import Connection
 from emulator.store.failures import QueryFailed

@@ -3,7 +3,7 @@
 import re
 
 from emulator.recommenders.base import Recommender
-from emulator.recommenders.cypher_file import CypherFile
+from emulator.recommenders.cypher.file import CypherFile
 from emulator.recommenders.trust import Untrusted
 from emulator.store.inspection import Plan
 

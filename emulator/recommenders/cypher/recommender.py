@@ -10,12 +10,12 @@ from typing import Any, ClassVar, Self
 from emulator.graphs.working import WorkingGraph
 from emulator.options.policy import OUR_PARAMETERS
 from emulator.queries import query, query_names
-from emulator.recommenders import cypher_checks
 from emulator.recommenders.base import Idle, Recommender, Request, Scored, Scorer, too_slow
 from emulator.recommenders.built_in.twins import TWINS
-from emulator.recommenders.cypher_degrees import DEGREES, with_degrees
-from emulator.recommenders.cypher_file import CypherFile
-from emulator.recommenders.python_scoring import InProcess, Program
+from emulator.recommenders.cypher import checks as cypher_checks
+from emulator.recommenders.cypher.degrees import DEGREES, with_degrees
+from emulator.recommenders.cypher.file import CypherFile
+from emulator.recommenders.python.scoring import InProcess, Program
 from emulator.store import scoring
 from emulator.store.connection import Connect
 from emulator.store.failures import OutOfHeap, QueryFailed

@@ -17,8 +17,8 @@ from emulator.child import Child, ChildLost, Parent
 from emulator.errors import WeaktiesError
 from emulator.graphs.working import WorkingGraph
 from emulator.recommenders.base import Request, Scored, Scorer, refusal, too_slow
-from emulator.recommenders.python_graph import Fetch, fetching
-from emulator.recommenders.python_scoring import Program, explaining, scored
+from emulator.recommenders.python.graph import Fetch, fetching
+from emulator.recommenders.python.scoring import Program, explaining, scored
 from emulator.store.deadline import OutOfTime, run_jobs
 
 _MOST_IDLE = 8

@@ -1,0 +1,1 @@
+"""Recommenders written in Python."""
