@@ -185,7 +185,7 @@ class Database:
                 other on this share of users would report, beside what shipping it would do.
             by: A property of the users, by which to show who gains.
         """
-        from emulator.reports.verdict import verdict
+        from emulator.reports.words.verdict import verdict
         from emulator.studies import cluster, comparison, sweep
 
         model = model or Platform(behaviour="fitted")
@@ -273,7 +273,8 @@ class Database:
 
         They are run on Neo4j, unless `engine` is "matrix".
         """
-        from emulator.reports import paper_plots, tables
+        from emulator.reports.plots import paper_plots
+        from emulator.reports.tables import results as tables
         from emulator.studies import paper
 
         limits.whole("seed", seed, 0, limits.SEED - paper.OPINION_SEEDS)

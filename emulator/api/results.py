@@ -22,7 +22,7 @@ class Results(dict[str, Any]):
     def to_frame(self, rows: str = "summary") -> Any:
         """A pandas frame, with a row for each cell and measure; or with "runs", for each run."""
         if rows == "runs":
-            from emulator.reports.tables import as_frame
+            from emulator.reports.tables.results import as_frame
 
             return as_frame(self["runs"])
         if rows != "summary":

@@ -14,7 +14,8 @@ from emulator.options.catalogue import ROLLOUT
 from emulator.options.policy import Policy
 from emulator.recommenders.loading import as_list, functions_among
 from emulator.recommenders.trust import Untrusted
-from emulator.reports import browser, story
+from emulator.reports import browser
+from emulator.reports.words import run_summary as story
 from emulator.runs import creation, viewing
 from emulator.runs.settings import Settings
 from emulator.runs.ticking import Ticker
@@ -116,7 +117,7 @@ class Run:
 
     def to_frame(self, rows: str = "ticks") -> Any:
         """A pandas frame of `history()`; or with "users", of `users()`."""
-        from emulator.reports.tables import as_frame
+        from emulator.reports.tables.results import as_frame
 
         if rows not in ("ticks", "users"):
             raise SettingError(f'A frame has the rows "ticks" or "users", not {rows!r}.')

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
 from emulator import progress
-from emulator.reports.wording import printable
+from emulator.reports.words.wording import printable
 
 INTERRUPTED = 130
 _SECONDS_BEFORE_A_BAR = 0.4

@@ -15,7 +15,7 @@ from emulator.cli.values import FILE
 from emulator.errors import SettingError
 from emulator.files import check_writable, make_folder
 from emulator.reports.formats import PICTURES, format_of
-from emulator.reports.wording import printable
+from emulator.reports.words.wording import printable
 
 if TYPE_CHECKING:
     from emulator.reports import Document

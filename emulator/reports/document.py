@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from emulator.errors import SettingError, listing
 from emulator.files import make_folder, write_text
-from emulator.reports import tables
 from emulator.reports.formats import DRAWN, PICTURES, format_of
-from emulator.reports.wording import printable
+from emulator.reports.tables import results as tables
+from emulator.reports.words.wording import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,7 +59,7 @@ class Document:
         path = Path(path)
         format = format or format_of(path)
         if format in PICTURES:
-            from emulator.reports.canvas import sheet
+            from emulator.reports.plots.canvas import sheet
 
             sheet(self._chapter.plots).save(path)
         else:
@@ -67,7 +67,7 @@ class Document:
 
     def plot(self, name: str | None = None) -> "Figure":
         """A matplotlib figure of all the plots, or of the one of that name."""
-        from emulator.reports.canvas import sheet
+        from emulator.reports.plots.canvas import sheet
 
         plots = {plot.name: plot for plot in self._chapter.plots}
         if name is not None and name not in plots:

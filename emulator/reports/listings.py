@@ -5,9 +5,9 @@ from typing import Any
 
 from emulator.errors import WeaktiesError
 from emulator.recommenders.loading import LANGUAGES
-from emulator.reports import tables
 from emulator.reports.document import Document
-from emulator.reports.table import Table
+from emulator.reports.tables import results as tables
+from emulator.reports.tables.layout import Table
 
 Rows = Sequence[Mapping[str, Any]]
 

@@ -13,23 +13,19 @@ from markupsafe import Markup, escape
 
 from emulator.progress import task
 from emulator.recommenders.loading import LANGUAGES, restored
-from emulator.reports import (
-    comparison_plots,
-    run_plots,
-    sections,
-    story,
-    study_plots,
-    study_story,
-    tables,
-)
-from emulator.reports.canvas import Plot
+from emulator.reports import sections
 from emulator.reports.commands import reproducing
+from emulator.reports.plots import comparison_plots, run_plots, study_plots
+from emulator.reports.plots.canvas import Plot
 from emulator.reports.rivals import scenarios
 from emulator.reports.sections import Section
-from emulator.reports.table import Table
+from emulator.reports.tables import results as tables
+from emulator.reports.tables.layout import Table
 from emulator.reports.timeline import Report, change_label, settings_at
-from emulator.reports.verdict import verdict
-from emulator.reports.wording import joined
+from emulator.reports.words import run_summary as story
+from emulator.reports.words import study_summary as study_story
+from emulator.reports.words.verdict import verdict
+from emulator.reports.words.wording import joined
 from emulator.runs.viewing import View
 from emulator.studies.labels import brief
 from emulator.version import __version__

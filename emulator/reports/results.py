@@ -5,10 +5,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol
 
 from emulator.errors import plural
-from emulator.reports import sections, study_story, tables
+from emulator.reports import sections
 from emulator.reports.document import Document, page
-from emulator.reports.taste_words import fit_text
-from emulator.reports.wording import wrapped
+from emulator.reports.tables import results as tables
+from emulator.reports.words import study_summary as study_story
+from emulator.reports.words.taste import fit_text
+from emulator.reports.words.wording import wrapped
 from emulator.runs.viewing import View
 
 if TYPE_CHECKING:

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from emulator.reports import gains, rollout, tables
 from emulator.reports.rivals import scenarios
-from emulator.reports.table import Table
-from emulator.reports.wording import wrapped
+from emulator.reports.tables import results as tables
+from emulator.reports.tables.layout import Table
+from emulator.reports.words import gains, rollout
+from emulator.reports.words.wording import wrapped
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 from emulator.models.game import theory
 from emulator.recommenders.loading import LANGUAGES
 from emulator.recommenders.resolved_policy import ResolvedPolicy
-from emulator.reports.wording import share
+from emulator.reports.words.wording import share
 from emulator.studies.labels import brief
 
 Report = Mapping[str, Any]

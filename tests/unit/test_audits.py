@@ -8,7 +8,7 @@ from emulator import Platform, connect, read_graph, reports
 from emulator.graphs.formats.networkx_graphs import to_networkx
 from emulator.graphs.partitions import by_column
 from emulator.models.measures.outcomes import Outcomes, Partition, breakdown
-from emulator.reports import gains
+from emulator.reports.words import gains
 from tests.shared import needs_graphs, real_graph
 
 compare = connect(lazy=True).compare

@@ -13,7 +13,7 @@ import pytest
 from packaging.requirements import Requirement
 
 from emulator import WeaktiesError
-from emulator.reports.canvas import Plot
+from emulator.reports.plots.canvas import Plot
 from emulator.server import java, process
 from emulator.server.home import Launch
 from emulator.workers import wait_for

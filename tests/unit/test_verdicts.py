@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 from emulator import Platform, connect, reports
-from emulator.reports import story, study_story
-from emulator.reports.table import Table
-from emulator.reports.verdict import verdict
+from emulator.reports.tables.layout import Table
+from emulator.reports.words import run_summary as story
+from emulator.reports.words import study_summary as study_story
+from emulator.reports.words.verdict import verdict
 from emulator.studies.summary import against, values_of
 from tests.shared import needs_graphs, real_graph
 

@@ -6,10 +6,10 @@ from statistics import fmean
 from typing import Any
 
 from emulator.errors import plural
-from emulator.reports.assumptions import ACCEPT_ALIKE, accepts_alike
 from emulator.reports.commands import graph_arguments
 from emulator.reports.timeline import Report, change_label, predictions
-from emulator.reports.wording import figure, joined, printable, title_of
+from emulator.reports.words.assumptions import ACCEPT_ALIKE, accepts_alike
+from emulator.reports.words.wording import figure, joined, printable, title_of
 
 _NOTICEABLE = 0.02
 _TICKS_TO_SETTLE = 10

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from emulator.reports.table import Table
-from emulator.reports.wording import figure, share, with_margin
+from emulator.reports.tables.layout import Table
+from emulator.reports.words.wording import figure, share, with_margin
 
 Fit = Mapping[str, Any]
 

@@ -7,8 +7,8 @@ from typing import Any
 from emulator.errors import plural
 from emulator.models.measures.outcomes import FEWEST_USERS
 from emulator.reports.rivals import Rival
-from emulator.reports.table import Table
-from emulator.reports.wording import joined
+from emulator.reports.tables.layout import Table
+from emulator.reports.words.wording import joined
 from emulator.studies.labels import brief
 
 Sets = Mapping[str, Mapping[str, Any]]

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from emulator.errors import plural
-from emulator.reports import gains, rollout
-from emulator.reports.assumptions import assumptions
 from emulator.reports.rivals import Results, Rival, scenarios
-from emulator.reports.wording import joined, share, with_margin
+from emulator.reports.words import gains, rollout
+from emulator.reports.words.assumptions import assumptions
+from emulator.reports.words.wording import joined, share, with_margin
 from emulator.studies.statistics import Difference
 
 Order = Callable[[Rival, Rival], int]

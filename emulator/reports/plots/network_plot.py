@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 
 from emulator.colours import NO_COLOUR, RECOMMENDED, group_colours
 from emulator.models.network import NO_GROUP, Floats, Ints, Network, among, pack, unpack
-from emulator.reports.canvas import MARKERS, group_label, legend_below
+from emulator.reports.plots.canvas import MARKERS, group_label, legend_below
 
 _MOST_USERS = 300
 _MOST_FOLLOWS = 2_500

@@ -18,7 +18,7 @@ from matplotlib.transforms import ScaledTranslation
 from emulator.errors import listing
 from emulator.files import writing_bytes
 from emulator.progress import log
-from emulator.reports.wording import printable
+from emulator.reports.words.wording import printable
 
 Draw = Callable[[Axes], None]
 

@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from emulator.reports import gain_plots
-from emulator.reports.canvas import DASHES, THEORY, Plot, legend_below, policy_look, short
+from emulator.reports.plots import gain_plots
+from emulator.reports.plots.canvas import DASHES, THEORY, Plot, legend_below, policy_look, short
 from emulator.reports.rivals import Rival, scenarios
-from emulator.reports.wording import MEANINGS, measure_words, title_of
+from emulator.reports.words.wording import MEANINGS, measure_words, title_of
 from emulator.studies.replicate import TRACED
 from emulator.studies.statistics import estimate
 from emulator.studies.summary import runs_of

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from emulator.colours import COLOURS
-from emulator.reports.canvas import MARKERS, THEORY, Plot, legend_below, series_style, short
-from emulator.reports.wording import measure_words, title_of
+from emulator.reports.plots.canvas import MARKERS, THEORY, Plot, legend_below, series_style, short
+from emulator.reports.words.wording import measure_words, title_of
 from emulator.studies.labels import label, value_label
 
 Cells = Sequence[Mapping[str, Any]]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from emulator.errors import plural
-from emulator.reports.wording import share
+from emulator.reports.words.wording import share
 
 ACCEPT_ALIKE = "These users accept every offer alike. --behaviour fitted gives them a taste."
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from emulator.reports.rivals import Results, Rival, scenarios
-from emulator.reports.table import Table
-from emulator.reports.wording import joined, measure_words, share, with_margin
+from emulator.reports.tables.layout import Table
+from emulator.reports.words.wording import joined, measure_words, share, with_margin
 from emulator.studies.statistics import Difference
 
 _TRIFLE = 0.1

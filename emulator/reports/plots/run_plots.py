@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from emulator.colours import RECOMMENDED, group_colours
-from emulator.reports import gain_plots
-from emulator.reports.canvas import (
+from emulator.reports.plots import gain_plots
+from emulator.reports.plots.canvas import (
     DASHES,
     MARKERS,
     THEORY,
@@ -20,9 +20,9 @@ from emulator.reports.canvas import (
     series_style,
     short,
 )
-from emulator.reports.network_plot import picture
+from emulator.reports.plots.network_plot import picture
 from emulator.reports.timeline import Report, change_label, predictions
-from emulator.reports.wording import MEANINGS, measure_words, title_of
+from emulator.reports.words.wording import MEANINGS, measure_words, title_of
 from emulator.runs.viewing import View
 
 _MOST_GROUPS = 8

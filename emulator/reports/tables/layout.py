@@ -6,7 +6,7 @@ import textwrap
 from dataclasses import dataclass
 from itertools import accumulate, zip_longest
 
-from emulator.reports.wording import one_line
+from emulator.reports.words.wording import one_line
 
 _GAP = "  "
 _NARROWEST_TEXT = 24

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from emulator.errors import plural
-from emulator.reports.assumptions import ACCEPT_ALIKE, accepts_alike
-from emulator.reports.wording import figure, with_margin
+from emulator.reports.words.assumptions import ACCEPT_ALIKE, accepts_alike
+from emulator.reports.words.wording import figure, with_margin
 from emulator.studies.labels import label
 from emulator.studies.statistics import paired
 from emulator.studies.summary import values_of

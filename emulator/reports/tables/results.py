@@ -8,11 +8,11 @@ from emulator.errors import WeaktiesError, plural
 from emulator.graphs.writing import csv_line
 from emulator.models.measures.counts import SCALAR_MEASURES
 from emulator.models.measures.shape import SHAPE_MEASURES
-from emulator.reports import story
 from emulator.reports.rivals import scenarios
-from emulator.reports.table import Table
+from emulator.reports.tables.layout import Table
 from emulator.reports.timeline import Report, change_label
-from emulator.reports.wording import figure, measure_words, with_margin
+from emulator.reports.words import run_summary as story
+from emulator.reports.words.wording import figure, measure_words, with_margin
 from emulator.runs.viewing import flattened
 from emulator.studies.labels import label, value_label
 from emulator.studies.statistics import estimate

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 
 from emulator.models.game import theory
 from emulator.models.network import Network
-from emulator.reports import run_plots
-from emulator.reports.canvas import MARKERS, THEORY, Plot, legend_below, series_style
-from emulator.reports.network_plot import picture
+from emulator.reports.plots import run_plots
+from emulator.reports.plots.canvas import MARKERS, THEORY, Plot, legend_below, series_style
+from emulator.reports.plots.network_plot import picture
 from emulator.studies import paper
 from emulator.studies.paper import Experiments, Trial
 from emulator.studies.statistics import estimate

@@ -7,11 +7,18 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from emulator.reports import gains, rollout
-from emulator.reports.canvas import THEORY, Plot, group_label, legend_below, policy_look, short
-from emulator.reports.gains import Sets
+from emulator.reports.plots.canvas import (
+    THEORY,
+    Plot,
+    group_label,
+    legend_below,
+    policy_look,
+    short,
+)
 from emulator.reports.rivals import Rival
-from emulator.reports.wording import measure_words
+from emulator.reports.words import gains, rollout
+from emulator.reports.words.gains import Sets
+from emulator.reports.words.wording import measure_words
 
 Series = Sequence[tuple[str, Sets]]
 
