@@ -16,7 +16,7 @@ import neo4j
 from emulator import Database, Policy, Run, connect
 from emulator.runs.ticking import Ticker
 from emulator.server import local
-from emulator.store.connection import Transaction
+from emulator.store.bolt.connection import Transaction
 
 
 @dataclass

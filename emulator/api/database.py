@@ -27,8 +27,8 @@ from emulator.runs import creation
 from emulator.runs.settings import Settings
 from emulator.server.opening import open_connection
 from emulator.store import catalogue, drafts
-from emulator.store.address import named_address
-from emulator.store.connection import Connect, Connection
+from emulator.store.bolt.address import named_address
+from emulator.store.bolt.connection import Connect, Connection
 from emulator.store.schema import ensure_schema
 
 
@@ -186,7 +186,8 @@ class Database:
             by: A property of the users, by which to show who gains.
         """
         from emulator.reports.words.verdict import verdict
-        from emulator.studies import cluster, comparison, sweep
+        from emulator.studies import comparison, sweep
+        from emulator.studies.executors import dask_cluster as cluster
 
         model = model or Platform(behaviour="fitted")
         if not isinstance(model, Platform):
@@ -234,7 +235,8 @@ class Database:
             deliver: Called with the results. Until it returns, the same sweep resumes from them.
             client: A `dask.distributed.Client`, or a scheduler's address, on whose workers to play.
         """
-        from emulator.studies import cluster, grid, sweep
+        from emulator.studies import grid, sweep
+        from emulator.studies.executors import dask_cluster as cluster
 
         base = by_name(model, acceptance, policy, options, graph=graph, seed=seed, ticks=ticks)
         if keep is not None and client is not None:

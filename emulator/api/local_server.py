@@ -3,7 +3,7 @@
 from typing import Any
 
 from emulator.server import local
-from emulator.store.address import named_address
+from emulator.store.bolt.address import named_address
 
 
 class LocalServer:

@@ -20,8 +20,8 @@ from emulator.runs import creation, viewing
 from emulator.runs.settings import Settings
 from emulator.runs.ticking import Ticker
 from emulator.store import catalogue
+from emulator.store.bolt.connection import Connection
 from emulator.store.catalogue import Header
-from emulator.store.connection import Connection
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -239,6 +239,6 @@ class Run:
 
         Needs the `py2neo` extra.
         """
-        from emulator.store.py2neo_bridge import bridge
+        from emulator.store.bolt.py2neo_bridge import bridge
 
         return bridge(self._connection.address, self.name)

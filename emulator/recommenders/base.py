@@ -11,7 +11,7 @@ from emulator.errors import WeaktiesError
 from emulator.graphs.working import WorkingGraph
 from emulator.models.dice import Dice
 from emulator.models.network import Bools, Floats, Ints, nothing
-from emulator.store.connection import Connect
+from emulator.store.bolt.connection import Connect
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from emulator.recommenders.declined import Declined
 from emulator.recommenders.ranking import best_first
 from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.recommenders.shortlist import shortlist
-from emulator.store.connection import Connect
+from emulator.store.bolt.connection import Connect
 
 
 class OfferMaker:

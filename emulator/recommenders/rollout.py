@@ -14,7 +14,7 @@ from emulator.recommenders.base import Recommender, Scored
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
-from emulator.store.connection import Connect
+from emulator.store.bolt.connection import Connect
 
 COHORTS = ("control", "treated")
 

@@ -10,7 +10,7 @@ from emulator.colours import browser_style, colour_labels
 from emulator.queries import query, query_names
 
 if TYPE_CHECKING:
-    from emulator.store.address import Address
+    from emulator.store.bolt.address import Address
     from emulator.store.catalogue import Header
 
 QUERIES = query_names("browser")

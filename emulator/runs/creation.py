@@ -16,8 +16,8 @@ from emulator.runs.measured_utility import utility_for
 from emulator.runs.settings import Settings
 from emulator.runs.ticking import Ticker, prepared
 from emulator.store import catalogue, drafts
+from emulator.store.bolt.connection import Connection
 from emulator.store.catalogue import Header
-from emulator.store.connection import Connection
 from emulator.store.loading import load
 from emulator.store.schema import ensure_schema
 from emulator.store.start import keep_start

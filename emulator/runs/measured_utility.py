@@ -21,7 +21,7 @@ from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.runs.settings import Settings
 from emulator.runs.working_copy import working_copy
-from emulator.store.connection import Connect
+from emulator.store.bolt.connection import Connect
 
 _LARGEST_MEASURED = 100
 _MOST_GRAPHS = 600

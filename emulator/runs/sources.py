@@ -16,8 +16,8 @@ from emulator.options.reading import ReadOptions, is_in_database
 from emulator.progress import log, task
 from emulator.runs import viewing
 from emulator.store import catalogue
-from emulator.store.address import named_address
-from emulator.store.connection import Connect, Connection
+from emulator.store.bolt.address import named_address
+from emulator.store.bolt.connection import Connect, Connection
 from emulator.store.own_graph import read_own_graph
 
 _FOR_A_RUN = {

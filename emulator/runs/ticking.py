@@ -20,8 +20,8 @@ from emulator.runs import engine
 from emulator.runs.measured_utility import utility_for
 from emulator.runs.settings import Settings
 from emulator.store import catalogue, reading
+from emulator.store.bolt.connection import Connection, Transaction, retrying
 from emulator.store.catalogue import FORMAT, Header, Record
-from emulator.store.connection import Connection, Transaction, retrying
 from emulator.store.stored_graph import Stale, StoredGraph
 
 _FOLLOWS_CHECKED_EACH_TICK = 5_000

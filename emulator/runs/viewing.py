@@ -22,12 +22,12 @@ from emulator.recommenders.base import Recommender
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
-from emulator.runs import gains
+from emulator.runs import who_gains as gains
 from emulator.runs.settings import Settings
 from emulator.runs.ticking import prepared
 from emulator.store import catalogue, reading
+from emulator.store.bolt.connection import Connection
 from emulator.store.catalogue import Record
-from emulator.store.connection import Connection
 from emulator.store.stored_graph import StoredGraph
 
 EVENT_COLUMNS = ("tick", "event", "user", "target", "score", "accepted", "recommended")

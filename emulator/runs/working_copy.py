@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import MemoryGraph, WorkingGraph
-from emulator.store.connection import Connect
+from emulator.store.bolt.connection import Connect
 from emulator.store.scratch import scratch
 
 

@@ -10,7 +10,7 @@ import platformdirs
 
 from emulator.errors import file_error
 from emulator.files import write_text
-from emulator.store.address import Address
+from emulator.store.bolt.address import Address
 
 
 def _folder(variable: str, default: str) -> Path:

@@ -10,9 +10,9 @@ from emulator.errors import WeaktiesError
 from emulator.progress import log, task
 from emulator.server import process
 from emulator.server.home import Launch, home, log_file, made, stored_password
-from emulator.store.address import Address
-from emulator.store.connection import Connection
-from emulator.store.failures import SignInRefused
+from emulator.store.bolt.address import Address
+from emulator.store.bolt.connection import Connection
+from emulator.store.bolt.failures import SignInRefused
 
 _SECONDS_TO_START = 300
 _SECONDS_ONCE_STARTED = 20

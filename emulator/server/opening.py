@@ -2,8 +2,8 @@
 
 from emulator.progress import log
 from emulator.store import drafts
-from emulator.store.address import Address
-from emulator.store.connection import Connection
+from emulator.store.bolt.address import Address
+from emulator.store.bolt.connection import Connection
 
 
 def open_connection(address: Address | None) -> Connection:

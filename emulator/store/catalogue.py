@@ -8,7 +8,7 @@ from typing import Any
 
 from emulator.errors import WeaktiesError, suggestion
 from emulator.queries import query
-from emulator.store.connection import Connection, Transaction
+from emulator.store.bolt.connection import Connection, Transaction
 
 FORMAT = 2
 

@@ -12,7 +12,7 @@ from emulator.graphs.labelled import DATE, OUR_PROPERTIES, LabelledGraph
 from emulator.models.network import Floats, Ints, Network, among, distinct, pack
 from emulator.progress import task
 from emulator.queries import query
-from emulator.store.connection import Transaction
+from emulator.store.bolt.connection import Transaction
 
 _OUR_LABELS = {"User", *COLOURS}
 

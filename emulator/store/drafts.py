@@ -16,9 +16,9 @@ import numpy as np
 from emulator.errors import WeaktiesError
 from emulator.progress import log, task
 from emulator.store import catalogue
+from emulator.store.bolt.connection import Connection, Transaction, retrying
+from emulator.store.bolt.failures import QueryFailed
 from emulator.store.catalogue import FORMAT
-from emulator.store.connection import Connection, Transaction, retrying
-from emulator.store.failures import QueryFailed
 
 RESERVED_PREFIX = "~"
 _FOLLOWS_A_BATCH = 50_000

@@ -7,9 +7,9 @@ from typing import Any
 from emulator.errors import WeaktiesError
 from emulator.queries import query
 from emulator.store import scoring
-from emulator.store.connection import Connection, Row, Transaction
-from emulator.store.deadline import run_jobs
-from emulator.store.failures import QueryFailed
+from emulator.store.bolt.connection import Connection, Row, Transaction
+from emulator.store.bolt.deadline import run_jobs
+from emulator.store.bolt.failures import QueryFailed
 from emulator.store.stored_graph import StoredGraph
 
 _UNKNOWN_NAME_STATUSES = ("01N50", "01N51", "01N52")

@@ -11,7 +11,7 @@ from emulator.colours import colour_labels
 from emulator.graphs.labelled import LabelledGraph
 from emulator.models.network import Ints, among, nothing
 from emulator.progress import task
-from emulator.store.connection import Connection, Transaction
+from emulator.store.bolt.connection import Connection, Transaction
 from emulator.store.stored_graph import adjacency_rows, deletions
 
 _USERS_A_BATCH = 20_000

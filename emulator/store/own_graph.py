@@ -10,7 +10,7 @@ from emulator.graphs.tables.dates import DateColumn
 from emulator.graphs.tables.values import as_text, clean, folded, storable
 from emulator.options.reading import ReadOptions
 from emulator.queries import query
-from emulator.store.connection import Connection, Transaction
+from emulator.store.bolt.connection import Connection, Transaction
 
 _ID_NAMES = ("id", "userid", "uid", "uuid", "did", "username", "screenname", "handle", "name")
 _NODES_AT_ONCE = 5_000

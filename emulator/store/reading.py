@@ -13,8 +13,8 @@ from emulator.errors import WeaktiesError, listing
 from emulator.models.network import NO_GROUP, Ints, Network, distinct, pack, unpack
 from emulator.progress import log, task
 from emulator.queries import query
+from emulator.store.bolt.connection import Transaction
 from emulator.store.catalogue import Header
-from emulator.store.connection import Transaction
 from emulator.store.nodes import STRANGER, NodeIndex
 from emulator.store.stored_graph import StoredGraph
 

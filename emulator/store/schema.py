@@ -5,8 +5,8 @@ import time
 from emulator.errors import ConnectionLost, WeaktiesError
 from emulator.progress import task
 from emulator.queries import query
-from emulator.store.connection import Connection
-from emulator.store.failures import QueryFailed
+from emulator.store.bolt.connection import Connection
+from emulator.store.bolt.failures import QueryFailed
 
 
 def ensure_schema(connection: Connection) -> None:

@@ -13,8 +13,8 @@ import numpy as np
 from emulator import limits
 from emulator.models.network import Floats, Ints, pack
 from emulator.queries import query
-from emulator.store.connection import Transaction
-from emulator.store.deadline import OutOfTime, run_jobs
+from emulator.store.bolt.connection import Transaction
+from emulator.store.bolt.deadline import OutOfTime, run_jobs
 from emulator.store.nodes import STRANGER
 from emulator.store.stored_graph import StoredGraph
 from emulator.workers import query_lanes

@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager
 
 from emulator.graphs.labelled import LabelledGraph
 from emulator.store import drafts
-from emulator.store.connection import Connection
+from emulator.store.bolt.connection import Connection
 from emulator.store.loading import load
 from emulator.store.stored_graph import StoredGraph
 

@@ -6,7 +6,7 @@ import zlib
 import numpy as np
 
 from emulator.models.network import Ints, Network, pack, unpack
-from emulator.store.connection import Transaction
+from emulator.store.bolt.connection import Transaction
 
 
 def keep_start(transaction: Transaction, name: str, ids: list[str], network: Network) -> None:

@@ -24,7 +24,7 @@ from emulator.models.network import (
     unpack,
 )
 from emulator.queries import query
-from emulator.store.connection import Row, Transaction
+from emulator.store.bolt.connection import Row, Transaction
 from emulator.store.details import read_details
 from emulator.store.nodes import STRANGER, NodeIndex
 

@@ -18,7 +18,7 @@ from emulator.runs.measured_utility import (
     warn_of_memory,
 )
 from emulator.runs.settings import Settings
-from emulator.store.connection import Connect
+from emulator.store.bolt.connection import Connect
 
 _GRAPHS_AT_EQUILIBRIUM = 40
 _WIDE_INTERVAL = 0.1

@@ -32,7 +32,7 @@ from emulator.recommenders import loading
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy, narrowed
 from emulator.runs.working_copy import working_copy
-from emulator.store.connection import Connect
+from emulator.store.bolt.connection import Connect
 
 HOLDOUT = 0.1
 MOST_USERS = 2_000

@@ -16,8 +16,8 @@ from emulator.options.models import Game, Model, Opinion
 from emulator.options.policy import Policy
 from emulator.progress import task
 from emulator.runs.settings import Settings
-from emulator.store.connection import Connect
-from emulator.studies.trial import trial
+from emulator.store.bolt.connection import Connect
+from emulator.studies.simulation import trial
 from emulator.workers import query_lanes
 
 SIZE = 20

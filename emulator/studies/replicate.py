@@ -16,12 +16,12 @@ from emulator.recommenders.rollout import Rollout
 from emulator.runs import creation, engine, viewing
 from emulator.runs.settings import Settings
 from emulator.store import drafts
+from emulator.store.bolt.connection import Connect, Connection
 from emulator.store.catalogue import Record
-from emulator.store.connection import Connect, Connection
 from emulator.studies import evaluation
 from emulator.studies.grid import Cell, Grid
+from emulator.studies.simulation import trial
 from emulator.studies.statistics import mean_record
-from emulator.studies.trial import trial
 
 RELEVANCE = ("precision", "recall", "coverage", "cross_share")
 TRACED = ("assortativity", "follower_gini", "echo_share")

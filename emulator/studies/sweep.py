@@ -10,11 +10,11 @@ from emulator.runs import engine
 from emulator.runs.measured_utility import utility_for
 from emulator.runs.working_copy import working_copy
 from emulator.store import catalogue
-from emulator.store.connection import Connect
-from emulator.studies.cluster import play_on
+from emulator.store.bolt.connection import Connect
+from emulator.studies.executors.dask_cluster import play_on
+from emulator.studies.executors.local import Save, play_all
 from emulator.studies.grid import Grid
 from emulator.studies.journal import journal
-from emulator.studies.lanes import Save, play_all
 from emulator.studies.replicate import is_left_over
 from emulator.studies.summary import summary
 

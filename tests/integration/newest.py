@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 from emulator import WeaktiesError
 from emulator.server import java, process, settings
 from emulator.server.home import Launch
-from emulator.store.address import Address
-from emulator.store.connection import Connection
+from emulator.store.bolt.address import Address
+from emulator.store.bolt.connection import Connection
 from scripts.renew_jars import runtime_dependencies
 from tests.integration.helpers import wait_until
 

@@ -7,7 +7,7 @@ from emulator import Game, Platform, Policy, read_graph
 from emulator.graphs.labelled import LabelledGraph
 from emulator.models.attachment import grow
 from emulator.queries import query_names
-from emulator.store.connection import Transaction
+from emulator.store.bolt.connection import Transaction
 
 
 @pytest.fixture

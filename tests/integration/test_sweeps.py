@@ -13,7 +13,7 @@ from scipy import stats
 from emulator import Feedback, Game, Opinion, Platform, Policy, WeaktiesError, version
 from emulator.runs import sources
 from emulator.store import scratch
-from emulator.studies import lanes
+from emulator.studies.executors import local as lanes
 from emulator.studies.journal import Journal
 from tests.integration.helpers import command, finish, spawn, wait_until
 from tests.shared import ROOT

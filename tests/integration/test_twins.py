@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from emulator import Game, Platform, Policy
 from emulator.queries import query_names
 from emulator.recommenders.built_in.twins import TWINS
-from emulator.store.connection import Transaction
+from emulator.store.bolt.connection import Transaction
 from tests import oracles
 from tests.integration.helpers import state
 from tests.shared import needs_graphs, real_graph

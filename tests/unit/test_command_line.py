@@ -7,7 +7,7 @@ import pytest
 
 from emulator import SettingError
 from emulator.cli.values import MATRIX
-from emulator.store.address import named_address
+from emulator.store.bolt.address import named_address
 
 
 @pytest.fixture(autouse=True)

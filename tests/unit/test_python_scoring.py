@@ -190,7 +190,7 @@ def test_a_comparison_of_twins_and_files_needs_no_server_and_no_number_of_worker
     cli, write, tmp_path, monkeypatch
 ):
     monkeypatch.setenv("WEAKTIES_HOME", str(tmp_path / "home"))
-    monkeypatch.setattr("emulator.studies.lanes._SECONDS_BEFORE_HELP", 0)
+    monkeypatch.setattr("emulator.studies.executors.local._SECONDS_BEFORE_HELP", 0)
     write(
         "mine.py",
         "def recommend(g, users):\n    print('noise')\n    return g.follows[users] @ g.follows",

@@ -4,7 +4,7 @@ from emulator import WeaktiesError
 from emulator.recommenders.cypher.recommender import CypherRecommender
 from emulator.recommenders.cypher.safety import beyond_the_graph, refuse_unsafe
 from emulator.reports.browser import url
-from emulator.store.address import named_address
+from emulator.store.bolt.address import named_address
 from emulator.store.inspection import Plan
 
 

@@ -9,8 +9,8 @@ from emulator.recommenders.base import Recommender
 from emulator.recommenders.cypher.file import CypherFile
 from emulator.recommenders.cypher.safety import refuse_unsafe
 from emulator.store import inspection, scoring
-from emulator.store.connection import Connection
-from emulator.store.failures import QueryFailed
+from emulator.store.bolt.connection import Connection
+from emulator.store.bolt.failures import QueryFailed
 from emulator.store.stored_graph import StoredGraph
 
 # Ours, though the database may not have met them yet.

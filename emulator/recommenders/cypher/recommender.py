@@ -17,8 +17,8 @@ from emulator.recommenders.cypher.degrees import DEGREES, with_degrees
 from emulator.recommenders.cypher.file import CypherFile
 from emulator.recommenders.python.scoring import InProcess, Program
 from emulator.store import scoring
-from emulator.store.connection import Connect
-from emulator.store.failures import OutOfHeap, QueryFailed
+from emulator.store.bolt.connection import Connect
+from emulator.store.bolt.failures import OutOfHeap, QueryFailed
 from emulator.store.stored_graph import StoredGraph
 
 _harmless: set[tuple[str, bool]] = set()

@@ -19,7 +19,7 @@ from emulator.graphs.working import WorkingGraph
 from emulator.recommenders.base import Request, Scored, Scorer, refusal, too_slow
 from emulator.recommenders.python.graph import Fetch, fetching
 from emulator.recommenders.python.scoring import Program, explaining, scored
-from emulator.store.deadline import OutOfTime, run_jobs
+from emulator.store.bolt.deadline import OutOfTime, run_jobs
 
 _MOST_IDLE = 8
 _MOST_LOADED = 4

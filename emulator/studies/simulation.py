@@ -8,8 +8,8 @@ from emulator.models.network import Network
 from emulator.runs import engine
 from emulator.runs.settings import Settings
 from emulator.runs.working_copy import working_copy
+from emulator.store.bolt.connection import Connect
 from emulator.store.catalogue import Record
-from emulator.store.connection import Connect
 
 
 def trial(

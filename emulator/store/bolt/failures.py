@@ -4,7 +4,7 @@ import ssl
 from contextlib import suppress
 
 from emulator.errors import ConnectionLost, WeaktiesError
-from emulator.store.address import Address
+from emulator.store.bolt.address import Address
 
 
 def driver_errors() -> tuple[type[Exception], ...]:

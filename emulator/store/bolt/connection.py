@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from emulator.errors import ConnectionLost, WeaktiesError
 from emulator.queries import query
-from emulator.store.address import Address
-from emulator.store.failures import SignInRefused, driver_errors, explained, unreachable
+from emulator.store.bolt.address import Address
+from emulator.store.bolt.failures import SignInRefused, driver_errors, explained, unreachable
 
 if TYPE_CHECKING:
     import neo4j  # Loaded with the first connection, which many studies never make.

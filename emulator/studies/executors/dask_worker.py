@@ -5,11 +5,11 @@ import threading
 from typing import Any
 
 from emulator.server.opening import open_connection
-from emulator.store.address import named_address
-from emulator.store.connection import Connection
+from emulator.store.bolt.address import named_address
+from emulator.store.bolt.connection import Connection
 from emulator.store.schema import ensure_schema
+from emulator.studies.executors.local import played_elsewhere
 from emulator.studies.grid import Grid
-from emulator.studies.lanes import played_elsewhere
 from emulator.workers import on_one_core
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from emulator.errors import WeaktiesError
-from emulator.store.address import Address
+from emulator.store.bolt.address import Address
 
 
 def bridge(address: Address, run_name: str) -> tuple[Any, Any]:

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 from emulator.child import Child, ChildLost, Parent
 from emulator.errors import WeaktiesError
 from emulator.progress import log
-from emulator.store.connection import Connect, retrying
+from emulator.store.bolt.connection import Connect, retrying
 from emulator.studies.grid import Grid
 from emulator.studies.replicate import play
 from emulator.workers import query_lanes, result_of, sharing_cores, workers

@@ -12,8 +12,8 @@ from typing import Any
 
 from emulator.errors import SettingError, WeaktiesError
 from emulator.progress import log
+from emulator.studies.executors.local import Save, relayed
 from emulator.studies.grid import Grid
-from emulator.studies.lanes import Save, relayed
 from emulator.version import build
 
 _SECONDS_TO_CONNECT = 5
@@ -82,7 +82,7 @@ def _errands() -> tuple[Callable[..., Any], Callable[..., Any]]:
         # A worker may join after the others were checked.
         if (found := report_build()) != wanted:
             return worker.name, found, None
-        from emulator.studies.on_worker import play_one
+        from emulator.studies.executors.dask_worker import play_one
 
         return worker.name, found, play_one(worker.plugins[study], number)
 

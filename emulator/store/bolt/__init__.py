@@ -1,0 +1,1 @@
+"""Reaching a server: its address, transactions, time limits and failures."""
