@@ -23,7 +23,7 @@ _NO_DEFAULT = inspect.Parameter.empty
 
 @cache
 def built_in_text(name: str) -> str:
-    path = Path(__file__).with_name("built_in") / f"{BUILT_IN[name]}.py"
+    path = Path(__file__).parents[1] / "built_in" / f"{BUILT_IN[name]}.py"
     return path.read_text(encoding="utf-8")
 
 
