@@ -9,10 +9,14 @@ CYPHER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.par
 
 
 @cache
-def query(name: str, folder: str = "store") -> str:
-    return (CYPHER / folder / f"{name}.cypher").read_text(encoding="utf-8")
+def _paths(folder: str) -> dict[str, Path]:
+    return {path.stem: path for path in (CYPHER / folder).rglob("*.cypher")}
 
 
 @cache
+def query(name: str, folder: str = "store") -> str:
+    return _paths(folder)[name].read_text(encoding="utf-8")
+
+
 def query_names(folder: str) -> list[str]:
-    return sorted(path.stem for path in (CYPHER / folder).glob("*.cypher"))
+    return sorted(_paths(folder))

@@ -1,4 +1,4 @@
-"""The order of a user's candidates. cypher/store/rank.cypher orders the same way."""
+"""The order of a user's candidates. rank.cypher orders the same way."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Cutting a block of scores to each user's best, as cypher/store/rank.cypher does in Neo4j.
+"""Cutting a block of scores to each user's best, as rank.cypher does in Neo4j.
 
 Sorting every score would cost more than computing it, so cheap bounds rule out most of them first.
 """

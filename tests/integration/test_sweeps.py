@@ -249,7 +249,7 @@ def test_a_change_to_the_source_makes_another_build(tmp_path):
     for folder in ("emulator", "cypher"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     builds = [build()]
-    for path in ("emulator/models/dice.py", "cypher/store/rank.cypher"):
+    for path in ("emulator/models/dice.py", "cypher/store/scoring/rank.cypher"):
         (tmp_path / path).write_text((tmp_path / path).read_text() + "\n")
         builds.append(build())
     assert builds[0] == f"{version.build()}\n"
