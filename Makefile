@@ -2,8 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 KILLS ?= 100
 NEWEST ?= 2026.08.1
-ON_NEWEST := built_in_recommenders own_recommenders python_recommenders sharing edits game loop \
-	platform rollouts runs sources sweeps released_results
+ON_NEWEST := api models recommenders releases runs store/test_catalogue.py store/test_edits.py \
+	studies/test_sweep.py
 
 .PHONY: demo test quick lint benchmark kills fuzz test-newest
 
@@ -15,7 +15,7 @@ test: .venv/.installed-dev
 	$(BIN)/pytest
 
 quick: .venv/.installed-dev
-	$(BIN)/pytest tests/unit
+	$(BIN)/pytest -m "not neo4j"
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -27,13 +27,13 @@ benchmark: .venv/.installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
 kills: .venv/.installed-dev
-	WEAKTIES_TEST_KILLS=$(KILLS) $(BIN)/pytest tests/integration/test_kills.py -k random_moments -s
+	WEAKTIES_TEST_KILLS=$(KILLS) $(BIN)/pytest tests/store/test_kills.py -k random_moments -s
 
 fuzz: .venv/.installed-dev
-	WEAKTIES_TEST_FUZZ=2000 $(BIN)/pytest tests/unit/test_damaged_files.py
+	WEAKTIES_TEST_FUZZ=2000 $(BIN)/pytest tests/graphs/checks/test_damaged_files.py
 
 test-newest: .venv/.installed-dev
-	WEAKTIES_TEST_NEO4J=$(NEWEST) $(BIN)/pytest $(ON_NEWEST:%=tests/integration/test_%.py)
+	WEAKTIES_TEST_NEO4J=$(NEWEST) $(BIN)/pytest -m neo4j $(ON_NEWEST:%=tests/%)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

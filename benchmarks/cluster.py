@@ -8,7 +8,7 @@ from benchmarks.bench import Bench, agree, lone_row, row, side_by_side, timed
 from benchmarks.real_graph import read_musae
 from benchmarks.studies import printed, read_polblogs
 from emulator import Game
-from tests.dask_processes import Cluster
+from tests.support.dask_processes import Cluster
 
 REPLICATES = 100
 

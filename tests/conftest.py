@@ -8,6 +8,8 @@ from hypothesis import HealthCheck, settings
 
 from emulator.cli import invoke
 
+pytest_plugins = ["tests.support.neo4j"]
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -17,6 +19,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "server" in item.fixturenames:
+            item.add_marker("neo4j")
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -1,0 +1,178 @@
+"""Damaged copies of valid files give a graph or a WeaktiesError, and never anything else."""
+
+import bz2
+import gzip
+import io
+import json
+import lzma
+import os
+import signal
+import zipfile
+from contextlib import contextmanager, suppress
+
+import networkx as nx
+import pandas as pd
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+
+from emulator import WeaktiesError, read_graph
+from emulator.graphs.formats.matrix import read_matrix
+from emulator.recommenders import loading
+from tests.support.shared import ROOT
+
+EXAMPLES = int(os.environ.get("WEAKTIES_TEST_FUZZ", "40"))
+FUZZING = settings(max_examples=EXAMPLES, phases=[Phase.generate])
+CASES = ROOT / "tests" / "cases"
+EDGES = b"source,target,date\n1,2,2024-01-31\n2,3,2024-02-01T10:00+02:00\n3,1,2024-03-01\n"
+USERS = b'id;group;age;taste\n1;left;1,5;[1, 2]\n2;"right";2;[0, 1]\n3;left;;[3, 4]\n'
+PIECES = [
+    *(bytes([each]) for each in b"\x00\n\r\t \"',;|#%*<>&[]{}():.-e0\xff\xc3"),
+    *(b"9" * 30, b"9" * 5000, b"-1", b"1e999", b"nan", b"null", b"true", b"[" * 3000, b"[[]]"),
+    *("²".encode(), "٣".encode(), b"\\ud800", b"&#xd800;", b"&#99999999;", b"\xef\xbb\xbf", b'""'),
+]
+
+
+def written(write, *given):
+    write(*given, output := io.BytesIO())
+    return output.getvalue()
+
+
+def zipped(output):
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in (("edges.csv", EDGES), ("nodes.csv", USERS)):
+            archive.writestr(zipfile.ZipInfo(name), content)
+
+
+def valid_files():
+    graph = nx.DiGraph([(1, 2, {"date": 5}), (2, 3, {"date": 6}), (3, 1, {"date": 7})])
+    nx.set_node_attributes(graph, {1: "l", 2: "r", 3: "l"}, "group")
+    nx.set_node_attributes(graph, {1: 0.5, 2: 1.5, 3: 2.0}, "age")
+    frame = nx.to_pandas_edgelist(graph)
+    ends = {"start": {"id": "1"}, "end": {"id": "2"}, "label": "F", "properties": {"date": 1}}
+    apoc = [{"type": "node", "id": n, "labels": ["U"], "properties": {"a": [1]}} for n in "12"]
+    apoc.append({"type": "relationship", "id": "3", **ends})
+    return {
+        "g.csv": EDGES,
+        "g.txt": b"# Undirected graph\n# Nodes: 3 Edges: 2\n1 2 5\n2 3 6\n",
+        "g.gml": written(nx.write_gml, graph),
+        "g.graphml": written(nx.write_graphml, graph),
+        "g.gexf": written(nx.write_gexf, graph),
+        "g.paj": b'*Network x\n*Vertices 3\n1 "a" 0.1\n2 b\n3 c\n*Arcs\n1 2 1\n*Edgeslist\n2 3 1\n'
+        b"*Matrix\n0 1 0\n0 0 1\n1 0 0\n*Partition p\n*Vertices 3\n1\n2\n1\n",
+        "g.json": json.dumps(nx.node_link_data(graph, edges="links")).encode(),
+        "g.jsonl": frame.to_json(orient="records", lines=True).encode(),
+        "apoc.json": "\n".join(map(json.dumps, apoc)).encode(),
+        "g.parquet": written(pd.DataFrame.to_parquet, frame),
+        "g.xlsx": written(pd.DataFrame.to_excel, frame),
+        "g.csv.gz": gzip.compress(EDGES, mtime=0),
+        "g.csv.bz2": bz2.compress(EDGES),
+        "g.csv.xz": lzma.compress(EDGES),
+        "g.zip": written(zipped),
+        **{
+            path.name: path.read_bytes()
+            for start in ("05", "10-size", "14", "17", "18", "23")
+            for path in sorted(CASES.glob(f"{start}*"))
+        },
+    }
+
+
+VALID = valid_files()
+_place = st.integers(0, 2**16)
+DAMAGE = st.lists(
+    st.tuples(
+        _place, st.sampled_from([0, 0, 1, 1, 2, 5, 20, 10**6]), st.sampled_from(PIECES) | _place
+    ),
+    min_size=1,
+    max_size=4,
+)
+
+
+def damaged(content, damage):
+    """Each step cuts some bytes, and puts in a piece or some other part of the file."""
+    for place, length, piece in damage:
+        at = place % (len(content) + 1)
+        if isinstance(piece, int):
+            piece = content[piece % (len(content) + 1) :][: piece % 13]
+        content = content[:at] + piece + content[at + length :]
+    return content
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("damaged")
+
+
+@contextmanager
+def ending():
+    """Turns an endless loop into a failure that shows its input. Only work counts as time."""
+    signal.signal(signal.SIGVTALRM, lambda *_: pytest.fail("it never ended"))
+    signal.setitimer(signal.ITIMER_VIRTUAL, 10)
+    try:
+        with suppress(WeaktiesError):
+            yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+
+
+def check(path, **options):
+    with ending():
+        graph = read_graph(path, **options)
+        assert len(set(graph.ids)) == graph.network.size > 0
+        # Whatever was read must be fit to send to Neo4j.
+        json.dumps([graph.ids, graph.network.groups, graph.properties], ensure_ascii=False).encode()
+
+
+@pytest.mark.parametrize("name", VALID)
+@FUZZING
+@given(DAMAGE, st.sampled_from([None, "date"]))
+def test_a_graph(folder, name, damage, date):
+    (folder / name).write_bytes(damaged(VALID[name], damage))
+    check(folder / name, date=date)
+
+
+@pytest.mark.parametrize(
+    "users", [USERS, b"*Vertices 3\n1\n2\n1\n", b"l\t1\t3\nr\t2\n"], ids=range(3)
+)
+@FUZZING
+@given(DAMAGE)
+def test_a_node_table(folder, users, damage):
+    (folder / "edges").write_bytes(EDGES)
+    (folder / "users").write_bytes(damaged(users, damage))
+    check(folder / "edges", nodes=folder / "users")
+
+
+@pytest.mark.parametrize("name", ["co-follow", "embedding"])
+@FUZZING
+@given(DAMAGE)
+def test_a_recommender(folder, name, damage):
+    path = folder / ("mine.py" if name == "embedding" else "mine.cypher")
+    path.write_bytes(damaged(loading.load(name).text.encode(), damage))
+    with ending():
+        recommender = loading.load(path)
+        assert recommender.required <= recommender.parameters
+
+
+@FUZZING
+@given(DAMAGE)
+def test_a_matrix(folder, damage):
+    (folder / "matrix").write_bytes(damaged(b"0.5,0.5\n0.25,0.75\n", damage))
+    with ending():
+        assert all(
+            type(cell) is float for row in read_matrix(folder / "matrix", float) for cell in row
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("g.csv", b"source,target,date\n1,2," + b"9" * 400 + b"\n"),
+        ("g.adjlist", b'1 2 3\n""\n'),
+        ("g.txt", b'a b ""\nc d ""\n'),
+        ("g.jsonl", b'{"source": "a\\ud800", "target": "b"}\n{"source": "b", "target": "c"}\n'),
+        ("g.json", b'{"nodes": [{"id": 1, "a": ["\\ud800"]}], "links": []}'),
+    ],
+    ids=range(5),
+)
+def test_what_chance_seldom_finds(write, name, content):
+    check(write(name, content), date="date" if b"date" in content else None)

@@ -1,0 +1,51 @@
+import re
+
+import click
+import pytest
+
+import emulator
+from emulator.cli import weakties
+from emulator.queries import query_names
+from emulator.recommenders.loading import built_in_names
+from tests.support.shared import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EVERYTHING = "\n".join(page.read_text() for page in PAGES)
+
+
+def commands(group=weakties, path=()):
+    for name, command in group.commands.items():
+        if isinstance(command, click.Group):
+            yield from commands(command, (*path, name))
+        else:
+            yield " ".join((*path, name)), command
+
+
+@pytest.mark.parametrize(
+    ("name", "command"), list(commands()), ids=[name for name, _ in commands()]
+)
+def test_each_command_has_an_example_and_its_options_are_documented(name, command):
+    assert f"weakties {name}" in command.help
+    assert f"`{name}" in (ROOT / "docs" / "commands.md").read_text()
+    for option in command.params:
+        if isinstance(option, click.Option):
+            assert any(re.search(rf"{flag}\b", EVERYTHING) for flag in option.opts), option.opts
+
+
+def test_each_recommender_query_and_public_name_is_documented():
+    methods = [
+        name for kind in (emulator.Database, emulator.Run) for name in vars(kind) if name[0] != "_"
+    ]
+    public = [name for name in emulator.__all__ if name[0] != "_"]
+    names = [*built_in_names(), *query_names("browser"), *public, *methods]
+    assert [name for name in names if f"`{name}" not in EVERYTHING] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text()
+    for path, anchor in re.findall(r"\]\(([^)#:]+)(?:#([^)]+))?\)", page.read_text()):
+        assert (page.parent / path).exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", (page.parent / path).read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]

@@ -1,0 +1,71 @@
+"""The wheel, and the commands that the docs tell people to type."""
+
+import os
+import re
+import subprocess
+import sys
+import sysconfig
+
+import pytest
+
+from tests.support.shared import GRAPHS, POLBLOGS, ROOT, needs_neo4j
+
+pytestmark = needs_neo4j
+
+
+def shell(script, folder, path=None):
+    programs = os.pathsep.join([str(path or sysconfig.get_path("scripts")), os.environ["PATH"]])
+    done = subprocess.run(
+        ["bash", "-ec", script],
+        cwd=folder,
+        env=os.environ | {"PATH": programs},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.S | re.M)
+
+
+def test_an_installed_wheel_works_from_any_folder(db, tmp_path):
+    pip = [sys.executable, "-m", "pip", "--quiet"]
+    subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT], check=True)
+    site = tmp_path / "site"
+    subprocess.run(
+        [*pip, "install", "--no-deps", "--target", site, *tmp_path.glob("*.whl")], check=True
+    )
+    graph = f"'{POLBLOGS}' --group value" if GRAPHS.is_dir() else "example:karate"
+    script = f"""export PYTHONPATH='{site}'
+        '{sys.executable}' -c 'import emulator.queries as q; print(q.CYPHER)'
+        weakties run platform {graph} --name a --seed 1
+        weakties report a -o a.html
+        weakties compare example:karate co-follow embedding --replicates 2 --ticks 2"""
+    assert shell(script, tmp_path, site / "bin").startswith(str(site / "emulator" / "cypher"))
+    assert (site / "emulator" / "server" / "jars.txt").exists()
+    if GRAPHS.is_dir():
+        history = db.open("a").history()
+        assert history[0]["assortativity"] == pytest.approx(0.82289681)
+        assert history[-1]["assortativity"] == pytest.approx(0.56, abs=0.015)
+
+
+def test_the_readme_the_tutorial_and_the_python_page_run_one_after_another(db, tmp_path):
+    typed = "\n".join(block for block in blocks("README.md", "sh") if "pip install" not in block)
+    printed = shell(typed.replace("weakties browse", "weakties browse --print"), tmp_path)
+    assert "Only arm mixes the groups." in printed
+    assert "red 0.7500, blue 0.7500" in printed
+
+    printed = shell("\n".join(blocks("docs/tutorial.md", "sh")), tmp_path)
+    assert (tmp_path / "comparison.html").exists()
+    shown = [line for block in blocks("docs/tutorial.md", "text") for line in block.splitlines()]
+    without_seconds = [re.sub(r" +\d+\.\d\d$", "", line) for line in shown]
+    assert [line for line in without_seconds if line not in printed] == []
+
+    (tmp_path / "page.py").write_text("\n".join(blocks("docs/python.md", "python")))
+    assert "assortativity" in shell(f"'{sys.executable}' page.py", tmp_path)
+
+
+def test_the_generated_graph_of_the_docs_runs_at_the_defaults(db, tmp_path):
+    assert "is at tick 20" in shell(blocks("docs/sources.md", "sh")[-1], tmp_path)

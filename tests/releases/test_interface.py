@@ -1,0 +1,28 @@
+"""Every released flag and signature is still here. New ones may be added, if they are optional."""
+
+import pytest
+
+from tests.releases import observing
+from tests.support.shared import promised
+
+
+@pytest.mark.parametrize(("name", "released"), promised("commands"))
+def test_a_released_command_takes_what_it_took(name, released):
+    now = observing.observe_commands()[name]
+    assert now["arguments"] == released["arguments"]
+    for flag, was in released["flags"].items():
+        assert set(was["choices"]) <= set(now["flags"][flag]["choices"]), flag
+        assert now["flags"][flag] | {"choices": []} == was | {"choices": []}, flag
+    assert not any(now["flags"][new]["required"] for new in now["flags"] - released["flags"].keys())
+
+
+@pytest.mark.parametrize(("name", "released"), promised("signatures"))
+def test_a_released_call_still_fits(name, released):
+    now = observing.observe_signatures()[name]
+    if released is None:
+        assert now is None
+        return
+    positional = [parameter for parameter in released if parameter[1] != "KEYWORD_ONLY"]
+    assert now[: len(positional)] == positional
+    assert [parameter for parameter in released if parameter not in now] == []
+    assert all(parameter[2] is not None for parameter in now if parameter not in released)
