@@ -14,8 +14,8 @@ import numpy as np
 
 from benchmarks.bench import Bench, agree, lone_row, row, side_by_side, stepper, timed
 from emulator import Platform, Policy, Run, read_graph
-from emulator.models.dice import Dice
 from emulator.models.network import unpack
+from emulator.models.randomness import RandomStreams
 from emulator.recommenders.loading import built_in_names
 from emulator.recommenders.offers import OfferMaker
 from emulator.runs.settings import Settings
@@ -80,7 +80,7 @@ def ranker(run: Run, users: np.ndarray) -> Iterator[tuple[StoredGraph, Callable[
 
         def rank(name: str) -> Any:
             policy = settings.policy.under(Policy(recommender=name, top=TOP))
-            return OfferMaker(policy).ranked(graph, users, Dice(1, 1))
+            return OfferMaker(policy).ranked(graph, users, RandomStreams(1, 1))
 
         yield graph, rank
 

@@ -16,8 +16,8 @@ from emulator import Platform, Policy, read_graph
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import MemoryGraph
 from emulator.models.attachment import grow
-from emulator.models.dice import Dice
 from emulator.models.network import unpack
+from emulator.models.randomness import RandomStreams
 from emulator.runs.settings import Settings
 
 FRIENDS = "friends-of-friends"
@@ -114,7 +114,7 @@ def matrix_growth(bench: Bench) -> None:
         graph = MemoryGraph(LabelledGraph.drawn(grow(users, 10, 0.8, 0.3, 0.5, seed=1)))
         policy, audience = Policy(recommender=FRIENDS), np.arange(0, users, 5)
         maker = Settings.of(Platform(), policy=policy).offer_maker(in_study=True)
-        ((seconds, _),) = side_by_side(lambda: maker.offers(graph, audience, Dice(1, 1)))
+        ((seconds, _),) = side_by_side(lambda: maker.offers(graph, audience, RandomStreams(1, 1)))
         network = graph.network
         return 1e6 * seconds / network.followees[unpack(network.follows_of(audience))[1]].sum()
 

@@ -31,7 +31,7 @@ def workers() -> int:
     return max(1, int(chosen) // _sharers)
 
 
-def query_lanes() -> int:
+def concurrent_queries() -> int:
     """Unless told otherwise, no more than a server of unknown size should be sent at once."""
     return workers() if os.environ.get("WEAKTIES_WORKERS", "").strip() else min(8, workers())
 

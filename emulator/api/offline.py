@@ -124,7 +124,7 @@ def generate(
     """
     from emulator.graphs import writing
     from emulator.models.attachment import grow
-    from emulator.models.dice import new_seed
+    from emulator.models.randomness import new_seed
 
     writing.check_destination(Path(path))
     seed = new_seed() if seed is None else seed

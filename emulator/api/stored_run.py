@@ -15,7 +15,7 @@ from emulator.options.policy import Policy
 from emulator.recommenders.loading import as_list, functions_among
 from emulator.recommenders.trust import Untrusted
 from emulator.reports import browser
-from emulator.reports.words import run_summary as story
+from emulator.reports.words import run_summary
 from emulator.runs import creation, viewing
 from emulator.runs.settings import Settings
 from emulator.runs.ticking import Ticker
@@ -128,7 +128,7 @@ class Run:
 
     def summary(self) -> str:
         """What has happened, in the few lines that `weakties tick` ends with. Reads no graph."""
-        return story.closing_lines(viewing.outline(*self._key))
+        return run_summary.closing_lines(viewing.outline(*self._key))
 
     def browse(self, query: str | None = None, *, user: str | None = None) -> dict[str, Any]:
         """The `url` that opens Neo4j Browser on this run, its `cypher`, and `instructions`.
@@ -182,7 +182,9 @@ class Run:
         header = self._header()
         settings = Settings.stored(header.model, header.settings, self._functions)
         names = as_list(recommenders)
-        policies = evaluation.contenders(viewing.base_policy(settings), policy or Policy(), names)
+        policies = evaluation.policies_to_evaluate(
+            viewing.base_policy(settings), policy or Policy(), names
+        )
         graph, seed = viewing.whole_graph(*self._key), settings.seed if seed is None else seed
         if split is None:
             mutual = header.source.get("mutual") or header.source.get("undirected") or False

@@ -8,9 +8,9 @@ import numpy as np
 
 from emulator import limits
 from emulator.errors import SettingError
-from emulator.models.dice import Dice
 from emulator.models.game.dynamics import GROUPS
 from emulator.models.network import Floats, Ints, Network, pack, unpack
+from emulator.models.randomness import RandomStreams
 
 _COHORT_SHARE = 0.02
 """Users join in cohorts of this share of those present, and a cohort sees one set of weights."""
@@ -34,7 +34,7 @@ def grow(
             f"That makes {users * each:,} follows, and the limit is {limits.FOLLOWS:,}. "
             "Lower --users or --follows-per-user."
         )
-    generator = Dice(limits.whole("seed", seed, 0, limits.SEED), 0)("attachment")
+    generator = RandomStreams(limits.whole("seed", seed, 0, limits.SEED), 0)("attachment")
     membership = generator.permutation(np.arange(users) < round(minority * users)).astype(np.int64)
     appeal = generator.lognormal(0, limits.number("fitness", fitness, 0, 5), users)
     followers = np.zeros(users, np.int64)

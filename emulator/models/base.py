@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from emulator.models.dice import Dice
 from emulator.models.network import Change, Floats, Ints, Network
+from emulator.models.randomness import RandomStreams
 
 State = dict[str, Any]
 """What a model carries from tick to tick, as JSON. The key "strategy" goes into each record."""
@@ -16,7 +16,7 @@ State = dict[str, Any]
 
 @dataclass(frozen=True)
 class Turn:
-    dice: Dice
+    streams: RandomStreams
     acceptance: float
     network: Network
     state: State
@@ -36,7 +36,7 @@ class Dynamics(ABC):
         return None
 
     @abstractmethod
-    def begin(self, dice: Dice, given: Network | None) -> tuple[Network, State]:
+    def begin(self, streams: RandomStreams, given: Network | None) -> tuple[Network, State]:
         """Tick 0. A graph is given only if the model takes one."""
 
     @abstractmethod
@@ -44,7 +44,7 @@ class Dynamics(ABC):
         """What users do before the recommender runs."""
 
     @abstractmethod
-    def gains(self, measure: str, first: Mapping[str, Any]) -> tuple[float, float]:
+    def controller_gains(self, measure: str, first: Mapping[str, Any]) -> tuple[float, float]:
         """The default gain and damping for steering a measure, given those of tick 0."""
 
     def audience(self, turn: Turn) -> Ints:

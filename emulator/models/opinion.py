@@ -7,9 +7,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from emulator.models.base import Dynamics, State, Turn
-from emulator.models.dice import Dice
 from emulator.models.game.dynamics import GROUPS
 from emulator.models.network import Change, Floats, Ints, Network, nothing, pack, unpack
+from emulator.models.randomness import RandomStreams
 from emulator.options.models import Opinion
 
 
@@ -19,16 +19,16 @@ class OpinionDynamics(Dynamics):
 
     model: Opinion
 
-    def begin(self, dice: Dice, given: Network | None) -> tuple[Network, State]:
-        x, y = dice("places").random((2, self.model.size))
-        q_red, q_blue = dice("values").uniform(-0.5, 0.5, (2, self.model.size))
+    def begin(self, streams: RandomStreams, given: Network | None) -> tuple[Network, State]:
+        x, y = streams("places").random((2, self.model.size))
+        q_red, q_blue = streams("values").uniform(-0.5, 0.5, (2, self.model.size))
         traits = {"q_red": q_red, "q_blue": q_blue, "x": x, "y": y}
         return Network(
             GROUPS, _opinions(q_red, q_blue), _ties(x, y, self.model.radius), traits=traits
         ), {}
 
     def act(self, turn: Turn) -> tuple[Change, State]:
-        network, generator = turn.network, turn.dice("steps")
+        network, generator = turn.network, turn.streams("steps")
         offsets, neighbours = network.offsets, unpack(network.follows)[1]
         speakers = generator.integers(network.size, size=network.size)
         degrees = np.diff(offsets)[speakers]
@@ -51,7 +51,7 @@ class OpinionDynamics(Dynamics):
         traits = {name: np.array(value) for name, value in zip(self.traits, values, strict=True)}
         return Change(membership=np.array(opinions), traits=traits), turn.state
 
-    def gains(self, measure: str, first: Mapping[str, Any]) -> tuple[float, float]:
+    def controller_gains(self, measure: str, first: Mapping[str, Any]) -> tuple[float, float]:
         # Opinions persist, so this needs damping as the platform does.
         density = max(1, first["follows"]) / self.model.size**2
         gain = 0.2 * {"segregation": 1 / density, "modularity": 2.0}.get(measure, 1.0)

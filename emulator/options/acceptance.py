@@ -48,7 +48,7 @@ class Rule:
     def first_memory(self) -> Memory:
         return {"acceptance": self.start}
 
-    def entering(self, memory: Memory, tick: int, dice: Callable[[str], Any]) -> Memory:
+    def entering(self, memory: Memory, tick: int, streams: Callable[[str], Any]) -> Memory:
         """Set acceptance for the tick that begins."""
         return self.first_memory()
 
@@ -109,11 +109,11 @@ class Markov(Rule):
     def first_memory(self) -> Memory:
         return {"acceptance": self.start, "state": self.states.index(self.start)}
 
-    def entering(self, memory: Memory, tick: int, dice: Callable[[str], Any]) -> Memory:
+    def entering(self, memory: Memory, tick: int, streams: Callable[[str], Any]) -> Memory:
         if tick % self.hold or self.transitions is None:
             return memory
         row = self.transitions[memory["state"]]
-        state = int(dice("markov").choice(len(row), p=[p / sum(row) for p in row]))
+        state = int(streams("markov").choice(len(row), p=[p / sum(row) for p in row]))
         return {"acceptance": self.states[state], "state": state}
 
 
@@ -177,7 +177,7 @@ class Feedback(Rule):
             damping=damping if self.damping is None else self.damping,
         )
 
-    def entering(self, memory: Memory, tick: int, dice: Callable[[str], Any]) -> Memory:
+    def entering(self, memory: Memory, tick: int, streams: Callable[[str], Any]) -> Memory:
         error, earlier = memory["error"], memory["earlier_error"]
         if error is None:
             return memory

@@ -9,8 +9,8 @@ import numpy as np
 
 from emulator.errors import WeaktiesError
 from emulator.graphs.working import WorkingGraph
-from emulator.models.dice import Dice
 from emulator.models.network import Bools, Floats, Ints, nothing
+from emulator.models.randomness import RandomStreams
 from emulator.store.bolt.connection import Connect
 
 
@@ -34,7 +34,7 @@ class Scored:
 @dataclass(frozen=True)
 class Request:
     audience: Ints
-    dice: Dice
+    streams: RandomStreams
     params: Mapping[str, Any]
     """Those that were given, without the defaults."""
     limit: int | None

@@ -69,12 +69,12 @@ def texts(recommender: Recommender) -> dict[str, str | None]:
     return dict.fromkeys(LANGUAGES) | {recommender.language: recommender.text}
 
 
-def restored(settings: Mapping[str, Any], at_hand: Sequence[Recommender] = ()) -> Recommender:
-    """A function is only a name and a text, unless it is among those `at_hand`."""
+def restored(settings: Mapping[str, Any], functions: Sequence[Recommender] = ()) -> Recommender:
+    """A function is only a name and a text, unless it is among `functions`."""
     language = next(each for each in LANGUAGES if settings.get(each) is not None)
     stored = settings["recommender"], settings[language]
     alike = (
-        each for each in at_hand if (each.language, each.name, each.text) == (language, *stored)
+        each for each in functions if (each.language, each.name, each.text) == (language, *stored)
     )
     return next(alike, None) or LANGUAGES[language](*stored)
 

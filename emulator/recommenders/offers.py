@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from emulator.graphs.working import WorkingGraph
-from emulator.models.dice import Dice
 from emulator.models.network import Bools, Ints, Network, nothing, unpack
+from emulator.models.randomness import RandomStreams
 from emulator.progress import log
 from emulator.recommenders.base import Request, Scored
 from emulator.recommenders.declined import Declined
@@ -41,27 +41,35 @@ class OfferMaker:
 
     def check_on(self, graph: WorkingGraph) -> None:
         everyone = np.arange(graph.network.size)
-        self._scorer.check_on(graph, self._request(everyone, Dice(0, 1), nothing()))
+        self._scorer.check_on(graph, self._request(everyone, RandomStreams(0, 1), nothing()))
 
     def candidates(
-        self, graph: WorkingGraph, audience: Ints, dice: Dice, declined: Declined | None = None
+        self,
+        graph: WorkingGraph,
+        audience: Ints,
+        streams: RandomStreams,
+        declined: Declined | None = None,
     ) -> Scored:
         """Each user's top candidates, or all of them when sampling. Sorted by pair."""
         if not len(audience):
             return Scored()
-        withheld = np.sort(self._withheld(declined or Declined(), dice.tick).pairs)
-        rows = self._scorer.score(graph, self._request(audience, dice, withheld))
-        found = shortlist(rows, self.policy, graph.network, withheld, dice.integer("ties"))
+        withheld = np.sort(self._withheld(declined or Declined(), streams.tick).pairs)
+        rows = self._scorer.score(graph, self._request(audience, streams, withheld))
+        found = shortlist(rows, self.policy, graph.network, withheld, streams.integer("ties"))
         self._watch(found)
         return found
 
     def offers(
-        self, graph: WorkingGraph, audience: Ints, dice: Dice, declined: Declined | None = None
+        self,
+        graph: WorkingGraph,
+        audience: Ints,
+        streams: RandomStreams,
+        declined: Declined | None = None,
     ) -> Scored:
-        found = self.candidates(graph, audience, dice, declined)
+        found = self.candidates(graph, audience, streams, declined)
         left_out = self._sampled(found.pairs)
         if left_out.any():
-            left_out[left_out] = dice("offers").random(left_out.sum()) >= found.scores[left_out]
+            left_out[left_out] = streams("offers").random(left_out.sum()) >= found.scores[left_out]
         return found[~left_out]
 
     def _sampled(self, pairs: Ints) -> Bools:
@@ -69,9 +77,15 @@ class OfferMaker:
         return np.full(len(pairs), self.policy.top is None)
 
     def ranked(
-        self, graph: WorkingGraph, audience: Ints, dice: Dice, declined: Declined | None = None
+        self,
+        graph: WorkingGraph,
+        audience: Ints,
+        streams: RandomStreams,
+        declined: Declined | None = None,
     ) -> Scored:
-        return best_first(self.candidates(graph, audience, dice, declined), dice.integer("ties"))
+        return best_first(
+            self.candidates(graph, audience, streams, declined), streams.integer("ties")
+        )
 
     def remembering(self, declined: Declined, refused: Ints, tick: int) -> Declined:
         """What to carry to the next tick, once these offers were refused in this one."""
@@ -84,12 +98,12 @@ class OfferMaker:
     def _withheld(self, declined: Declined, tick: int) -> Declined:
         return declined.since(tick - self.policy.fatigue)
 
-    def _request(self, audience: Ints, dice: Dice, withheld: Ints) -> Request:
+    def _request(self, audience: Ints, streams: RandomStreams, withheld: Ints) -> Request:
         policy, limit = self.policy, self.policy.top
         if limit is not None and len(withheld):
             limit += int(np.bincount(unpack(withheld)[0]).max())
         return Request(
-            audience, dice, policy.params, limit, policy.favours_cross, policy.time_limit
+            audience, streams, policy.params, limit, policy.favours_cross, policy.time_limit
         )
 
     def _watch(self, found: Scored) -> None:

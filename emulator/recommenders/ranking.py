@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from emulator.models.dice import PRIME
 from emulator.models.network import (
     Floats,
     Ints,
     unpack,
 )
+from emulator.models.randomness import PRIME
 from emulator.recommenders.base import Scored
 
 

@@ -95,11 +95,11 @@ class ResolvedPolicy:
 
     @classmethod
     def from_options(
-        cls, options: Mapping[str, Any], at_hand: Sequence[Recommender] = ()
+        cls, options: Mapping[str, Any], functions: Sequence[Recommender] = ()
     ) -> "ResolvedPolicy":
         """A run that was stored before an option existed has its usual value."""
         chosen = _USUAL | {name: options[name] for name in _STORED if name in options}
-        return cls(loading.restored(options, at_hand), chosen)
+        return cls(loading.restored(options, functions), chosen)
 
 
 def _check_built_in(values: Mapping[str, Any]) -> None:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from emulator.graphs.working import WorkingGraph
-from emulator.models.dice import Dice
 from emulator.models.network import Bools, Ints, Network, unpack
+from emulator.models.randomness import RandomStreams
 from emulator.recommenders.base import Recommender, Scored
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
@@ -31,7 +31,9 @@ class Rollout:
     def treated(self, ids: list[str], seed: int) -> Bools:
         """Users stand in one seeded order, by id, so that raising the share keeps those treated."""
         hashes = np.array([zlib.crc32(user.encode()) for user in ids], np.uint64)
-        for salt in Dice(seed, self.since)("cohorts").integers(2**63, size=3, dtype=np.uint64):
+        for salt in RandomStreams(seed, self.since)("cohorts").integers(
+            2**63, size=3, dtype=np.uint64
+        ):
             hashes = (hashes ^ hashes >> np.uint64(29) ^ salt) * np.uint64(0x9E3779B97F4A7C15)
         treated = np.zeros(len(ids), bool)
         treated[np.argsort(hashes, kind="stable")[: round(self.share * len(ids))]] = True
@@ -41,8 +43,10 @@ class Rollout:
         return vars(self) | {"old": self.old.options()}
 
     @classmethod
-    def from_options(cls, options: Mapping[str, Any], at_hand: Sequence[Recommender]) -> "Rollout":
-        return cls(**{**options, "old": ResolvedPolicy.from_options(options["old"], at_hand)})
+    def from_options(
+        cls, options: Mapping[str, Any], functions: Sequence[Recommender]
+    ) -> "Rollout":
+        return cls(**{**options, "old": ResolvedPolicy.from_options(options["old"], functions)})
 
 
 class RolloutMaker(OfferMaker):
@@ -65,13 +69,19 @@ class RolloutMaker(OfferMaker):
         self._old.check_alone(connect)
 
     def candidates(
-        self, graph: WorkingGraph, audience: Ints, dice: Dice, declined: Declined | None = None
+        self,
+        graph: WorkingGraph,
+        audience: Ints,
+        streams: RandomStreams,
+        declined: Declined | None = None,
     ) -> Scored:
         if self._ids is not graph.ids:
-            self._ids, self._treated = graph.ids, self._rollout.treated(graph.ids, dice.seed)
+            self._ids, self._treated = graph.ids, self._rollout.treated(graph.ids, streams.seed)
         treated = self._treated[audience]
-        new = super().candidates(graph, audience[treated], dice, declined)
-        both = Scored.joined([new, self._old.candidates(graph, audience[~treated], dice, declined)])
+        new = super().candidates(graph, audience[treated], streams, declined)
+        both = Scored.joined(
+            [new, self._old.candidates(graph, audience[~treated], streams, declined)]
+        )
         return both[np.argsort(both.pairs)]
 
     def _sampled(self, pairs: Ints) -> Bools:

@@ -22,8 +22,7 @@ from emulator.reports.sections import Section
 from emulator.reports.tables import results as tables
 from emulator.reports.tables.layout import Table
 from emulator.reports.timeline import Report, change_label, settings_at
-from emulator.reports.words import run_summary as story
-from emulator.reports.words import study_summary as study_story
+from emulator.reports.words import run_summary, study_summary
 from emulator.reports.words.verdict import verdict
 from emulator.reports.words.wording import joined
 from emulator.runs.viewing import View
@@ -110,9 +109,12 @@ def runs_chapter(views: Sequence[View], title: str | None = None) -> Chapter:
     reports = [view.report for view in views]
     if len(reports) == 1:
         changes = (f"From tick {c['tick']}: {change_label(c)}." for c in reports[0]["changes"])
-        lead, points = story.headline(reports[0]), [*story.details(reports[0]), *changes]
+        lead, points = (
+            run_summary.headline(reports[0]),
+            [*run_summary.details(reports[0]), *changes],
+        )
     else:
-        lead, points = story.comparison(reports), story.comparison_details(reports)
+        lead, points = run_summary.comparison(reports), run_summary.comparison_details(reports)
     commands = "\n".join(line for report in reports for line in reproducing(report))
     return Chapter(
         title or " and ".join(report["name"] for report in reports),
@@ -174,8 +176,8 @@ def sweep_chapter(results: Mapping[str, Any], command: str | None) -> Chapter:
     varied = cells[0]["options"]
     return Chapter(
         f"A sweep of {', '.join(varied) or 'seeds'} in the {results['model']} model",
-        study_story.sweep_headline(results),
-        study_story.sweep_details(results),
+        study_summary.sweep_headline(results),
+        study_summary.sweep_details(results),
         study_plots.sweep_plots(results),
         [
             Section("Results", tables.sweep_summary(results)),
@@ -186,7 +188,7 @@ def sweep_chapter(results: Mapping[str, Any], command: str | None) -> Chapter:
 
 
 def equilibrium_chapter(result: Mapping[str, Any]) -> Chapter:
-    lead, *points = study_story.equilibrium_lines(result)
+    lead, *points = study_summary.equilibrium_lines(result)
     settings = result["settings"]
     return Chapter(
         f"The equilibrium under {settings['recommender']}",

@@ -8,7 +8,7 @@ from emulator.errors import plural
 from emulator.reports import sections
 from emulator.reports.document import Document, page
 from emulator.reports.tables import results as tables
-from emulator.reports.words import study_summary as study_story
+from emulator.reports.words import study_summary
 from emulator.reports.words.taste import fit_text
 from emulator.reports.words.wording import wrapped
 from emulator.runs.viewing import View
@@ -51,7 +51,7 @@ def of_sweep(results: Mapping[str, Any], *, command: str | None = None) -> Docum
     """From `Database.sweep`. The page shows any `command` as the way to make it again."""
 
     def table() -> str:
-        lead, notes = study_story.sweep_headline(results), study_story.sweep_details(results)
+        lead, notes = study_summary.sweep_headline(results), study_summary.sweep_details(results)
         return "\n".join([wrapped(lead), "", str(tables.sweep_summary(results)), "", *notes, ""])
 
     return Document(
@@ -97,7 +97,7 @@ def of_equilibrium(result: Mapping[str, Any]) -> Document:
     ]
     return Document(
         result,
-        lambda: "\n  ".join(study_story.equilibrium_lines(result)) + "\n",
+        lambda: "\n  ".join(study_summary.equilibrium_lines(result)) + "\n",
         lambda: rows,
         _chapter("equilibrium_chapter", result),
     )

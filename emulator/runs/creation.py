@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from emulator import limits
 from emulator.errors import SettingError
 from emulator.graphs.labelled import LabelledGraph
-from emulator.models.measures.shape import is_mutual
+from emulator.models.measures.structure import is_mutual
 from emulator.runs import engine, tastes
 from emulator.runs.measured_utility import utility_for
 from emulator.runs.settings import Settings
@@ -70,7 +70,7 @@ def create(
         replacing = drafts.check_free(
             transaction, name or _free_name(connection, settings), replace and bool(name)
         )
-    settings.warn_of_borrowed_formula()
+    settings.warn_if_formula_misapplied()
     settings = settings.fitted_to(lambda: tastes.learn(graph))
     with drafts.draft(connection) as draft:
         nodes = load(connection, draft.name, graph)

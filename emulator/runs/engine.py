@@ -11,9 +11,9 @@ from emulator.errors import WeaktiesError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import WorkingGraph
 from emulator.models.base import State, Turn
-from emulator.models.dice import Dice
 from emulator.models.measures.counts import gini, measure
 from emulator.models.network import Bools, Change, Ints, Network, among, nothing, union, unpack
+from emulator.models.randomness import RandomStreams
 from emulator.recommenders.base import Scored
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
@@ -36,7 +36,7 @@ class Outcome:
 
 def starting_graph(settings: Settings, given: LabelledGraph | None) -> tuple[LabelledGraph, State]:
     network, state = settings.dynamics.begin(
-        Dice(settings.seed, 0), given.network if given else None
+        RandomStreams(settings.seed, 0), given.network if given else None
     )
     return given or LabelledGraph.drawn(network), state
 
@@ -46,7 +46,9 @@ def open_run(
 ) -> tuple[Settings, Outcome]:
     """Tick 0. The settings come back with the defaults that depend on the graph."""
     measures = measure(graph.counts())
-    rule = settings.acceptance.tuned(lambda steered: settings.dynamics.gains(steered, measures))
+    rule = settings.acceptance.tuned(
+        lambda steered: settings.dynamics.controller_gains(steered, measures)
+    )
     memory = rule.having_measured(rule.first_memory(), measures)
     state = {"acceptance": memory, "model": model_state, "declined": Declined().to_json()}
     idle = _activity(graph.network, nothing(), nothing(), nothing(), nothing())
@@ -62,20 +64,24 @@ def advance(
     measured: bool = True,
 ) -> Outcome:
     """One tick. Unless it is `measured`, work that no later tick depends on is skipped."""
-    model, rule, dice = settings.dynamics, settings.acceptance, Dice(settings.seed, tick)
-    memory = rule.entering(state["acceptance"], tick, dice)
+    model, rule, streams = (
+        settings.dynamics,
+        settings.acceptance,
+        RandomStreams(settings.seed, tick),
+    )
+    memory = rule.entering(state["acceptance"], tick, streams)
     since = tick if model.dates_follows else None
     before = graph.network
-    acted, model_state = model.act(Turn(dice, memory["acceptance"], before, state["model"]))
+    acted, model_state = model.act(Turn(streams, memory["acceptance"], before, state["model"]))
     graph.apply(acted, since)
 
-    turn = Turn(dice, memory["acceptance"], graph.network, model_state)
+    turn = Turn(streams, memory["acceptance"], graph.network, model_state)
     offers, taken, settled, declined = Scored(), np.zeros(0, bool), Change(), Declined()
     measured = measured or bool(rule.ticks_reviewed)
     if maker and (measured or maker.remembers or not model.forgets_offers):
         audience, declined = model.audience(turn), Declined.from_json(state["declined"])
-        offers = maker.offers(graph, audience, dice, declined)
-        taken = dice("acceptance").random(len(offers)) < model.chances(turn, offers.pairs)
+        offers = maker.offers(graph, audience, streams, declined)
+        taken = streams("acceptance").random(len(offers)) < model.chances(turn, offers.pairs)
         settled = model.settle(turn, audience, offers.pairs[taken])
         graph.apply(settled, since)
         declined = maker.remembering(declined, offers.pairs[~taken], tick)

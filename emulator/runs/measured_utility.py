@@ -9,11 +9,11 @@ import numpy as np
 
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import WorkingGraph
-from emulator.models.dice import Dice
 from emulator.models.game import utility
 from emulator.models.game.dynamics import GROUPS, block_model, redrawn
 from emulator.models.game.surfaces import Fit, Samples, fit, spread_strategies
 from emulator.models.network import Floats, Network, unpack
+from emulator.models.randomness import RandomStreams
 from emulator.options.catalogue import bearing_on_results
 from emulator.options.models import Game
 from emulator.progress import log, task
@@ -50,7 +50,7 @@ def draw_terms(
     first: int = 1,
 ) -> list[Floats]:
     """For each pair of strategies, on a graph of its own: each group's terms, for one member."""
-    blank = block_model(sizes, dict.fromkeys(GROUPS, 1.0), Dice(seed, 0)("follows"))
+    blank = block_model(sizes, dict.fromkeys(GROUPS, 1.0), RandomStreams(seed, 0)("follows"))
     maker, rows = OfferMaker(policy, quiet=first > 1, in_study=True), []
     with (
         working_copy(connect, LabelledGraph.drawn(blank), maker.reads_store, len(strategies)) as (
@@ -60,22 +60,26 @@ def draw_terms(
         task("Measuring the utility", len(strategies)) as advance,
     ):
         for number, pair in enumerate(strategies, first):
-            dice = Dice(Dice(seed, number).integer("graph"), 1)  # $tick is 1 on every graph.
-            drawn = block_model(sizes, dict(zip(GROUPS, pair, strict=True)), dice("follows"))
+            streams = RandomStreams(
+                RandomStreams(seed, number).integer("graph"), 1
+            )  # $tick is 1 on every graph.
+            drawn = block_model(sizes, dict(zip(GROUPS, pair, strict=True)), streams("follows"))
             graph.apply(redrawn(graph.network, drawn))
             if number == 1:
                 maker.check_on(graph)
-            rows.append([*_rewards(maker, graph, dice), *_luck(drawn, pair)])
+            rows.append([*_rewards(maker, graph, streams), *_residuals(drawn, pair)])
             done()
             advance(1)
     return list(np.array(rows).transpose(1, 0, 2))
 
 
-def _rewards(maker: OfferMaker, graph: WorkingGraph, dice: Dice) -> tuple[Floats, Floats]:
+def _rewards(
+    maker: OfferMaker, graph: WorkingGraph, streams: RandomStreams
+) -> tuple[Floats, Floats]:
     """The chances of being offered to the other group, summed; and brokerage."""
     network = graph.network
     sizes = np.bincount(network.membership)
-    found = maker.candidates(graph, np.arange(network.size), dice)
+    found = maker.candidates(graph, np.arange(network.size), streams)
     cross = found[network.crosses(found.pairs)]
     chances = np.minimum(cross.scores, 1) if maker.policy.top is None else np.ones(len(cross))
     exposure = np.bincount(network.membership[unpack(cross.pairs)[1]], chances, 2)
@@ -85,7 +89,7 @@ def _rewards(maker: OfferMaker, graph: WorkingGraph, dice: Dice) -> tuple[Floats
     ) / sizes
 
 
-def _luck(network: Network, strategies: Floats) -> tuple[Floats, Floats]:
+def _residuals(network: Network, strategies: Floats) -> tuple[Floats, Floats]:
     sizes, crosses = np.bincount(network.membership), network.crosses(network.follows)
     groups = network.membership[unpack(network.follows)[0]]
     cross, inside = (np.bincount(groups[which], minlength=2) for which in (crosses, ~crosses))
@@ -97,20 +101,20 @@ def fit_utility(
 ) -> tuple[Fit, int]:
     # A larger graph averages over more users, so fewer are needed.
     count = int(np.clip(_MOST_GRAPHS * (20 / max(sizes)) ** 1.5, _FEWEST_GRAPHS, _MOST_GRAPHS))
-    strategies = spread_strategies(count, Dice(seed, 0)("strategies"))
-    exposure, brokerage, *luck = draw_terms(connect, policy, sizes, strategies, seed)
-    return fit(Samples(strategies, exposure + brokerage, *luck)), len(strategies)
+    strategies = spread_strategies(count, RandomStreams(seed, 0)("strategies"))
+    exposure, brokerage, *residuals = draw_terms(connect, policy, sizes, strategies, seed)
+    return fit(Samples(strategies, exposure + brokerage, *residuals)), len(strategies)
 
 
-def doubts_of(fitted: Fit, found: utility.Equilibria) -> list[str]:
-    doubts = []
+def equilibrium_warnings(fitted: Fit, found: utility.Equilibria) -> list[str]:
+    warnings = []
     if fitted.poor:
-        doubts.append(
+        warnings.append(
             f"The fit is poor: a smooth surface misses the measured utility by {fitted.misfit:.2g} "
             "or more, so the equilibrium may be further off than its interval says."
         )
     if not found.spans:
-        doubts.append(
+        warnings.append(
             "The best-response curves never meet, so no pure equilibrium was found and play may "
             "cycle. The strategies given are where the curves come closest."
         )
@@ -121,11 +125,11 @@ def doubts_of(fitted: Fit, found: utility.Equilibria) -> list[str]:
             else f"{_place(first)} to {_place(last)}"
             for first, last in found.spans[:4]
         )
-        doubts.append(
+        warnings.append(
             f"The equilibrium is not unique: the best-response curves meet at {'; '.join(places)}. "
             "The most even one is given, and where play ends depends on where it starts."
         )
-    return doubts
+    return warnings
 
 
 def _place(strategies: Sequence[float]) -> str:
@@ -149,14 +153,14 @@ def utility_for(connect: Connect, settings: Settings) -> dict[str, Any]:
             fitted, _ = fit_utility(connect, policy, measured_sizes(settings.model.sizes), 0)
             acceptance = settings.acceptance.first_memory()["acceptance"]
             found = utility.equilibria(fitted.red.matrix(), fitted.blue.matrix(), acceptance)
-            for doubt in doubts_of(fitted, found):
-                log.warning(doubt)
+            for warning in equilibrium_warnings(fitted, found):
+                log.warning(warning)
             _played[key] = fitted
-    warn_of_memory(settings.policy)
+    warn_of_fatigue(settings.policy)
     surfaces = {group: getattr(_played[key], group).matrix().round(9).tolist() for group in GROUPS}
     return {"utility": surfaces}
 
 
-def warn_of_memory(policy: ResolvedPolicy) -> None:
+def warn_of_fatigue(policy: ResolvedPolicy) -> None:
     if policy.fatigue:
         log.warning("The utility is that of one tick, so it takes no account of fatigue.")

@@ -8,8 +8,8 @@ from typing import Any
 
 from emulator.errors import SettingError
 from emulator.models.base import Dynamics
-from emulator.models.dice import new_seed
 from emulator.models.dynamics import dynamics_of
+from emulator.models.randomness import new_seed
 from emulator.options.acceptance import Acceptance, Fixed, Rule, rule_from
 from emulator.options.catalogue import SEED, TICKS, by_name, how_it_runs
 from emulator.options.declaring import built, values_of
@@ -64,14 +64,16 @@ class Settings:
 
     @classmethod
     def stored(
-        cls, model_name: str, options: Mapping[str, Any], at_hand: Sequence[Recommender] = ()
+        cls, model_name: str, options: Mapping[str, Any], functions: Sequence[Recommender] = ()
     ) -> "Settings":
-        """The reverse of `options`. `at_hand` are functions that the run may need."""
+        """The reverse of `options`. `functions` are recommenders that the run may need."""
         model = built(MODELS[model_name], options)
-        policy = ResolvedPolicy.from_options(options, at_hand) if model.takes_recommender else None
+        policy = (
+            ResolvedPolicy.from_options(options, functions) if model.takes_recommender else None
+        )
         rule = rule_from(options, model.default_acceptance)
         rolling = options.get("rollout")
-        rollout = Rollout.from_options(rolling, at_hand) if rolling else None
+        rollout = Rollout.from_options(rolling, functions) if rolling else None
         return cls(model, rule, policy, options["seed"], options.get("events", False), rollout)
 
     def options(self) -> dict[str, Any]:
@@ -130,7 +132,7 @@ class Settings:
         usual = (isinstance(self.model, Game) and self.acceptance.ticks_to_show) or TICKS.usual
         return int(TICKS.checked(usual if given is None else given))
 
-    def warn_of_borrowed_formula(self) -> None:
+    def warn_if_formula_misapplied(self) -> None:
         borrowed = self.dynamics.best_response == "formula" and not _left_alone(self.model)
         if borrowed and self.policy and not self.policy.is_papers_arm:
             log.warning(

@@ -59,10 +59,10 @@ class Ticker:
         uid: str,
         acceptance: float | None = None,
         policy: Policy | None = None,
-        at_hand: Sequence[Recommender] = (),
+        functions: Sequence[Recommender] = (),
         rollout: float | None = None,
     ) -> None:
-        self._at_hand = at_hand
+        self._functions = functions
         self._connection, self._name, self._uid = connection, name, uid
         self._acceptance, self._policy, self._rollout = acceptance, policy, rollout
         self._held: tuple[Header, Settings, StoredGraph] | None = None
@@ -180,7 +180,7 @@ class Ticker:
         if held and held[0].commit == stored.commit:
             held[2].continue_in(transaction)
             return stored, held[1], held[2]
-        settings = Settings.stored(stored.model, stored.settings, self._at_hand)
+        settings = Settings.stored(stored.model, stored.settings, self._functions)
         played = self._played
         if played and settings.policy and settings.policy.recommender == played.recommender:
             # --trust and --engine are not stored, and hold for the whole command.
@@ -206,7 +206,7 @@ class Ticker:
             maker.check_on(graph)
         state = header.state
         if bearing_on_results(dict.fromkeys(names)).keys() - _NO_BEARING_ON_UTILITY:
-            new.warn_of_borrowed_formula()
+            new.warn_if_formula_misapplied()
             state = state | {"model": state["model"] | utility_for(lambda: self._connection, new)}
         change = {
             "tick": header.tick + 1,

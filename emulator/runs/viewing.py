@@ -9,11 +9,11 @@ import numpy as np
 from emulator.errors import WeaktiesError, listing
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.tables.values import as_text, clean
-from emulator.models.dice import Dice
 from emulator.models.measures.controversy import controversy
 from emulator.models.measures.counts import measure
-from emulator.models.measures.shape import shape
+from emulator.models.measures.structure import shape
 from emulator.models.network import NO_GROUP, Network, unpack
+from emulator.models.randomness import RandomStreams
 from emulator.options.catalogue import how_it_runs
 from emulator.options.models import Platform
 from emulator.options.policy import Policy
@@ -22,7 +22,7 @@ from emulator.recommenders.base import Recommender
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
-from emulator.runs import who_gains as gains
+from emulator.runs import who_gains
 from emulator.runs.settings import Settings
 from emulator.runs.ticking import prepared
 from emulator.store import catalogue, reading
@@ -54,7 +54,7 @@ def view(connection: Connection, name: str, uid: str, by: str | None = None) -> 
             "mixing": snapshot.graph.mixing(),
         }
         records = catalogue.records(transaction, header)
-        gained = gains.of_run(snapshot.graph, header, records, by)
+        gained = who_gains.of_run(snapshot.graph, header, records, by)
     report = {
         "name": name,
         "model": header.model,
@@ -107,7 +107,7 @@ def user_rows(connection: Connection, name: str, uid: str) -> list[dict[str, Any
         header = catalogue.lock(transaction, name, uid)
         snapshot = reading.read(transaction, header)
         snapshot.warn_of_strays()
-        return gains.user_rows(snapshot.graph, header)
+        return who_gains.user_rows(snapshot.graph, header)
 
 
 def events(connection: Connection, name: str, uid: str) -> Iterator[tuple[Any, ...]]:
@@ -136,12 +136,12 @@ def preview(
     users: Sequence[str] | None,
     policy: Policy | None,
     explained: int = 0,
-    at_hand: Sequence[Recommender] = (),
+    functions: Sequence[Recommender] = (),
 ) -> list[dict[str, Any]]:
     """The next tick's candidates. The first `explained` rows also get names, groups and links."""
     with connection.transaction() as transaction:
         header = catalogue.lock(transaction, name, uid)
-        settings = Settings.stored(header.model, header.settings, at_hand)
+        settings = Settings.stored(header.model, header.settings, functions)
         policy = policy or Policy()
         # In a rollout each user gets its cohort's policy, unless another is being tried.
         maker = (
@@ -153,10 +153,10 @@ def preview(
         maker.check_alone(lambda: connection)
         graph, header = prepared(transaction, header, settings)
         maker.check_on(graph)
-        audience, dice = _audience(graph, users), Dice(settings.seed, header.tick + 1)
+        audience, streams = _audience(graph, users), RandomStreams(settings.seed, header.tick + 1)
         with task("Recommending"):
             declined = Declined.from_json(header.state["declined"])
-            found = maker.ranked(graph, np.sort(audience), dice, declined)
+            found = maker.ranked(graph, np.sort(audience), streams, declined)
         place = np.zeros(graph.network.size, np.int64)
         place[audience] = np.arange(len(audience))
         found = found[np.argsort(place[unpack(found.pairs)[0]], kind="stable")]

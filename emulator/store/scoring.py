@@ -17,7 +17,7 @@ from emulator.store.bolt.connection import Transaction
 from emulator.store.bolt.deadline import OutOfTime, run_jobs
 from emulator.store.nodes import STRANGER
 from emulator.store.stored_graph import StoredGraph
-from emulator.workers import query_lanes
+from emulator.workers import concurrent_queries
 
 __all__ = ["OutOfTime", "Query", "can_retry_smaller", "on_graph", "score"]
 
@@ -113,16 +113,16 @@ def can_retry_smaller(graph: StoredGraph, request: Query) -> bool:
 
 
 def _batch_count(graph: StoredGraph, request: Query) -> int:
-    served, lanes = len(request.audience), 1 if graph.uncommitted else query_lanes()
+    served, threads = len(request.audience), 1 if graph.uncommitted else concurrent_queries()
     if not request.divisible:
         return 1
     if request.whole_graph:
         # Each part repeats the query's pass over the graph, so parts are few and large.
-        rounds = math.ceil(served / (_LARGEST_SPLIT * lanes))
-        count = min(rounds * lanes, served // _SMALLEST_SPLIT)
+        rounds = math.ceil(served / (_LARGEST_SPLIT * threads))
+        count = min(rounds * threads, served // _SMALLEST_SPLIT)
     else:
         # Several for each worker, since users differ widely in cost.
-        even = min(5 * lanes, served // _SMALLEST_BATCH) if lanes > 1 else 1
+        even = min(5 * threads, served // _SMALLEST_BATCH) if threads > 1 else 1
         # Each batch is sent every parameter, so with long ones there must not be ever more batches.
         count = even if request.has_long_parameters else max(even, served // _LARGEST_BATCH)
     return min(max(1, count) << request.halvings, max(1, served))
@@ -145,4 +145,4 @@ def on_graph(
             return job(reader)
 
     routed = [partial(on_reader, job) for job in jobs]
-    return run_jobs(routed, query_lanes(), seconds, partial(connection.terminate, tag))
+    return run_jobs(routed, concurrent_queries(), seconds, partial(connection.terminate, tag))

@@ -4,18 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from emulator.models.dice import Dice
 from emulator.models.game import utility
 from emulator.models.game.dynamics import GROUPS
+from emulator.models.randomness import RandomStreams
 from emulator.options.models import Game
 from emulator.progress import log
 from emulator.recommenders.offers import OfferMaker
 from emulator.runs.measured_utility import (
-    doubts_of,
     draw_terms,
+    equilibrium_warnings,
     fit_utility,
     measured_sizes,
-    warn_of_memory,
+    warn_of_fatigue,
 )
 from emulator.runs.settings import Settings
 from emulator.store.bolt.connection import Connect
@@ -30,18 +30,18 @@ def find_equilibrium(connect: Connect, settings: Settings) -> dict[str, Any]:
     policy, seed = settings.policy, settings.seed
     acceptance: float = settings.acceptance.first_memory()["acceptance"]
     OfferMaker(policy, in_study=True).check_alone(connect)
-    warn_of_memory(policy)
+    warn_of_fatigue(policy)
     sizes = measured_sizes(settings.model.sizes)
     fitted, graphs = fit_utility(connect, policy, sizes, seed)
     red, blue = fitted.red.matrix(), fitted.blue.matrix()
     strategy = fitted.solve(acceptance)
-    interval = fitted.interval(acceptance, Dice(seed, 0)("interval")).round(3)
+    interval = fitted.interval(acceptance, RandomStreams(seed, 0)("interval")).round(3)
     found = utility.equilibria(red, blue, acceptance)
-    doubts = doubts_of(fitted, found)
+    warnings = equilibrium_warnings(fitted, found)
     if np.ptp(interval, axis=1).max() > _WIDE_INTERVAL:
-        doubts.append("The interval is wide: the measurements fix the equilibrium only loosely.")
-    for doubt in doubts:
-        log.warning(doubt)
+        warnings.append("The interval is wide: the measurements fix the equilibrium only loosely.")
+    for warning in warnings:
+        log.warning(warning)
 
     repeated = np.tile(strategy, (_GRAPHS_AT_EQUILIBRIUM, 1))
     exposure = draw_terms(connect, policy, sizes, repeated, seed, graphs + 1)[0].mean(axis=0)
@@ -60,7 +60,7 @@ def find_equilibrium(connect: Connect, settings: Settings) -> dict[str, Any]:
             "graphs": graphs,
             "size": list(sizes),
         },
-        "warnings": doubts,
+        "warnings": warnings,
         "best_responses": {
             "other": others.tolist(),
             "red": utility.best_responses(red, acceptance, others).round(3).tolist(),

@@ -11,9 +11,8 @@ from emulator import limits
 from emulator.errors import SettingError, WeaktiesError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.tables.dates import split_point
-from emulator.models.dice import Dice, sample
 from emulator.models.measures.counts import gini, ratio
-from emulator.models.measures.shape import is_mutual
+from emulator.models.measures.structure import is_mutual
 from emulator.models.network import (
     Ints,
     Network,
@@ -24,6 +23,7 @@ from emulator.models.network import (
     union,
     unpack,
 )
+from emulator.models.randomness import RandomStreams, sample
 from emulator.models.taste.fitting import before_and_after
 from emulator.options.catalogue import SEED
 from emulator.options.policy import Policy
@@ -38,7 +38,9 @@ HOLDOUT = 0.1
 MOST_USERS = 2_000
 
 
-def contenders(base: ResolvedPolicy, policy: Policy, names: Sequence[Any]) -> list[ResolvedPolicy]:
+def policies_to_evaluate(
+    base: ResolvedPolicy, policy: Policy, names: Sequence[Any]
+) -> list[ResolvedPolicy]:
     """Each recommender under the same policy. Ranked unless sampling is asked for."""
     base = base if policy.sample else base.ranking()
     loaded = [loading.load(name) for name in names]
@@ -75,8 +77,8 @@ def hide_at_random(
             "There are no follows to hide, but for a recommender's own. Evaluate on a run that "
             "has some."
         )
-    dice = Dice(SEED.checked(seed), 1)
-    hidden = sample(choices, max(1, round(holdout * len(choices))), dice("hidden"))
+    streams = RandomStreams(SEED.checked(seed), 1)
+    hidden = sample(choices, max(1, round(holdout * len(choices))), streams("hidden"))
     if mutual:
         hidden = own[among(np.minimum(own, flipped(own)), hidden)]
     return HeldOut(graph.without(hidden), hidden, seed)
@@ -109,8 +111,8 @@ def evaluate(
     makers = [OfferMaker(policy, quiet=checked, in_study=True) for policy in policies]
     for maker in () if checked else makers:
         maker.check_alone(connect)
-    losers = distinct(unpack(test.hidden)[0])
-    audience = sample(losers, most_users, Dice(test.seed, 1)("evaluated"))
+    with_hidden = distinct(unpack(test.hidden)[0])
+    audience = sample(with_hidden, most_users, RandomStreams(test.seed, 1)("evaluated"))
     results = []
     copy = working_copy(connect, test.shown, any(maker.reads_store for maker in makers))
     with copy as (working, _), task("Evaluating", len(makers)) as advance:
@@ -118,7 +120,7 @@ def evaluate(
             if not checked:
                 maker.check_on(working)
             began = time.perf_counter()
-            offers = maker.offers(working, audience, Dice(test.seed, tick)).pairs
+            offers = maker.offers(working, audience, RandomStreams(test.seed, tick)).pairs
             seconds = round(time.perf_counter() - began, 3)
             scores = _scores(working.network, offers, test.hidden, audience, maker.policy.top)
             name = maker.policy.recommender.name

@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 
 from emulator.errors import WeaktiesError, file_error
 from emulator.files import write_text
-from emulator.models.dice import new_seed
+from emulator.models.randomness import new_seed
 from emulator.server.home import home, made
 
 

@@ -17,8 +17,8 @@ from emulator.options.policy import Policy
 from emulator.progress import task
 from emulator.runs.settings import Settings
 from emulator.store.bolt.connection import Connect
-from emulator.studies.simulation import trial
-from emulator.workers import query_lanes
+from emulator.studies.simulation import simulate
+from emulator.workers import concurrent_queries
 
 SIZE = 20
 PICTURED = (2 / 3, 0.8, 0.9, 1.0)
@@ -37,7 +37,7 @@ _SEGREGATION_TOLERANCE = 0.0035
 
 
 @dataclass(frozen=True)
-class Trial:
+class Experiment:
     report: dict[str, Any]
     networks: dict[int, Network] = field(default_factory=dict)
 
@@ -54,11 +54,11 @@ class Trial:
 
 @dataclass(frozen=True)
 class Experiments:
-    collapse: Trial
-    convergence: Trial
-    tracking: Trial
-    by_acceptance: dict[float, Trial]
-    opinions: dict[float, list[Trial]]
+    collapse: Experiment
+    convergence: Experiment
+    tracking: Experiment
+    by_acceptance: dict[float, Experiment]
+    opinions: dict[float, list[Experiment]]
 
     def opinion_segregation(self, acceptance: float, tick: int) -> list[float]:
         """Runs in which one opinion has prevailed have none."""
@@ -85,7 +85,7 @@ def run_experiments(connect: Connect, seed: int, engine: str) -> Experiments:
         ticks: Sequence[int],
         kept: Iterable[int] = (),
         offset: int = 0,
-    ) -> Callable[[], Trial]:
+    ) -> Callable[[], Experiment]:
         policy = (
             Policy(engine="cypher" if stored else "matrix") if model.takes_recommender else None
         )
@@ -95,12 +95,14 @@ def run_experiments(connect: Connect, seed: int, engine: str) -> Experiments:
             if tick in kept:
                 networks[tick] = network
 
-        def run() -> Trial:
-            records = trial(
+        def run() -> Experiment:
+            records = simulate(
                 connect, settings, None, ticks[-1], ticks, watch=watch, always_stored=stored
             )
             report = {"name": model.name, "model": model.name, "settings": settings.options()}
-            return Trial(report | {"changes": [], "tick": ticks[-1], "ticks": records}, networks)
+            return Experiment(
+                report | {"changes": [], "tick": ticks[-1], "ticks": records}, networks
+            )
 
         return run
 
@@ -116,7 +118,7 @@ def run_experiments(connect: Connect, seed: int, engine: str) -> Experiments:
             for offset in range(OPINION_SEEDS)
         ),
     ]
-    done, pool = [], ThreadPoolExecutor(query_lanes())
+    done, pool = [], ThreadPoolExecutor(concurrent_queries())
     try:
         with task("Running the experiments", len(jobs)) as advance:
             for result in pool.map(lambda job: job(), jobs):

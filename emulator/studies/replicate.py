@@ -10,7 +10,7 @@ from emulator.errors import WeaktiesError
 from emulator.graphs.partitions import by_group
 from emulator.models.measures.counts import SCALAR_MEASURES, ratio
 from emulator.models.measures.outcomes import OUTCOMES, Outcomes, breakdown, by_popularity
-from emulator.models.measures.shape import shape
+from emulator.models.measures.structure import shape
 from emulator.models.network import Bools, Ints, Network, nothing, unpack
 from emulator.recommenders.rollout import Rollout
 from emulator.runs import creation, engine, viewing
@@ -20,7 +20,7 @@ from emulator.store.bolt.connection import Connect, Connection
 from emulator.store.catalogue import Record
 from emulator.studies import evaluation
 from emulator.studies.grid import Cell, Grid
-from emulator.studies.simulation import trial
+from emulator.studies.simulation import simulate
 from emulator.studies.statistics import mean_record
 
 RELEVANCE = ("precision", "recall", "coverage", "cross_share")
@@ -56,7 +56,7 @@ def play(
     if grid.keep is None:
         first = 1 if grid.is_comparison else cell.ticks - grid.average_last + 1
         measured = range(first, cell.ticks + 1)
-        records = trial(
+        records = simulate(
             connect,
             settings,
             cell.graph,
@@ -82,7 +82,7 @@ def play(
         run["cohort_gap"] = _between_cohorts(_outcomes(cell, tally), treated)
         if cell.mixed:
             mixed, shared = replace(cell.mixed, seed=settings.seed), _Tally(keep_going)
-            trial(connect, mixed, cell.graph, cell.ticks, (), True, shared.watch)
+            simulate(connect, mixed, cell.graph, cell.ticks, (), True, shared.watch)
             run["test"] = _between_cohorts(_outcomes(cell, shared), treated)
     if grid.compares_policies and settings.policy:
         start = engine.starting_graph(settings, cell.graph)[0]

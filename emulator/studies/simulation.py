@@ -12,7 +12,7 @@ from emulator.store.bolt.connection import Connect
 from emulator.store.catalogue import Record
 
 
-def trial(
+def simulate(
     connect: Connect,
     settings: Settings,
     given: LabelledGraph | None,

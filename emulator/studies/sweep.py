@@ -72,7 +72,7 @@ def _check_recommenders(connect: Connect, grid: Grid) -> None:
         policy = maker.policy
         if (kind := (policy.recommender, cell.settings.dynamics.best_response)) not in formulas:
             formulas.add(kind)
-            cell.settings.warn_of_borrowed_formula()
+            cell.settings.warn_if_formula_misapplied()
         key = (policy.recommender, repr(policy.params), id(cell.graph))
         if not policy.recommender.built_in and key not in tried:
             tried.add(key)

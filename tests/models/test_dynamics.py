@@ -7,22 +7,22 @@ from hypothesis import strategies as st
 
 from emulator import Game, Opinion, Platform
 from emulator.models.base import Turn
-from emulator.models.dice import Dice
 from emulator.models.dynamics import dynamics_of
 from emulator.models.game import theory
 from emulator.models.measures.counts import counted, measure
 from emulator.models.network import among, nothing, pack, unpack
+from emulator.models.randomness import RandomStreams
 from tests.support import oracles
 from tests.support.graphs import dense, network_of
 
 
 def played(model, seed, ticks, acceptance):
     """Yields (network, state, change) after each tick's actions."""
-    network, state = dynamics_of(model).begin(Dice(seed, 0), None)
+    network, state = dynamics_of(model).begin(RandomStreams(seed, 0), None)
     yield network, state, None
     for tick in range(1, ticks + 1):
         change, state = dynamics_of(model).act(
-            Turn(Dice(seed, tick), acceptance(tick), network, state)
+            Turn(RandomStreams(seed, tick), acceptance(tick), network, state)
         )
         network = network.changed(change)
         yield network, state, change
@@ -75,11 +75,11 @@ def test_churn_sets_how_many_follows_change(churn):
 @given(st.integers(0, 10**6), st.floats(0.05, 0.9), st.booleans())
 def test_the_platform_keeps_attention_finite(seed, density, grow):
     follows, groups = oracles.random_graph(seed, 15, density, ungrouped=2)
-    model, dice = Platform(activity=0.8, rewire=0.7, grow=grow), Dice(seed, 1)
-    network, state = dynamics_of(model).begin(dice, network_of(follows, groups))
-    turn = Turn(dice, 1, network, state)
+    model, streams = Platform(activity=0.8, rewire=0.7, grow=grow), RandomStreams(seed, 1)
+    network, state = dynamics_of(model).begin(streams, network_of(follows, groups))
+    turn = Turn(streams, 1, network, state)
     audience = dynamics_of(model).audience(turn)
-    offered = (dice("test").random((15, 15)) < 0.2) & (follows + np.eye(15) == 0)
+    offered = (streams("test").random((15, 15)) < 0.2) & (follows + np.eye(15) == 0)
     offered[~np.isin(np.arange(15), audience)] = False
     change = dynamics_of(model).settle(turn, audience, pack(*np.nonzero(offered)))
 
@@ -99,7 +99,7 @@ def test_unaided_finds_go_by_strategy_and_followers():
     follows[[0, 1, 3, 4, 5], [1, 2, 2, 2, 4]] = 1
     network, found = network_of(follows, [0, 0, 0, 0, 1, 1]), []
     for tick in range(4000):
-        turn = Turn(Dice(5, tick), 0, network, {"strategy": {"g0": 0.7, "g1": 0.5}})
+        turn = Turn(RandomStreams(5, tick), 0, network, {"strategy": {"g0": 0.7, "g1": 0.5}})
         found += unpack(
             dynamics_of(Platform(rewire=1)).settle(turn, np.array([0]), nothing()).added
         )[1].tolist()
@@ -108,7 +108,7 @@ def test_unaided_finds_go_by_strategy_and_followers():
 
 
 def test_opinion_ties_are_the_geometric_graph():
-    network, _ = dynamics_of(Opinion(300, 0.1)).begin(Dice(1, 0), None)
+    network, _ = dynamics_of(Opinion(300, 0.1)).begin(RandomStreams(1, 0), None)
     x, y = network.traits["x"], network.traits["y"]
     near = np.hypot(x[:, None] - x, y[:, None] - y) <= 0.1
     assert (dense(network) == near & ~np.eye(300, dtype=bool)).all()

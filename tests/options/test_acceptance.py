@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from emulator import Feedback, Markov, SettingError
-from emulator.models.dice import Dice
+from emulator.models.randomness import RandomStreams
 
 
 def walk(rule, ticks):
     memories = [rule.first_memory()]
     for tick in range(1, ticks + 1):
-        memories.append(rule.entering(memories[-1], tick, Dice(3, tick)))
+        memories.append(rule.entering(memories[-1], tick, RandomStreams(3, tick)))
     return memories
 
 
@@ -32,7 +32,7 @@ def test_feedback_follows_its_formula_and_holds_while_the_measure_is_null():
     memory, values = rule.first_memory(), []
     for tick, seen in enumerate([0.6, 0.55, None, 0.45, 1, -1], 1):
         memory = rule.having_measured(memory, {"assortativity": seen})
-        memory = rule.entering(memory, tick, Dice(0, tick))
+        memory = rule.entering(memory, tick, RandomStreams(0, tick))
         values.append(memory["acceptance"])
     assert values == pytest.approx([0.5, 0.55, 0.55, 0.45, 1, 0])
 

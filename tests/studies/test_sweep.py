@@ -193,7 +193,7 @@ def interrupted(sweep, monkeypatch, after):
         save(self, number, run)
 
     with monkeypatch.context() as patch:
-        patch.setattr(lanes, "query_lanes", lambda: 0)
+        patch.setattr(lanes, "concurrent_queries", lambda: 0)
         patch.setenv("WEAKTIES_WORKERS", "1")
         patch.setattr(Journal, "save", failing)
         with pytest.raises(KeyboardInterrupt):
@@ -251,7 +251,7 @@ def test_a_change_to_the_source_makes_another_build(tmp_path):
     for folder in ("emulator", "cypher"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     builds = [build()]
-    for path in ("emulator/models/dice.py", "cypher/store/scoring/rank.cypher"):
+    for path in ("emulator/models/randomness.py", "cypher/store/scoring/rank.cypher"):
         (tmp_path / path).write_text((tmp_path / path).read_text() + "\n")
         builds.append(build())
     assert builds[0] == f"{version.build()}\n"

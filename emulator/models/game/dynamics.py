@@ -8,7 +8,6 @@ import numpy as np
 
 from emulator import limits
 from emulator.models.base import Dynamics, State, Turn, cross_pairs
-from emulator.models.dice import Dice
 from emulator.models.game import theory, utility
 from emulator.models.network import (
     Bools,
@@ -22,6 +21,7 @@ from emulator.models.network import (
     union,
     unpack,
 )
+from emulator.models.randomness import RandomStreams
 from emulator.options.models import Game
 
 GROUPS = ("red", "blue")
@@ -40,13 +40,13 @@ class GameDynamics(Dynamics):
     def best_response(self) -> str | None:
         return self.game.best_response
 
-    def begin(self, dice: Dice, given: Network | None) -> tuple[Network, State]:
-        start = self.game.start or (1 - dice("strategies").random(2)).tolist()
+    def begin(self, streams: RandomStreams, given: Network | None) -> tuple[Network, State]:
+        start = self.game.start or (1 - streams("strategies").random(2)).tolist()
         strategy = dict(zip(GROUPS, start, strict=True))
-        return block_model(self.game.sizes, strategy, dice("follows")), {"strategy": strategy}
+        return block_model(self.game.sizes, strategy, streams("follows")), {"strategy": strategy}
 
     def act(self, turn: Turn) -> tuple[Change, State]:
-        acting, waiting = GROUPS if turn.dice.tick % 2 else GROUPS[::-1]
+        acting, waiting = GROUPS if turn.streams.tick % 2 else GROUPS[::-1]
         strategy, network = turn.state["strategy"], turn.network
         response = self._respond(turn, acting, strategy[waiting])
         members = network.members(acting)
@@ -56,7 +56,7 @@ class GameDynamics(Dynamics):
             _follow_chances(network.size, members, response),
             self.game.churn,
         )
-        draws = turn.dice("follows").random(held.shape)
+        draws = turn.streams("follows").random(held.shape)
         removed = _pairs(members, held & (draws >= keep))
         added = _pairs(members, ~held & (draws < gain))
         change = Change(removed=union(removed, network.recommended), added=added)
@@ -69,7 +69,7 @@ class GameDynamics(Dynamics):
             return utility.best_response(turn.state["utility"][group], turn.acceptance, other)
         return theory.best_response(turn.acceptance, other)
 
-    def gains(self, measure: str, first: Mapping[str, Any]) -> tuple[float, float]:
+    def controller_gains(self, measure: str, first: Mapping[str, Any]) -> tuple[float, float]:
         # Cross follows grow with the users and all pairs with their square, so the same
         # acceptance moves a larger game less. The share of users with none is the exception.
         scale = cross_pairs(first["groups"]) / sum(first["groups"].values()) / 20

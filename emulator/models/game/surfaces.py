@@ -18,9 +18,9 @@ class Samples:
 
     strategies: Floats
     rewards: Floats
-    cross_luck: Floats
+    cross_residuals: Floats
     """How many more cross follows a member drew than expected."""
-    inside_luck: Floats
+    inside_residuals: Floats
     """The same for inside follows, as a share of those possible."""
 
 
@@ -102,9 +102,9 @@ def _best_surface(samples: Samples, groups: list[int]) -> Surface:
         return np.concatenate([values[:, [group, 1 - group]] for group in groups])
 
     strategies, rewards = sides(samples.strategies), sides(samples.rewards)[:, 0]
-    # Luck averages 0 at any strategies, so regressing on it removes noise and adds no bias.
-    luck = np.column_stack([sides(samples.cross_luck), sides(samples.inside_luck)])
-    controls = np.column_stack([luck, luck * strategies[:, :1], luck * strategies[:, 1:]])
+    # These average 0 at any strategies, so regressing on them removes noise and adds no bias.
+    noise = np.column_stack([sides(samples.cross_residuals), sides(samples.inside_residuals)])
+    controls = np.column_stack([noise, noise * strategies[:, :1], noise * strategies[:, 1:]])
     degrees = [d for d in _DEGREES if d == 2 or 5 * len(_terms(d)[0]) < len(samples.rewards)]
     surfaces = (_regress(strategies, controls, rewards, degree) for degree in degrees)
     return min(surfaces, key=lambda surface: surface.score)

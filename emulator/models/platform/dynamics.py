@@ -7,7 +7,6 @@ import numpy as np
 
 from emulator.errors import WeaktiesError
 from emulator.models.base import Dynamics, State, Turn, cross_pairs
-from emulator.models.dice import Dice
 from emulator.models.network import (
     Change,
     Floats,
@@ -21,6 +20,7 @@ from emulator.models.network import (
 from emulator.models.platform.behaviour import Behaviour
 from emulator.models.platform.fitted import Fitted
 from emulator.models.platform.observed import Observed, Strategic
+from emulator.models.randomness import RandomStreams
 from emulator.options.models import Platform
 
 _BEHAVIOURS: dict[str, type[Behaviour]] = {
@@ -41,7 +41,7 @@ class PlatformDynamics(Dynamics):
     def best_response(self) -> str | None:
         return self.behaviour.best_response
 
-    def begin(self, dice: Dice, given: Network | None) -> tuple[Network, State]:
+    def begin(self, streams: RandomStreams, given: Network | None) -> tuple[Network, State]:
         assert given is not None
         if objection := self.behaviour.objection(given):
             raise WeaktiesError(f"Cannot run on this graph: {objection}.")
@@ -54,15 +54,15 @@ class PlatformDynamics(Dynamics):
         return Change(), self.behaviour.next_state(turn)
 
     def audience(self, turn: Turn) -> Ints:
-        draws = turn.dice("activity").random(turn.network.size)
+        draws = turn.streams("activity").random(turn.network.size)
         return np.flatnonzero(draws < self.platform.activity)
 
     def chances(self, turn: Turn, offers: Ints) -> Floats:
-        wariness = np.where(turn.network.crosses(offers), self.platform.cross_acceptance, 1.0)
-        return self.behaviour.answers(turn, offers) * wariness
+        cross_factor = np.where(turn.network.crosses(offers), self.platform.cross_acceptance, 1.0)
+        return self.behaviour.answers(turn, offers) * cross_factor
 
     def settle(self, turn: Turn, audience: Ints, accepted: Ints) -> Change:
-        generator = turn.dice("unaided")
+        generator = turn.streams("unaided")
         seeking = generator.random(len(audience)) < self.platform.rewire
         seekers = audience[seeking & (turn.network.followees[audience] > 0)]
         found = self.behaviour.finds(turn, seekers, accepted, generator)
@@ -75,10 +75,12 @@ class PlatformDynamics(Dynamics):
         gained = np.bincount(unpack(new)[0], minlength=network.size)
         old = network.follows_of(np.flatnonzero(gained))
         users = unpack(old)[0]
-        in_turn = old[np.lexsort((self.behaviour.drops(turn, old, turn.dice("attention")), users))]
+        in_turn = old[
+            np.lexsort((self.behaviour.drops(turn, old, turn.streams("attention")), users))
+        ]
         return np.sort(in_turn[rank_among_equals(users) < gained[users]])
 
-    def gains(self, measure: str, first: Mapping[str, Any]) -> tuple[float, float]:
+    def controller_gains(self, measure: str, first: Mapping[str, Any]) -> tuple[float, float]:
         # Follows persist, so the measure integrates acceptance and overshoots unless damped.
         # Each gain makes its measure respond as assortativity does to a gain of 1.
         per_follow = 2 * cross_pairs(first["groups"]) / max(1, first["follows"])

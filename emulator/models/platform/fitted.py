@@ -30,12 +30,12 @@ class Fitted(Behaviour):
         if not len(seekers):
             return nothing()
         users, taken = unpack(accepted[among(unpack(accepted)[0], seekers)])
-        barred = pack(seekers.searchsorted(users), taken)
+        excluded = pack(seekers.searchsorted(users), taken)
         draws = generator.random((len(seekers), _DRAWS_BEFORE_LISTING + 1, 2))
         search = _Search(turn.network, self.taste.weights)
         found = [
             search.finds(seekers[block], near, draws[block])
-            for block, near in neighbourhoods(turn.network, seekers, barred, ordered=True)
+            for block, near in neighbourhoods(turn.network, seekers, excluded, ordered=True)
         ]
         return np.concatenate(found)
 
@@ -53,11 +53,11 @@ class _Search:
 
     def __init__(self, network: Network, weights: Floats) -> None:
         self._network, self._weights = network, weights
-        self._fame = (1.0 + network.followers) ** weights[0]
-        self._kinship = np.exp(weights[3])
+        self._popularity_odds = (1.0 + network.followers) ** weights[0]
+        self._same_group_odds = np.exp(weights[3])
         # Everyone along a line, group by group: a group is a span, and outside it the rest.
         self._order = np.argsort(network.membership, kind="stable")
-        self._reach = np.concatenate([[0], np.cumsum(self._fame[self._order])])
+        self._reach = np.concatenate([[0], np.cumsum(self._popularity_odds[self._order])])
         codes = np.arange(NO_GROUP, len(network.groups) + 1)
         self._bounds = self._reach[network.membership[self._order].searchsorted(codes)]
 
@@ -65,9 +65,9 @@ class _Search:
         pairs = pack(users[near.rows], near.candidates)
         network, rows = self._network, near.rows
         odds = ((1.0 + np.arange(near.paths.max() + 1)) ** self._weights[1])[near.paths]
-        odds *= self._fame[near.candidates] * near.free
+        odds *= self._popularity_odds[near.candidates] * near.free
         odds[near.follows_back] *= np.exp(self._weights[2])
-        odds[network.shares_group(pairs)] *= self._kinship
+        odds[network.shares_group(pairs)] *= self._same_group_odds
         near_odds = np.bincount(rows, odds, len(users))
         shares = np.cumsum(odds / np.where(near_odds > 0, near_odds, 1)[rows])
         shares = np.concatenate([[0], shares])
@@ -82,8 +82,8 @@ class _Search:
             if not len(waiting):
                 break
             where, along = draws[:, attempt].T
-            where = where * (near_odds + self._kinship * span + outside)
-            is_near, is_inside = where < near_odds, where < near_odds + self._kinship * span
+            where = where * (near_odds + self._same_group_odds * span + outside)
+            is_near, is_inside = where < near_odds, where < near_odds + self._same_group_odds * span
             point = along * np.where(is_inside, span, outside)
             point += np.where(is_inside, start, span * (point >= start))
             far = pack(
@@ -101,7 +101,9 @@ class _Search:
 
     def _among_all(self, user: int, near: Ints, near_odds: Floats, draw: float) -> int:
         everyone = pack(user, np.arange(self._network.size))
-        odds = self._fame * np.where(self._network.shares_group(everyone), self._kinship, 1)
+        odds = self._popularity_odds * np.where(
+            self._network.shares_group(everyone), self._same_group_odds, 1
+        )
         odds[unpack(near)[1]] = near_odds
         reach = np.cumsum(odds)
         return int(everyone[reach.searchsorted(draw * reach[-1], "right")]) if reach[-1] else -1

@@ -64,7 +64,7 @@ class Strategic(Observed):
 
     def next_state(self, turn: Turn) -> State:
         strategy, groups = super().next_state(turn)["strategy"], turn.network.groups
-        acting, waiting = groups if turn.dice.tick % 2 else groups[::-1]
+        acting, waiting = groups if turn.streams.tick % 2 else groups[::-1]
         response = theory.best_response(turn.acceptance, strategy[waiting])
         return {"strategy": strategy | {acting: response}}
 

@@ -97,21 +97,25 @@ class Neighbours:
 
 
 def neighbourhoods(
-    network: Network, users: Ints, barred: Ints, hide_barred: bool = False, ordered: bool = False
+    network: Network,
+    users: Ints,
+    excluded: Ints,
+    hide_excluded: bool = False,
+    ordered: bool = False,
 ) -> Iterator[tuple[slice, Neighbours]]:
     """A block of the users at a time. A user may be listed more than once.
 
-    `barred` pairs a place in `users` with someone that it cannot choose, beside itself and its
-    followees. With `hide_barred`, no path begins with a follow of those. Unless they are
+    `excluded` pairs a place in `users` with someone that it cannot choose, beside itself and its
+    followees. With `hide_excluded`, no path begins with a follow of those. Unless they are
     `ordered`, each user's neighbours come in SciPy's own order.
     """
     matrix = network.matrix
-    bars = sparse_matrix(np.sort(barred), len(users), network.size)
+    bars = sparse_matrix(np.sort(excluded), len(users), network.size)
     selves = sparse_matrix(pack(np.arange(len(users)), users), len(users), network.size)
     two_hops = np.minimum((matrix @ network.followees)[users], network.size)
     for block in blocks(two_hops + network.followers[users] + 1_000, _WORK_AT_ONCE):
         followed = matrix[users[block]]
-        first_hops = followed - followed.multiply(bars[block]) if hide_barred else followed
+        first_hops = followed - followed.multiply(bars[block]) if hide_excluded else followed
         marks = network.reverse.matrix[users[block]] * _FOLLOWS_BACK
         marks += (followed + bars[block] + selves[block]) * _TAKEN
         near = first_hops @ matrix + marks

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from emulator.errors import WeaktiesError, plural
-from emulator.models.dice import Dice, sample
-from emulator.models.measures.shape import is_mutual
+from emulator.models.measures.structure import is_mutual
 from emulator.models.network import Bools, Change, Floats, Ints, Network, unpack
+from emulator.models.randomness import RandomStreams, sample
 from emulator.models.taste.choices import Choices, choices
 from emulator.options.taste import LARGEST_WEIGHT, TERMS
 
@@ -50,7 +50,7 @@ def fit_taste(
     network: Network, dates: Floats | None, seed: int = 0, present: Bools | None = None
 ) -> dict[str, Any]:
     """`present` are the users who could be followed; by default all."""
-    generator = Dice(seed, 0)("taste")
+    generator = RandomStreams(seed, 0)("taste")
     if len(network.follows) < FEWEST_FOLLOWS:
         follows = plural(len(network.follows), "follow")
         raise CannotFit(f"it has {follows}, and a fit needs {FEWEST_FOLLOWS}")

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from emulator.errors import WeaktiesError, plural
-from emulator.models.dice import Dice, sample
 from emulator.models.network import Bools, Floats, Ints, Network, unpack
 from emulator.models.platform.observed import inside_shares
+from emulator.models.randomness import RandomStreams, sample
 from emulator.models.taste.appeal import Taste
 from emulator.models.taste.choices import Choices, choices
 from emulator.models.taste.fitting import FEWEST_FOLLOWS, MOST_FOLLOWS, linked, maximise
@@ -22,7 +22,9 @@ def backtest(taste: Taste, before: Network, later: Ints, seed: int) -> dict[str,
             f"Only {plural(len(later), 'later follow')} join users who had one by the split, and a "
             f"backtest needs {FEWEST_FOLLOWS}. Split earlier."
         )
-    made = choices(before, sample(later, MOST_FOLLOWS, Dice(seed, 0)("backtest")), linked(before))
+    made = choices(
+        before, sample(later, MOST_FOLLOWS, RandomStreams(seed, 0)("backtest")), linked(before)
+    )
     return {
         "uniform": made.log_chances(np.ones(len(made.kinds))),
         "observed": _as_observed(made, before),
@@ -32,14 +34,17 @@ def backtest(taste: Taste, before: Network, later: Ints, seed: int) -> dict[str,
 
 def _as_observed(made: Choices, network: Network) -> Floats:
     """Inside its group by that group's share, and then in proportion to followers + 1."""
-    fame, is_inside = np.exp(made.kinds[:, 0]), made.kinds[:, 3] == 1
-    inside, outside = made.counts @ (fame * is_inside), made.counts @ (fame * ~is_inside)
+    popularity, is_inside = np.exp(made.kinds[:, 0]), made.kinds[:, 3] == 1
+    inside, outside = (
+        made.counts @ (popularity * is_inside),
+        made.counts @ (popularity * ~is_inside),
+    )
     shares = np.array([*inside_shares(network).values(), 0])
     share = shares[network.membership[unpack(made.pairs)[0]]]
     share = np.where(outside == 0, 1, share * (inside > 0))
     with np.errstate(divide="ignore", invalid="ignore"):
         side = np.where(is_inside[made.chosen], share / inside, (1 - share) / outside)
-        return np.asarray(np.log(side * fame[made.chosen]))
+        return np.asarray(np.log(side * popularity[made.chosen]))
 
 
 def fit_answers(taste: Taste, network: Network, offers: Ints, accepted: Bools) -> dict[str, Any]:

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from emulator.models.dice import PRIME
 from emulator.models.network import NO_GROUP, Floats, Ints, spans
+from emulator.models.randomness import PRIME
 from emulator.recommenders.python.graph import Graph
 
 Sparse = Any

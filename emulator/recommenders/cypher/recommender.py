@@ -12,7 +12,7 @@ from emulator.options.policy import OUR_PARAMETERS
 from emulator.queries import query, query_names
 from emulator.recommenders.base import Idle, Recommender, Request, Scored, Scorer, too_slow
 from emulator.recommenders.built_in.twins import TWINS
-from emulator.recommenders.cypher import checks as cypher_checks
+from emulator.recommenders.cypher import checks
 from emulator.recommenders.cypher.degrees import DEGREES, with_degrees
 from emulator.recommenders.cypher.file import CypherFile
 from emulator.recommenders.python.scoring import InProcess, Program
@@ -90,7 +90,7 @@ class CypherScorer(Scorer):
     def check_alone(self, connect: Connect) -> None:
         if not self._recommender.built_in:
             given = connect(), self._recommender, self._file
-            cypher_checks.check_alone(*given, cypher_checks.check_harmless(*given, self._trusted))
+            checks.check_alone(*given, checks.check_harmless(*given, self._trusted))
             _harmless.add((self._recommender.text, self._trusted))
 
     def _vet(self, graph: StoredGraph) -> None:
@@ -98,7 +98,7 @@ class CypherScorer(Scorer):
         recommender, key = self._recommender, (self._recommender.text, self._trusted)
         is_ours = recommender.built_in and recommender.text == _built_in_file(recommender.name).text
         if not is_ours and key not in _harmless:
-            cypher_checks.check_harmless(
+            checks.check_harmless(
                 graph.transaction.connection, recommender, self._file, self._trusted
             )
             _harmless.add(key)
@@ -107,7 +107,7 @@ class CypherScorer(Scorer):
         assert isinstance(graph, StoredGraph)
         if not self._recommender.built_in:
             with self._explaining(request):
-                cypher_checks.check_on_graph(
+                checks.check_on_graph(
                     graph, self._recommender, self._file, self._query(graph, request)
                 )
 
@@ -128,14 +128,14 @@ class CypherScorer(Scorer):
 
     def _query(self, graph: StoredGraph, request: Request) -> scoring.Query:
         self._vet(graph)
-        file, dice = self._file, request.dice
+        file, streams = self._file, request.streams
         ours: dict[str, Any] = {
             "run": graph.name,
-            "tick": dice.tick,
+            "tick": streams.tick,
             "size": graph.network.size,
             "group_sizes": graph.network.group_sizes(),
             "limit": request.limit,
-            "seed": dice.integer("recommender") if "seed" in file.parameters else 0,
+            "seed": streams.integer("recommender") if "seed" in file.parameters else 0,
         }
         theirs = {**file.defaults, **request.params}
         body, degrees = with_degrees(
@@ -151,7 +151,7 @@ class CypherScorer(Scorer):
             parameters=theirs | ours | degrees,
             audience=request.audience,
             by_side=request.by_side,
-            tie_seed=0 if request.limit is None else dice.integer("ties"),
+            tie_seed=0 if request.limit is None else streams.integer("ties"),
             time_limit=request.time_limit,
             halvings=self._halvings,
         )
@@ -161,7 +161,7 @@ class CypherScorer(Scorer):
         try:
             yield
         except QueryFailed as failure:
-            raise cypher_checks.runtime_failure(self._recommender, failure) from failure
+            raise checks.runtime_failure(self._recommender, failure) from failure
         except scoring.OutOfTime as late:
             stuck = ". Neo4j has not stopped it yet; if it never does, restart the server"
             raise too_slow(

@@ -110,10 +110,10 @@ def _as_rows(program: Program, result: Any, users: Ints, size: int) -> Rows:
 
 
 def scored(program: Program, network: Network, fetch: Fetch, request: Request) -> Scored:
-    dice, until = request.dice, time.monotonic() + request.time_limit
-    graph = Graph(network, fetch, dice.tick, dice.integer("recommender"), request.limit)
+    streams, until = request.streams, time.monotonic() + request.time_limit
+    graph = Graph(network, fetch, streams.tick, streams.integer("recommender"), request.limit)
     trained = [_call(program, program.train, request.params)(graph)] if program.train else []
-    recommend, tie_seed = _call(program, program.recommend, request.params), dice.integer("ties")
+    recommend, tie_seed = _call(program, program.recommend, request.params), streams.integer("ties")
     counts: list[int] = []
 
     def serve(audience: Ints) -> list[Scored]:
@@ -138,8 +138,8 @@ def scored(program: Program, network: Network, fetch: Fetch, request: Request) -
     if not program.is_ours or len(network.follows) < _FOLLOWS_FOR_THREADS or workers() == 1:
         return Scored.joined(serve(request.audience))
     with ThreadPoolExecutor(workers()) as pool:  # NumPy and SciPy let go of the interpreter's lock.
-        lanes = pool.map(serve, np.array_split(request.audience, 4 * workers()))
-        return Scored.joined([part for lane in lanes for part in lane])
+        shares = pool.map(serve, np.array_split(request.audience, 4 * workers()))
+        return Scored.joined([part for share in shares for part in share])
 
 
 class InProcess(Scorer):

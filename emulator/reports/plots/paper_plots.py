@@ -11,7 +11,7 @@ from emulator.reports.plots import run_plots
 from emulator.reports.plots.canvas import MARKERS, THEORY, Plot, legend_below, series_style
 from emulator.reports.plots.network_plot import picture
 from emulator.studies import paper
-from emulator.studies.paper import Experiments, Trial
+from emulator.studies.paper import Experiment, Experiments
 from emulator.studies.statistics import estimate
 
 _TICKS_A_BLOCK = 10
@@ -79,7 +79,7 @@ def _network(axes: Axes, network: Network, title: str) -> None:
 
 
 def _snapshots(found: Experiments) -> Plot:
-    def still_divided(runs: tuple[Trial, ...]) -> bool:
+    def still_divided(runs: tuple[Experiment, ...]) -> bool:
         return all(min(run.report["ticks"][-1]["groups"].values()) >= 15 for run in runs)
 
     pairs = list(zip(*found.opinions.values(), strict=True))
@@ -93,7 +93,7 @@ def _snapshots(found: Experiments) -> Plot:
 
 
 def figures(found: Experiments) -> list[Plot]:
-    def protocol(name: str, run: Trial, title: str) -> Plot:
+    def protocol(name: str, run: Experiment, title: str) -> Plot:
         panels = [
             partial(run_plots.strategies, reports=[run.report], title=title),
             partial(run_plots.over_time, reports=[run.report], measure="segregation"),

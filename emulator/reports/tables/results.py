@@ -7,11 +7,11 @@ from typing import Any
 from emulator.errors import WeaktiesError, plural
 from emulator.graphs.writing import csv_line
 from emulator.models.measures.counts import SCALAR_MEASURES
-from emulator.models.measures.shape import SHAPE_MEASURES
+from emulator.models.measures.structure import SHAPE_MEASURES
 from emulator.reports.rivals import scenarios
 from emulator.reports.tables.layout import Table
 from emulator.reports.timeline import Report, change_label
-from emulator.reports.words import run_summary as story
+from emulator.reports.words import run_summary
 from emulator.reports.words.wording import figure, measure_words, with_margin
 from emulator.runs.viewing import flattened
 from emulator.studies.labels import label, value_label
@@ -93,14 +93,17 @@ def history(report: Report) -> Table:
 def report_text(reports: Sequence[Report]) -> str:
     if len(reports) > 1:
         lines = [
-            story.comparison(reports),
-            *(f"  {line}" for line in story.comparison_details(reports)),
+            run_summary.comparison(reports),
+            *(f"  {line}" for line in run_summary.comparison_details(reports)),
         ]
         parts = ["\n".join(lines), str(graph_measures(reports))]
     else:
         report = reports[0]
         changes = [f"From tick {c['tick']}: {change_label(c)}." for c in report["changes"]]
-        lines = [story.headline(report), *(f"  {line}" for line in story.details(report) + changes)]
+        lines = [
+            run_summary.headline(report),
+            *(f"  {line}" for line in run_summary.details(report) + changes),
+        ]
         parts = ["\n".join(lines), str(graph_measures(reports)), str(history(report))]
     return "\n\n".join(parts) + "\n"
 

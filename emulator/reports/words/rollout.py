@@ -8,7 +8,7 @@ from emulator.reports.tables.layout import Table
 from emulator.reports.words.wording import joined, measure_words, share, with_margin
 from emulator.studies.statistics import Difference
 
-_TRIFLE = 0.1
+_NEGLIGIBLE = 0.1
 KEY = (
     "Figures are for each user, and count the follows that stand at the end and did not at the "
     "start. The test is treated minus untreated users in one shared graph. Shipping is everyone on "
@@ -31,7 +31,7 @@ def part(found: Mapping[str, Any], name: str) -> Difference:
 def _fault(found: Mapping[str, Any]) -> str | None:
     """How the test goes wrong, to precede an outcome's name; None if it is not seen to."""
     test, truth = part(found, "test"), part(found, "truth")
-    if not part(found, "error").sign or abs(found["error"]) < _TRIFLE * abs(found["truth"]):
+    if not part(found, "error").sign or abs(found["error"]) < _NEGLIGIBLE * abs(found["truth"]):
         return None
     if not truth.sign:
         return "reports an effect that shipping is not seen to have on"
@@ -40,7 +40,7 @@ def _fault(found: Mapping[str, Any]) -> str | None:
     if test.sign != truth.sign:
         return "gets the sign wrong for"
     caught = found["test"] / found["truth"]
-    if abs(caught - 1) < _TRIFLE:
+    if abs(caught - 1) < _NEGLIGIBLE:
         return None
     if caught < 1:
         return f"misses {share(1 - caught)} of the effect on"

@@ -65,7 +65,7 @@ def _without_dasks_log() -> Iterator[None]:
             handler.removeFilter(nothing)
 
 
-def _errands() -> tuple[Callable[..., Any], Callable[..., Any]]:
+def _worker_tasks() -> tuple[Callable[..., Any], Callable[..., Any]]:
     """Nested, so that they travel as code: a scheduler or a worker may lack this module."""
 
     def report_build() -> dict[str, str]:
@@ -94,7 +94,7 @@ def _on_every_worker(client: Any, packed: bytes) -> Iterator[str]:
     """As a plugin, which each worker gets once, whenever it joins. Yields its name."""
     from distributed import WorkerPlugin
 
-    class Parcel(WorkerPlugin):  # type: ignore[misc]
+    class StudyPlugin(WorkerPlugin):  # type: ignore[misc]
         def __init__(self, packed: bytes) -> None:
             self.packed, self.opened = packed, None
 
@@ -111,7 +111,7 @@ def _on_every_worker(client: Any, packed: bytes) -> Iterator[str]:
             client.unregister_worker_plugin(name)
     name = f"weakties {client.id} {secrets.token_hex(4)}"
     try:
-        client.register_plugin(Parcel(packed), name=name)
+        client.register_plugin(StudyPlugin(packed), name=name)
         yield name
     finally:
         with suppress(Exception):
@@ -138,7 +138,7 @@ def play_on(client: Any, grid: Grid, numbers: list[int], seed: int, save: Save) 
     from distributed import KilledWorker
     from distributed.client import ClosedClientError
 
-    report_build, play = _errands()
+    report_build, play = _worker_tasks()
     remark = threading.Timer(_SECONDS_BEFORE_A_REMARK, _remark_if_idle, [client])
     try:
         remark.start()

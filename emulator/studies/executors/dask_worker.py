@@ -36,8 +36,8 @@ class _Study:
 _unpacking = threading.Lock()
 
 
-def play_one(parcel: Any, number: int) -> tuple[dict[str, Any] | str, list[str]]:
+def play_one(plugin: Any, number: int) -> tuple[dict[str, Any] | str, list[str]]:
     with _unpacking:
-        study = parcel.opened = parcel.opened or _Study(parcel.packed)
+        study = plugin.opened = plugin.opened or _Study(plugin.packed)
     with on_one_core():
         return played_elsewhere(study.connect, study.grid, number, study.seed)

@@ -14,13 +14,13 @@ from emulator.progress import log
 from emulator.store.bolt.connection import Connect, retrying
 from emulator.studies.grid import Grid
 from emulator.studies.replicate import play
-from emulator.workers import query_lanes, result_of, sharing_cores, workers
+from emulator.workers import concurrent_queries, result_of, sharing_cores, workers
 
 Save = Callable[[int, dict[str, Any]], None]
 
 _FOLLOWS_FOR_ONE_AT_A_TIME = 200_000
 """A stored graph this large keeps the server's cores busy by itself."""
-_SECONDS_BEFORE_HELP = 0.15
+_SECONDS_BEFORE_CHILDREN = 0.15
 """A sweep that is over this soon is not worth another process."""
 
 
@@ -44,7 +44,7 @@ def play_all(connect: Connect, grid: Grid, numbers: list[int], seed: int, save: 
         c.graph and len(c.graph.network.follows) > _FOLLOWS_FOR_ONE_AT_A_TIME for c in grid.cells
     )
     lanes.play(
-        on_server, threads=0 if large else query_lanes()
+        on_server, threads=0 if large else concurrent_queries()
     )  # Small ones also wait on round trips.
 
 
@@ -110,7 +110,7 @@ class _Lanes:
         )
 
     def _in_another_process(self) -> None:
-        if self._stopping.wait(_SECONDS_BEFORE_HELP) or not self._waiting:
+        if self._stopping.wait(_SECONDS_BEFORE_CHILDREN) or not self._waiting:
             return
         self._children.append(child := Child(_serve, {"WEAKTIES_WORKERS": str(workers())}))
         self._idle_children.add(child)

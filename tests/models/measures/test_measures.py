@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from emulator.models.measures.controversy import controversy
 from emulator.models.measures.counts import counted, measure
-from emulator.models.measures.shape import shape
+from emulator.models.measures.structure import shape
 from emulator.models.network import Network, distinct, pack
 from tests.support import oracles
 from tests.support.graphs import network_of

@@ -8,10 +8,10 @@ from scipy import stats
 
 from emulator import Platform
 from emulator.models.base import Turn
-from emulator.models.dice import Dice
 from emulator.models.dynamics import dynamics_of
 from emulator.models.network import nothing, pack, unpack
 from emulator.models.platform import fitted
+from emulator.models.randomness import RandomStreams
 from emulator.models.taste import appeal as taste
 from emulator.options.taste import TERMS
 from tests.support import oracles
@@ -40,7 +40,7 @@ def test_an_offers_odds_follow_its_appeal(seed, density, ungrouped, selectivity)
     follows, groups = oracles.random_graph(seed, 15, density, ungrouped=ungrouped)
     users, others = np.nonzero(1 - np.eye(15))
     model = users_with(selectivity=selectivity, cross_acceptance=0.5)
-    turn = Turn(Dice(1, 1), 0.3, network_of(follows, groups), {})
+    turn = Turn(RandomStreams(1, 1), 0.3, network_of(follows, groups), {})
     odds = 0.3 / 0.7 * np.exp(selectivity * (oracles.terms(follows, groups) @ WEIGHTS - 2))
     expected = odds / (1 + odds) * np.where(oracles.other_group(groups), 0.5, 1)
     assert model.chances(turn, pack(users, others)) == pytest.approx(expected[users, others])
@@ -48,7 +48,7 @@ def test_an_offers_odds_follow_its_appeal(seed, density, ungrouped, selectivity)
 
 @pytest.mark.parametrize("acceptance", [0, 1])
 def test_acceptance_of_0_or_1_overrules_taste(acceptance):
-    turn = Turn(Dice(1, 1), acceptance, network_of(*oracles.random_graph(1)), {})
+    turn = Turn(RandomStreams(1, 1), acceptance, network_of(*oracles.random_graph(1)), {})
     assert set(users_with(selectivity=100).chances(turn, pack(2, range(3, 30)))) == {acceptance}
 
 
@@ -76,7 +76,7 @@ def test_unaided_finds_have_the_exact_probabilities(monkeypatch, weights, ungrou
 
 
 def test_finds_do_not_depend_on_how_the_work_is_divided(monkeypatch):
-    turn = Turn(Dice(1, 1), 0, network_of(*oracles.random_graph(2, 80, 0.05)), {})
+    turn = Turn(RandomStreams(1, 1), 0, network_of(*oracles.random_graph(2, 80, 0.05)), {})
     whole = users_with(rewire=1).settle(turn, np.arange(80), nothing())
     monkeypatch.setattr(taste, "_WORK_AT_ONCE", 20)
     parts = users_with(rewire=1).settle(turn, np.arange(80), nothing())
@@ -92,7 +92,7 @@ def test_the_follow_that_gives_way_is_drawn_against_its_appeal():
     users = np.flatnonzero(follows.any(axis=1) & (np.arange(14) != 1))
     for tick in range(1000):
         change = users_with(rewire=0).settle(
-            Turn(Dice(1, tick), 0, network, {}), users, pack(users, 1)
+            Turn(RandomStreams(1, tick), 0, network, {}), users, pack(users, 1)
         )
         np.add.at(counts, unpack(change.removed), 1)
     odds = np.exp(-oracles.terms(follows, groups) @ WEIGHTS) * follows

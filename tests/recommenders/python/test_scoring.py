@@ -13,9 +13,9 @@ from emulator import Platform, Policy, WeaktiesError, connect, read_graph
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import MemoryGraph
 from emulator.models.attachment import grow
-from emulator.models.dice import Dice
 from emulator.models.measures.counts import brokerage
 from emulator.models.network import nothing, pack, unpack
+from emulator.models.randomness import RandomStreams
 from emulator.recommenders.base import Scored
 from emulator.recommenders.python import scoring as python_scoring
 from emulator.recommenders.shortlist import shortlist
@@ -23,7 +23,7 @@ from emulator.runs.settings import Settings
 from tests.support import oracles
 from tests.support.graphs import network_of
 
-DICE = Dice(1, 1)
+STREAMS = RandomStreams(1, 1)
 
 
 def maker(recommender, **policy):
@@ -32,7 +32,7 @@ def maker(recommender, **policy):
 
 def offered(network, recommender, **policy):
     graph = MemoryGraph(LabelledGraph.drawn(network))
-    found = maker(recommender, **policy).candidates(graph, np.arange(network.size), DICE)
+    found = maker(recommender, **policy).candidates(graph, np.arange(network.size), STREAMS)
     scores = np.zeros((network.size, network.size))
     scores[unpack(found.pairs)] = found.scores
     return scores
@@ -57,7 +57,7 @@ def test_the_quick_cut_keeps_what_sorting_every_score_would(seed, top, levels, f
     scores[generator.random((90, 90)) < 0.02] = np.nan
     policy = maker("none", top=top, **intervention).policy
     everything = Scored(pack(*np.divmod(np.arange(8100), 90)), scores.ravel())
-    expected = shortlist(everything, policy, network, nothing(), DICE.integer("ties"))
+    expected = shortlist(everything, policy, network, nothing(), STREAMS.integer("ties"))
     found = offered(network, lambda graph, users: form(scores[users]), top=top, **intervention)
     assert pack(*np.nonzero(found)).tolist() == expected.pairs.tolist()
 
@@ -108,7 +108,7 @@ def test_dense_scores_take_bounded_memory():
     graph = MemoryGraph(LabelledGraph.drawn(grow(8000, 2, 0.8, 0.3, 0, seed=1)))
     dense = maker(lambda graph, users: np.add.outer(users, np.arange(graph.size)) % 1001)
     tracemalloc.start()
-    found = dense.candidates(graph, np.arange(8000), DICE)
+    found = dense.candidates(graph, np.arange(8000), STREAMS)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert len(found) == 3 * 8000
@@ -140,7 +140,7 @@ def test_a_functions_exception_shows_its_file_and_line():
 
     line = mine.__code__.co_firstlineno + 1
     with pytest.raises(
-        WeaktiesError, match=rf"test_python_scoring.py, line {line}: KeyError: 'reach'\n  return"
+        WeaktiesError, match=rf"test_scoring.py, line {line}: KeyError: 'reach'\n  return"
     ):
         offered(network_of(*oracles.random_graph(1)), mine)
 
@@ -190,7 +190,7 @@ def test_a_comparison_of_twins_and_files_needs_no_server_and_no_number_of_worker
     cli, write, tmp_path, monkeypatch
 ):
     monkeypatch.setenv("WEAKTIES_HOME", str(tmp_path / "home"))
-    monkeypatch.setattr("emulator.studies.executors.local._SECONDS_BEFORE_HELP", 0)
+    monkeypatch.setattr("emulator.studies.executors.local._SECONDS_BEFORE_CHILDREN", 0)
     write(
         "mine.py",
         "def recommend(g, users):\n    print('noise')\n    return g.follows[users] @ g.follows",

@@ -6,8 +6,7 @@ import pytest
 
 from emulator import Platform, connect, reports
 from emulator.reports.tables.layout import Table
-from emulator.reports.words import run_summary as story
-from emulator.reports.words import study_summary as study_story
+from emulator.reports.words import run_summary, study_summary
 from emulator.reports.words.verdict import verdict
 from emulator.studies.summary import against, values_of
 from tests.support.shared import needs_graphs, real_graph
@@ -107,9 +106,9 @@ def test_a_verdict_says_whether_the_order_holds(made_up, second, words):
 
 def test_a_sweep_of_equal_cells_seldom_names_a_winner(made_up):
     equal = [(name, 0.5, 0.1) for name in "abcdef"]
-    headlines = [study_story.sweep_headline(made_up(*equal, seed=seed)) for seed in range(40)]
+    headlines = [study_summary.sweep_headline(made_up(*equal, seed=seed)) for seed in range(40)]
     assert sum("cannot be told apart" in line for line in headlines) >= 37
-    assert "lowest with recommender=g" in study_story.sweep_headline(
+    assert "lowest with recommender=g" in study_summary.sweep_headline(
         made_up(*equal, ("g", 0.4, 0.1))
     )
 
@@ -124,11 +123,11 @@ def test_mixed_is_zero():
             "graph": ticks[1],
         }
 
-    assert story.comparison([run("a", 0.7, -0.505), run("b", 0.7, 0.099)]).startswith(
+    assert run_summary.comparison([run("a", 0.7, -0.505), run("b", 0.7, 0.099)]).startswith(
         "b ended more mixed"
     )
-    assert "the groups mixed" in story.headline(run("a", -0.5, -0.1))
-    assert "favour other groups" in story.headline(run("a", 0.1, -0.5))
+    assert "the groups mixed" in run_summary.headline(run("a", -0.5, -0.1))
+    assert "favour other groups" in run_summary.headline(run("a", 0.1, -0.5))
 
 
 def test_a_narrow_table_breaks_no_word():

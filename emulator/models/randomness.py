@@ -17,7 +17,7 @@ def new_seed() -> int:
 
 
 @dataclass(frozen=True)
-class Dice:
+class RandomStreams:
     seed: int
     tick: int
 
