@@ -14,6 +14,7 @@ from emulator.options.catalogue import ROLLOUT
 from emulator.options.policy import Policy
 from emulator.recommenders.loading import as_list, functions_among
 from emulator.recommenders.trust import Untrusted
+from emulator.records import flattened
 from emulator.reports import browser
 from emulator.reports.words import run_summary
 from emulator.runs import creation, viewing
@@ -94,7 +95,7 @@ class Run:
         """A flat record for each tick, with keys such as "strategy.red". pandas takes it as is."""
         with self._connection.transaction() as transaction:
             header = catalogue.find(transaction, self.name, self._uid)
-            return list(map(viewing.flattened, catalogue.records(transaction, header)))
+            return list(map(flattened, catalogue.records(transaction, header)))
 
     def report(self, *, by: str | None = None) -> dict[str, Any]:
         """The stored graph, measured now, and every tick: what `report --format json` prints.

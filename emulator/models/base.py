@@ -3,15 +3,22 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar, TypedDict
 
 import numpy as np
 
+from emulator.models.measures.tick_record import Measured
 from emulator.models.network import Change, Floats, Ints, Network
 from emulator.models.randomness import RandomStreams
 
-State = dict[str, Any]
-"""What a model carries from tick to tick, as JSON. The key "strategy" goes into each record."""
+
+class State(TypedDict, total=False):
+    """What a model carries from tick to tick, as JSON."""
+
+    strategy: dict[str, float]
+    """Each group's. It goes into each record."""
+    utility: dict[str, list[list[float]]]
+    """Each group's reward surface, where best responses are measured."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +51,7 @@ class Dynamics(ABC):
         """What users do before the recommender runs."""
 
     @abstractmethod
-    def controller_gains(self, measure: str, first: Mapping[str, Any]) -> tuple[float, float]:
+    def controller_gains(self, measure: str, first: Measured) -> tuple[float, float]:
         """The default gain and damping for steering a measure, given those of tick 0."""
 
     def audience(self, turn: Turn) -> Ints:

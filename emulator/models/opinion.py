@@ -1,13 +1,13 @@
 """Banisch and Olbrich's opinion model, with ARM as Luo, Nettasinghe and Krishnamurthy add it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from emulator.models.base import Dynamics, State, Turn
 from emulator.models.game.dynamics import GROUPS
+from emulator.models.measures.tick_record import Measured
 from emulator.models.network import Change, Floats, Ints, Network, nothing, pack, unpack
 from emulator.models.randomness import RandomStreams
 from emulator.options.models import Opinion
@@ -51,9 +51,9 @@ class OpinionDynamics(Dynamics):
         traits = {name: np.array(value) for name, value in zip(self.traits, values, strict=True)}
         return Change(membership=np.array(opinions), traits=traits), turn.state
 
-    def controller_gains(self, measure: str, first: Mapping[str, Any]) -> tuple[float, float]:
+    def controller_gains(self, measure: str, first: Measured) -> tuple[float, float]:
         # Opinions persist, so this needs damping as the platform does.
-        density = max(1, first["follows"]) / self.model.size**2
+        density = max(1, first.follows) / self.model.size**2
         gain = 0.2 * {"segregation": 1 / density, "modularity": 2.0}.get(measure, 1.0)
         return gain, 8 * gain
 

@@ -3,14 +3,27 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import MISSING, dataclass, replace
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NotRequired, Protocol, Self, TypedDict
 
 from emulator import limits
 from emulator.errors import SettingError, listing
 from emulator.options.declaring import Option, check_fields, declared, given, option, values_of
 
-Memory = dict[str, Any]
-"""What a rule carries from tick to tick. The key "acceptance" is the present value."""
+
+class Memory(TypedDict):
+    """What a rule carries from tick to tick."""
+
+    acceptance: float
+    state: NotRequired[int]
+    error: NotRequired[float | None]
+    earlier_error: NotRequired[float | None]
+
+
+class Figures(Protocol):
+    """A tick's counts and measures, by name."""
+
+    def __getitem__(self, name: str, /) -> float | None: ...
+
 
 ACCEPTANCE = Option(
     "number", "The chance that an offer is accepted.", "acceptance", span=(0, 1), metavar="C"
@@ -46,16 +59,17 @@ class Rule:
         return self
 
     def first_memory(self) -> Memory:
+        assert self.start is not None
         return {"acceptance": self.start}
 
     def entering(self, memory: Memory, tick: int, streams: Callable[[str], Any]) -> Memory:
         """Set acceptance for the tick that begins."""
         return self.first_memory()
 
-    def having_measured(self, memory: Memory, measures: Mapping[str, Any]) -> Memory:
+    def having_measured(self, memory: Memory, measures: Figures) -> Memory:
         return memory
 
-    def remark(self, records: Sequence[Mapping[str, Any]]) -> str | None:
+    def remark(self, records: Sequence[Figures]) -> str | None:
         """A warning, once some ticks are done."""
         return None
 
@@ -107,7 +121,7 @@ class Markov(Rule):
         return min(limits.TICKS, 3 * self.hold)
 
     def first_memory(self) -> Memory:
-        return {"acceptance": self.start, "state": self.states.index(self.start)}
+        return super().first_memory() | {"state": self.states.index(self.start)}
 
     def entering(self, memory: Memory, tick: int, streams: Callable[[str], Any]) -> Memory:
         if tick % self.hold or self.transitions is None:
@@ -185,18 +199,18 @@ class Feedback(Rule):
         step = (self.gain or 0) * error + (self.damping or 0) * trend
         return memory | {"acceptance": min(1.0, max(0.0, memory["acceptance"] + step))}
 
-    def having_measured(self, memory: Memory, measures: Mapping[str, Any]) -> Memory:
+    def having_measured(self, memory: Memory, measures: Figures) -> Memory:
         value = measures[self.measure]
         error = None if value is None else value - self.target
         return memory | {"error": error, "earlier_error": memory.get("error")}
 
-    def remark(self, records: Sequence[Mapping[str, Any]]) -> str | None:
-        recent = [record for record in records if record[self.measure] is not None]
+    def remark(self, records: Sequence[Figures]) -> str | None:
+        recent = [(r, value) for r in records if (value := r[self.measure]) is not None]
         if len(recent) < 5:
             return None
-        errors = [record[self.measure] - self.target for record in recent]
+        errors = [value - self.target for _, value in recent]
         for bound, side, still in ((0, -1, "below"), (1, 1, "above")):
-            at_bound = [record["acceptance"] == bound for record in recent]
+            at_bound = [record["acceptance"] == bound for record, _ in recent]
             # In the game noise lifts it off the bound now and then.
             mostly = sum(at_bound) >= 0.7 * len(recent) and side * sum(errors) > 0
             if mostly or (all(at_bound[-5:]) and all(side * error > 0 for error in errors)):

@@ -1,10 +1,9 @@
 """A policy at work: from its recommender's scores to each tick's offers."""
 
-from typing import Any
-
 import numpy as np
 
 from emulator.graphs.working import WorkingGraph
+from emulator.models.measures.tick_record import TickRecord
 from emulator.models.network import Bools, Ints, Network, nothing, unpack
 from emulator.models.randomness import RandomStreams
 from emulator.progress import log
@@ -91,9 +90,11 @@ class OfferMaker:
         """What to carry to the next tick, once these offers were refused in this one."""
         return self._withheld(declined, tick).adding(refused if self.remembers else nothing(), tick)
 
-    def record(self, network: Network, offered: Ints, accepted: Ints) -> dict[str, Any]:
-        """Anything of its own to add to the tick's record."""
-        return {}
+    def recording(
+        self, record: TickRecord, network: Network, offered: Ints, accepted: Ints
+    ) -> TickRecord:
+        """The tick's record, with anything of its own."""
+        return record
 
     def _withheld(self, declined: Declined, tick: int) -> Declined:
         return declined.since(tick - self.policy.fatigue)

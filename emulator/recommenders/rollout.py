@@ -2,12 +2,13 @@
 
 import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from emulator.graphs.working import WorkingGraph
+from emulator.models.measures.tick_record import TickRecord
 from emulator.models.network import Bools, Ints, Network, unpack
 from emulator.models.randomness import RandomStreams
 from emulator.recommenders.base import Recommender, Scored
@@ -94,18 +95,20 @@ class RolloutMaker(OfferMaker):
         new = super().remembering(declined[earlier], refused[now], tick)
         return new + self._old.remembering(declined[~earlier], refused[~now], tick)
 
-    def record(self, network: Network, offered: Ints, accepted: Ints) -> dict[str, Any]:
+    def recording(
+        self, record: TickRecord, network: Network, offered: Ints, accepted: Ints
+    ) -> TickRecord:
         def by_cohort(treated: Bools) -> dict[str, int]:
             return dict(zip(COHORTS, np.bincount(treated, minlength=2).tolist(), strict=True))
 
-        return {
-            "cohorts": by_cohort(self._treated),
-            "offered_by_cohort": by_cohort(self._of_treated(offered)),
-            "accepted_by_cohort": by_cohort(self._of_treated(accepted)),
-            "cross_accepted_by_cohort": by_cohort(
-                self._of_treated(accepted[network.crosses(accepted)])
-            ),
-        }
+        cross = accepted[network.crosses(accepted)]
+        return replace(
+            record,
+            cohorts=by_cohort(self._treated),
+            offered_by_cohort=by_cohort(self._of_treated(offered)),
+            accepted_by_cohort=by_cohort(self._of_treated(accepted)),
+            cross_accepted_by_cohort=by_cohort(self._of_treated(cross)),
+        )
 
     def _of_treated(self, pairs: Ints) -> Bools:
         return self._treated[unpack(pairs)[0]]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from emulator.models.measures.catalogue import MEASURES
 from emulator.studies.labels import label, value_label
 from emulator.studies.statistics import Difference, paired
 from emulator.studies.summary import values_of
@@ -43,16 +44,14 @@ class Rival:
         found = self.cell["measures"][measure]
         return Difference(found["difference"], found["difference_interval"])
 
-    def mixes_more_than(self, other: "Rival") -> int:
-        """1 or −1, or 0 if the runs cannot tell. Mixed is 0, so below it is no better."""
+    def compared_on(self, measure: str, other: "Rival") -> int:
+        """1 if it is the better, −1 if the worse, and 0 if the runs cannot tell."""
+        merit = MEASURES[measure].merit
         own, theirs = (
-            [None if value is None else abs(value) for value in each.values("assortativity")]
+            [None if value is None else merit(value) for value in each.values(measure)]
             for each in (self, other)
         )
-        return paired(theirs, own).sign
-
-    def is_taken_more_than(self, other: "Rival") -> int:
-        return paired(self.values("accepted_share"), other.values("accepted_share")).sign
+        return paired(own, theirs).sign
 
     def values(self, measure: str) -> list[float | None]:
         return values_of(self.results, self.number, measure)

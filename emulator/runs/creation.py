@@ -79,7 +79,7 @@ def create(
             if maker:
                 maker.check_on(live)
             model_state |= utility_for(lambda: connection, settings)
-            settings, opening = engine.open_run(settings, live, model_state)
+            settings, state, record = engine.open_run(settings, live, model_state)
             header = Header(
                 name=draft.name,
                 uid=mark + secrets.token_hex(8),
@@ -89,12 +89,12 @@ def create(
                 settings=settings.options(),
                 source={**given.source, "mutual": is_mutual(given.network)} if given else {},
                 changes=[],
-                state=opening.state,
+                state=state,
                 tick=0,
                 commit=secrets.token_hex(8),
             )
             transaction.run("describe_draft", header=header.properties())
-            catalogue.record_tick(transaction, header, opening.record)
+            catalogue.record_tick(transaction, header, record)
             if given:
                 keep_start(transaction, draft.name, graph.ids, graph.network)
             transaction.commit()

@@ -1,8 +1,6 @@
 """The one tick loop. A model says what changes, and this applies it to a graph."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -11,25 +9,26 @@ from emulator.errors import WeaktiesError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import WorkingGraph
 from emulator.models.base import State, Turn
-from emulator.models.measures.counts import gini, measure
+from emulator.models.measures.counts import gini
+from emulator.models.measures.tick_record import Measured, TickRecord
 from emulator.models.network import Bools, Change, Ints, Network, among, nothing, union, unpack
 from emulator.models.randomness import RandomStreams
 from emulator.recommenders.base import Scored
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
 from emulator.runs.settings import Settings
-from emulator.store.catalogue import Record
+from emulator.store.catalogue import Events, RunState
 
 _FOLLOWS_A_RUN_MAY_GROW_TO = 2 * limits.FOLLOWS
+_NO_PAIRS = nothing()
 
 
 @dataclass(frozen=True)
 class Outcome:
-    state: dict[str, Any]
-    """All that the next tick needs, beyond the graph and the settings."""
-    record: Record
-    """Empty for a tick that was not measured."""
-    events: dict[str, Any] | None = None
+    state: RunState
+    record: TickRecord | None
+    """None for a tick that was not measured."""
+    events: Events | None = None
     offered: Ints = field(default_factory=nothing)
     accepted: Ints = field(default_factory=nothing)
 
@@ -43,22 +42,21 @@ def starting_graph(settings: Settings, given: LabelledGraph | None) -> tuple[Lab
 
 def open_run(
     settings: Settings, graph: WorkingGraph, model_state: State
-) -> tuple[Settings, Outcome]:
+) -> tuple[Settings, RunState, TickRecord]:
     """Tick 0. The settings come back with the defaults that depend on the graph."""
-    measures = measure(graph.counts())
+    measures = Measured.of(graph.counts())
     rule = settings.acceptance.tuned(
         lambda steered: settings.dynamics.controller_gains(steered, measures)
     )
     memory = rule.having_measured(rule.first_memory(), measures)
-    state = {"acceptance": memory, "model": model_state, "declined": Declined().to_json()}
-    idle = _activity(graph.network, nothing(), nothing(), nothing(), nothing())
-    return replace(settings, acceptance=rule), Outcome(state, _record(0, state, idle, measures))
+    state = RunState(acceptance=memory, model=model_state, declined=Declined().to_json())
+    return replace(settings, acceptance=rule), state, _record(0, state, measures, graph.network)
 
 
 def advance(
     settings: Settings,
     maker: OfferMaker | None,
-    state: Mapping[str, Any],
+    state: RunState,
     tick: int,
     graph: WorkingGraph,
     measured: bool = True,
@@ -94,55 +92,55 @@ def advance(
     state = {"acceptance": memory, "model": model_state, "declined": declined.to_json()}
     accepted = offers.pairs[taken]
     if not measured:
-        return Outcome(state, {}, None, offers.pairs, accepted)
-    measures = measure(graph.counts())
+        return Outcome(state, None, None, offers.pairs, accepted)
+    measures = Measured.of(graph.counts())
     state["acceptance"] = rule.having_measured(memory, measures)
     removed = union(acted.removed, settled.removed)
     added = union(acted.added, settled.added, settled.recommended)
-    activity = _activity(turn.network, offers.pairs, accepted, added, removed)
+    record = _record(tick, state, measures, turn.network, offers.pairs, accepted)
+    record = replace(record, added=len(added), removed=len(removed))
     if maker:
-        activity |= maker.record(turn.network, offers.pairs, accepted)
+        record = maker.recording(record, turn.network, offers.pairs, accepted)
     events = _events(graph.ids, offers, taken, added, removed) if settings.events else None
-    return Outcome(state, _record(tick, state, activity, measures), events, offers.pairs, accepted)
+    return Outcome(state, record, events, offers.pairs, accepted)
 
 
-def _record(tick: int, state: Mapping[str, Any], *parts: Mapping[str, Any]) -> Record:
-    record = {
-        "tick": tick,
-        "acceptance": state["acceptance"]["acceptance"],
-        "strategy": state["model"].get("strategy"),
-    }
-    return record | {key: value for part in parts for key, value in part.items()}
-
-
-def _activity(
-    network: Network, offered: Ints, accepted: Ints, added: Ints, removed: Ints
-) -> Record:
+def _record(
+    tick: int,
+    state: RunState,
+    measures: Measured,
+    network: Network,
+    offered: Ints = _NO_PAIRS,
+    accepted: Ints = _NO_PAIRS,
+) -> TickRecord:
     users, candidates = unpack(offered)
-    return {
-        "offered": len(offered),
-        "accepted": len(accepted),
-        "cross_offered": int(network.crosses(offered).sum()),
-        "cross_accepted": int(network.crosses(accepted).sum()),
-        "offered_by_group": network.tally(users),
-        "accepted_by_group": network.tally(unpack(accepted)[0]),
-        "exposure_by_group": network.tally(candidates),
-        "offer_gini": gini(np.bincount(candidates, minlength=network.size)),
-        "added": len(added),
-        "removed": len(removed),
-    }
+    return TickRecord(
+        tick=tick,
+        acceptance=state["acceptance"]["acceptance"],
+        strategy=state["model"].get("strategy"),
+        offered=len(offered),
+        accepted=len(accepted),
+        cross_offered=int(network.crosses(offered).sum()),
+        cross_accepted=int(network.crosses(accepted).sum()),
+        offered_by_group=network.tally(users),
+        accepted_by_group=network.tally(unpack(accepted)[0]),
+        exposure_by_group=network.tally(candidates),
+        offer_gini=gini(np.bincount(candidates, minlength=network.size)),
+        added=0,
+        removed=0,
+        graph=measures,
+    )
 
 
-def _events(
-    ids: list[str], offers: Scored, taken: Bools, added: Ints, removed: Ints
-) -> dict[str, Any]:
+def _events(ids: list[str], offers: Scored, taken: Bools, added: Ints, removed: Ints) -> Events:
     """By id, since indexes move when users are deleted by hand."""
 
-    def named(pairs: Ints) -> list[list[str]]:
-        return [[ids[user] for user in end.tolist()] for end in unpack(pairs)]
+    def named(pairs: Ints) -> tuple[list[str], list[str]]:
+        users, others = ([ids[user] for user in end.tolist()] for end in unpack(pairs))
+        return users, others
 
     return {
-        "offer": [*named(offers.pairs), offers.scores.tolist(), taken.tolist()],
+        "offer": (*named(offers.pairs), offers.scores.tolist(), taken.tolist()),
         "unfollow": named(removed),
-        "follow": [*named(added), among(added, offers.pairs[taken]).tolist()],
+        "follow": (*named(added), among(added, offers.pairs[taken]).tolist()),
     }

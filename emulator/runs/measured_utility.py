@@ -3,12 +3,12 @@
 import json
 import threading
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import WorkingGraph
+from emulator.models.base import State
 from emulator.models.game import utility
 from emulator.models.game.dynamics import GROUPS, block_model, redrawn
 from emulator.models.game.surfaces import Fit, Samples, fit, spread_strategies
@@ -136,7 +136,7 @@ def _place(strategies: Sequence[float]) -> str:
     return f"({strategies[0]:.2f}, {strategies[1]:.2f})"
 
 
-def utility_for(connect: Connect, settings: Settings) -> dict[str, Any]:
+def utility_for(connect: Connect, settings: Settings) -> State:
     """What a game's state needs in order to play measured best responses.
 
     It is measured with a seed of its own, so that runs differ in their luck and not in their rules.

@@ -8,6 +8,7 @@ from typing import Literal
 
 from emulator import limits
 from emulator.errors import ConnectionLost, SettingError, WeaktiesError
+from emulator.models.measures.tick_record import TickRecord
 from emulator.options.acceptance import ACCEPTANCE, RULE_OPTIONS
 from emulator.options.catalogue import bearing_on_results
 from emulator.options.policy import Policy
@@ -21,7 +22,7 @@ from emulator.runs.measured_utility import utility_for
 from emulator.runs.settings import Settings
 from emulator.store import catalogue, reading
 from emulator.store.bolt.connection import Connection, Transaction, retrying
-from emulator.store.catalogue import FORMAT, Header, Record
+from emulator.store.catalogue import FORMAT, Header
 from emulator.store.stored_graph import Stale, StoredGraph
 
 _FOLLOWS_CHECKED_EACH_TICK = 5_000
@@ -67,7 +68,7 @@ class Ticker:
         self._acceptance, self._policy, self._rollout = acceptance, policy, rollout
         self._held: tuple[Header, Settings, StoredGraph] | None = None
         self._maker: OfferMaker | None = None
-        self._unconfirmed: tuple[Header, Record] | None = None
+        self._unconfirmed: tuple[Header, TickRecord] | None = None
         self._unchecked: list[int] = []
         """The ticks since the whole stored graph was last seen to be as it is held."""
         self._played: ResolvedPolicy | None = None
@@ -76,7 +77,7 @@ class Ticker:
         """Spare reading back a graph that was just written."""
         self._held, self._played = (header, settings, graph), settings.policy
 
-    def run(self, count: int, after_each: Callable[[], None] = lambda: None) -> Record | None:
+    def run(self, count: int, after_each: Callable[[], None] = lambda: None) -> TickRecord | None:
         count = limits.whole("The number of ticks", count, 0, limits.TICKS)
         if not count and self._changing:
             raise SettingError("A change takes hold with the next tick, so ask for at least one.")
@@ -84,7 +85,7 @@ class Ticker:
         with task("Ticking", count) as advance:
             for number in range(1, count + 1):
                 record = self._tick(is_last=number == count)
-                offered += record["offered"]
+                offered += record.offered
                 after_each()
                 advance(1)
         if count:
@@ -95,7 +96,7 @@ class Ticker:
     def _changing(self) -> bool:
         return (self._acceptance, self._rollout, self._policy or Policy()) != (None, None, Policy())
 
-    def _tick(self, is_last: bool) -> Record:
+    def _tick(self, is_last: bool) -> TickRecord:
         attempt = partial(self._attempt, is_last)
         try:
             for _ in range(2):
@@ -130,7 +131,7 @@ class Ticker:
             return "everything"
         return "users" if settings.events or graph.network.traits else None
 
-    def _attempt(self, is_last: bool) -> Record:
+    def _attempt(self, is_last: bool) -> TickRecord:
         with self._connection.transaction() as transaction:
             stored = catalogue.lock(transaction, self._name, self._uid)
             if (landed := self._confirm(transaction)) is not None:
@@ -147,6 +148,7 @@ class Ticker:
                 self._maker = settings.offer_maker()
             tick = header.tick + 1
             outcome = engine.advance(settings, self._maker, header.state, tick, graph)
+            assert outcome.record
             if is_new and (rollout := settings.rollout or before.rollout):
                 treated = rollout.treated(graph.ids, settings.seed) if settings.rollout else None
                 graph.mark_cohorts(rollout.property, treated)
@@ -161,7 +163,7 @@ class Ticker:
         self._unchecked = [] if is_checked else [*self._unchecked, tick]
         return outcome.record
 
-    def _confirm(self, transaction: Transaction) -> Record | None:
+    def _confirm(self, transaction: Transaction) -> TickRecord | None:
         """After a commit that went unanswered: its record if it landed. The lock waited for it."""
         if self._unconfirmed is None:
             return None

@@ -1,6 +1,6 @@
 """Looking at a run without changing it. Each look holds the run, so that it sees one whole tick."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,9 +9,8 @@ import numpy as np
 from emulator.errors import WeaktiesError, listing
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.tables.values import as_text, clean
-from emulator.models.measures.controversy import controversy
-from emulator.models.measures.counts import measure
-from emulator.models.measures.structure import shape
+from emulator.models.measures.catalogue import IN_REPORTS, computed
+from emulator.models.measures.tick_record import Measured
 from emulator.models.network import NO_GROUP, Network, unpack
 from emulator.models.randomness import RandomStreams
 from emulator.options.catalogue import how_it_runs
@@ -22,12 +21,12 @@ from emulator.recommenders.base import Recommender
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
+from emulator.records import to_json
 from emulator.runs import who_gains
 from emulator.runs.settings import Settings
 from emulator.runs.ticking import prepared
 from emulator.store import catalogue, reading
 from emulator.store.bolt.connection import Connection
-from emulator.store.catalogue import Record
 from emulator.store.stored_graph import StoredGraph
 
 EVENT_COLUMNS = ("tick", "event", "user", "target", "score", "accepted", "recommended")
@@ -47,7 +46,10 @@ def view(connection: Connection, name: str, uid: str, by: str | None = None) -> 
         snapshot = reading.read(transaction, header, ("x", "y") * (header.model == "opinion"))
         snapshot.warn_of_strays()
         network = snapshot.graph.network
-        graph = {"users": network.size, **measure(snapshot.graph.counts(bool(snapshot.strays)))}
+        graph = {
+            "users": network.size,
+            **to_json(Measured.of(snapshot.graph.counts(bool(snapshot.strays)))),
+        }
         graph |= {
             "ungrouped_users": int((network.membership == NO_GROUP).sum()),
             "recommended_follows": len(network.recommended),
@@ -62,8 +64,8 @@ def view(connection: Connection, name: str, uid: str, by: str | None = None) -> 
         "source": header.source,
         "changes": header.changes,
         "tick": header.tick,
-        "graph": graph | {"controversy": controversy(network)} | shape(network),
-        "ticks": records,
+        "graph": graph | computed(IN_REPORTS, network),
+        "ticks": to_json(records),
     }
     return View(report | gained, network)
 
@@ -76,23 +78,13 @@ def outline(connection: Connection, name: str, uid: str, recent: int = 300) -> d
         if header.tick >= recent:
             records = catalogue.records(transaction, header, 0, 0) + records
     kept = ("name", "model", "settings", "source", "changes", "tick")
-    return {key: getattr(header, key) for key in kept} | {"ticks": records}
+    return {key: getattr(header, key) for key in kept} | {"ticks": to_json(records)}
 
 
 def size_of(connection: Connection, name: str, uid: str, user: str | None) -> dict[str, Any]:
     with connection.transaction() as transaction:
         catalogue.find(transaction, name, uid)
         return dict(transaction.run("read_size", run=name, user=user)[0])
-
-
-def flattened(record: Mapping[str, Any]) -> Record:
-    flat: Record = {}
-    for key, value in record.items():
-        if isinstance(value, Mapping):
-            flat |= {f"{key}.{inner}": each for inner, each in flattened(value).items()}
-        else:
-            flat[key] = value
-    return flat
 
 
 def whole_graph(connection: Connection, name: str, uid: str) -> LabelledGraph:

@@ -11,9 +11,10 @@ from emulator.errors import SettingError
 from emulator.graphs import partitions
 from emulator.models.measures.counts import ratio
 from emulator.models.measures.outcomes import OUTCOMES, Outcomes, breakdown, by_popularity
+from emulator.models.measures.tick_record import TickRecord
 from emulator.models.network import Ints
 from emulator.store import catalogue
-from emulator.store.catalogue import Header, Record
+from emulator.store.catalogue import Header
 from emulator.store.start import starting_follows
 from emulator.store.stored_graph import StoredGraph
 
@@ -37,7 +38,7 @@ def _outcomes(graph: StoredGraph, header: Header) -> Outcomes:
 
 
 def of_run(
-    graph: StoredGraph, header: Header, records: Sequence[Record], by: str | None
+    graph: StoredGraph, header: Header, records: Sequence[TickRecord], by: str | None
 ) -> dict[str, Any]:
     """What a report adds."""
     if header.model != "platform":
@@ -47,8 +48,8 @@ def of_run(
     outcomes = _outcomes(graph, header)
     groups = breakdown(outcomes, partitions.by_group(graph.network))
     if outcomes.times_offered is None:  # The records have it for groups.
-        offered = sum(record["offered"] for record in records)
-        shown = sum((Counter(record["exposure_by_group"]) for record in records), Counter[str]())
+        offered = sum(record.offered for record in records)
+        shown = sum((Counter(record.exposure_by_group) for record in records), Counter[str]())
         shown[partitions.NO_VALUE] = offered - shown.total()
         for name, figures in groups.items():
             figures["offer_share"] = ratio(shown[name], offered)

@@ -4,15 +4,18 @@ import json
 import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, TypedDict
 
 from emulator.errors import WeaktiesError, suggestion
+from emulator.models.base import State
+from emulator.models.measures.tick_record import TickRecord
+from emulator.options.acceptance import Memory
 from emulator.queries import query
+from emulator.records import from_json, to_json
 from emulator.store.bolt.connection import Connection, Transaction
 
 FORMAT = 2
 
-Record = dict[str, Any]
 
 _AS_JSON = ("settings", "source", "changes", "state")
 _SHOWN_IN_BROWSER = (
@@ -25,6 +28,24 @@ _SHOWN_IN_BROWSER = (
     "segregation",
     "assortativity",
 )
+
+
+class RunState(TypedDict):
+    """All that the next tick needs, beyond the graph and the settings."""
+
+    acceptance: Memory
+    model: State
+    declined: list[list[int]]
+
+
+class Events(TypedDict):
+    """A tick's events, a column at a time. Each begins with the ids of users and of targets."""
+
+    offer: tuple[list[str], list[str], list[float], list[bool]]
+    """Then the score, and whether it was accepted."""
+    unfollow: tuple[list[str], list[str]]
+    follow: tuple[list[str], list[str], list[bool]]
+    """Then whether it was recommended."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +63,7 @@ class Header:
     source: dict[str, Any]
     """How the graph was read."""
     changes: list[dict[str, Any]]
-    state: dict[str, Any]
+    state: RunState
     tick: int
     commit: str
     """New with each tick."""
@@ -129,13 +150,14 @@ def listed(connection: Connection) -> list[dict[str, Any]]:
 def record_tick(
     transaction: Transaction,
     header: Header,
-    record: Record,
-    events: Mapping[str, Any] | None = None,
+    record: TickRecord,
+    events: Events | None = None,
     also: tuple[str, ...] = (),
 ) -> None:
     """Store a record, and with it the header's tick, state and whatever `also` names."""
-    tick = {key: record[key] for key in _SHOWN_IN_BROWSER}
-    tick |= {"record": json.dumps(record), "commit": header.commit}
+    plain = to_json(record)
+    tick = {key: plain[key] for key in _SHOWN_IN_BROWSER}
+    tick |= {"record": json.dumps(plain), "commit": header.commit}
     if events is not None:
         tick["events"] = zlib.compress(json.dumps(events).encode(), 1)
     moved = header.properties("tick", "state", "commit", *also)
@@ -144,10 +166,10 @@ def record_tick(
 
 def records(
     transaction: Transaction, header: Header, first: int = 0, last: int | None = None
-) -> list[Record]:
+) -> list[TickRecord]:
     last = header.tick if last is None else last
     rows = transaction.run("read_ticks", run=header.name, first=first, last=last)
-    return [json.loads(row["record"]) for row in rows]
+    return [from_json(TickRecord, json.loads(row["record"])) for row in rows]
 
 
 def commit_of(transaction: Transaction, name: str, tick: int) -> str | None:
@@ -155,7 +177,7 @@ def commit_of(transaction: Transaction, name: str, tick: int) -> str | None:
     return rows[0]["commit"] if rows else None
 
 
-def events(transaction: Transaction, name: str) -> Iterator[tuple[int, dict[str, Any]]]:
+def events(transaction: Transaction, name: str) -> Iterator[tuple[int, Events]]:
     for tick, packed in transaction.stream(query("read_events"), {"run": name}):
         if packed is not None:
             yield tick, json.loads(zlib.decompress(packed))

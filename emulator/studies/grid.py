@@ -11,6 +11,7 @@ from typing import Any
 from emulator import limits
 from emulator.errors import SettingError, WeaktiesError
 from emulator.graphs.labelled import LabelledGraph
+from emulator.models.base import State
 from emulator.models.measures.outcomes import Partition
 from emulator.options.catalogue import bearing_on_results, check_variable
 from emulator.options.declaring import built, declared, values_of
@@ -36,7 +37,7 @@ class Cell:
     settings: Settings
     graph: LabelledGraph | None
     ticks: int
-    utility: Mapping[str, Any] | None = None
+    utility: State | None = None
     mixed: Settings | None = None
     """In a rollout, the world in which only some users get this cell's policy."""
     by: Partition | None = None

@@ -15,6 +15,7 @@ from emulator.options.acceptance import Acceptance, Markov
 from emulator.options.models import Game, Model, Opinion
 from emulator.options.policy import Policy
 from emulator.progress import task
+from emulator.records import to_json
 from emulator.runs.settings import Settings
 from emulator.store.bolt.connection import Connect
 from emulator.studies.simulation import simulate
@@ -101,7 +102,7 @@ def run_experiments(connect: Connect, seed: int, engine: str) -> Experiments:
             )
             report = {"name": model.name, "model": model.name, "settings": settings.options()}
             return Experiment(
-                report | {"changes": [], "tick": ticks[-1], "ticks": records}, networks
+                report | {"changes": [], "tick": ticks[-1], "ticks": to_json(records)}, networks
             )
 
         return run

@@ -8,23 +8,28 @@ import numpy as np
 
 from emulator.errors import WeaktiesError
 from emulator.graphs.partitions import by_group
-from emulator.models.measures.counts import SCALAR_MEASURES, ratio
-from emulator.models.measures.outcomes import OUTCOMES, Outcomes, breakdown, by_popularity
-from emulator.models.measures.structure import shape
+from emulator.models.measures.catalogue import AT_END, OVER_A_RUN, SCALARS, TRACED, computed
+from emulator.models.measures.outcomes import (
+    OUTCOMES,
+    Outcomes,
+    RunTotals,
+    breakdown,
+    by_popularity,
+)
+from emulator.models.measures.tick_record import TickRecord
 from emulator.models.network import Bools, Ints, Network, nothing, unpack
 from emulator.recommenders.rollout import Rollout
+from emulator.records import from_json, to_json
 from emulator.runs import creation, engine, viewing
 from emulator.runs.settings import Settings
 from emulator.store import drafts
 from emulator.store.bolt.connection import Connect, Connection
-from emulator.store.catalogue import Record
 from emulator.studies import evaluation
 from emulator.studies.grid import Cell, Grid
 from emulator.studies.simulation import simulate
 from emulator.studies.statistics import mean_record
 
 RELEVANCE = ("precision", "recall", "coverage", "cross_share")
-TRACED = ("assortativity", "follower_gini", "echo_share")
 
 
 @dataclass
@@ -69,11 +74,11 @@ def play(
     else:
         run["name"] = grid.kept_name(number)
         records, tally = _kept_run(connect, run["name"], grid.mark, settings, cell)
-    run["record"] = mean_record(records[-grid.average_last :]) | {"tick": cell.ticks}
-    run["start"] = {name: records[0][name] for name in SCALAR_MEASURES}
-    run["end"] = shape(tally.network)
+    run["record"] = mean_record(to_json(records[-grid.average_last :])) | {"tick": cell.ticks}
+    run["start"] = {name: records[0][name] for name in SCALARS}
+    run["end"] = computed(AT_END, tally.network)
     if settings.model.takes_graph:  # The game skips the offers of ticks that it does not measure.
-        run["end"]["accepted_share"] = ratio(tally.accepted, tally.offered)
+        run["end"] |= computed(OVER_A_RUN, RunTotals(tally.offered, tally.accepted))
     if grid.is_comparison:
         run["path"] = {name: [record[name] for record in records] for name in TRACED}
         run |= _who_gains(cell, tally)
@@ -125,11 +130,11 @@ def is_left_over(connection: Connection, name: str, mark: str) -> bool:
 
 def _kept_run(
     connect: Connect, name: str, mark: str, settings: Settings, cell: Cell
-) -> tuple[list[Record], _Tally]:
+) -> tuple[list[TickRecord], _Tally]:
     if is_left_over(connect(), name, mark):
         drafts.drop(connect(), name)
     _, uid = creation.create(connect(), name, settings, cell.graph, cell.ticks, mark=mark)
     view = viewing.view(connect(), name, uid)
-    records = view.report["ticks"]
-    offered, accepted = (sum(record[key] for record in records) for key in ("offered", "accepted"))
+    records = from_json(list[TickRecord], view.report["ticks"])
+    offered, accepted = sum(r.offered for r in records), sum(r.accepted for r in records)
     return records, _Tally(network=view.network, offered=offered, accepted=accepted)

@@ -1,15 +1,15 @@
 """A whole run on a working graph: the same ticks as a stored run, with nothing kept."""
 
-from collections.abc import Callable, Container, Mapping
-from typing import Any
+from collections.abc import Callable, Container
 
 from emulator.graphs.labelled import LabelledGraph
+from emulator.models.base import State
+from emulator.models.measures.tick_record import TickRecord
 from emulator.models.network import Network
 from emulator.runs import engine
 from emulator.runs.settings import Settings
 from emulator.runs.working_copy import working_copy
 from emulator.store.bolt.connection import Connect
-from emulator.store.catalogue import Record
 
 
 def simulate(
@@ -20,9 +20,9 @@ def simulate(
     measured: Container[int],
     quiet: bool = True,
     watch: Callable[[int, Network, engine.Outcome], None] = lambda *_: None,
-    utility: Mapping[str, Any] | None = None,
+    utility: State | None = None,
     always_stored: bool = False,
-) -> list[Record]:
+) -> list[TickRecord]:
     """The records of tick 0 and of the `measured` ticks. `watch` sees the graph after each tick.
 
     `utility` is what `utility_for` gave, which a game with measured best responses needs.
@@ -32,8 +32,8 @@ def simulate(
     maker = settings.offer_maker(quiet, in_study=True)
     stored = always_stored or bool(maker and maker.reads_store)
     with working_copy(connect, start, stored, ticks) as (graph, done):
-        settings, outcome = engine.open_run(settings, graph, model_state)
-        records = [outcome.record]
+        settings, state, opening = engine.open_run(settings, graph, model_state)
+        records, outcome = [opening], engine.Outcome(state, opening)
         watch(0, graph.network, outcome)
         for tick in range(1, ticks + 1):
             # A record counts the follows removed, which include those of the tick before.
@@ -41,7 +41,7 @@ def simulate(
                 tick + 1 in measured and settings.dynamics.forgets_offers
             )
             outcome = engine.advance(settings, maker, outcome.state, tick, graph, in_full)
-            if tick in measured:
+            if outcome.record and tick in measured:
                 records.append(outcome.record)
             done()
             watch(tick, graph.network, outcome)

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from emulator.models.measures.counts import SCALAR_MEASURES
+from emulator.models.measures.catalogue import SCALARS
 from emulator.models.measures.outcomes import OUTCOMES
-from emulator.runs.viewing import flattened
+from emulator.records import flattened
 from emulator.studies.grid import Grid
 from emulator.studies.replicate import RELEVANCE
 from emulator.studies.statistics import estimate, mean_record, paired
 
 Runs = Sequence[Mapping[str, Any]]
 
-_SUMMED_UP = (*SCALAR_MEASURES, "acceptance", "follows", "cross_follows", "offered", "accepted")
+_SUMMED_UP = (*SCALARS, "acceptance", "follows", "cross_follows", "offered", "accepted")
 
 
 def _figures(run: Mapping[str, Any]) -> dict[str, float | None]:

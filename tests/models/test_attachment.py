@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from emulator.models.attachment import grow
-from emulator.models.measures.counts import counted, measure
 from emulator.models.network import unpack
+from tests.support.graphs import measures_of
 
 
 def test_followers_have_the_heavy_tail_of_prices_model():
@@ -18,8 +18,7 @@ def test_followers_have_the_heavy_tail_of_prices_model():
 
 def test_assortativity_rises_with_homophily():
     found = [
-        measure(counted(grow(4000, 5, h, 0.4, 0.5, 2)))["assortativity"]
-        for h in (0.2, 0.5, 0.7, 0.9, 1)
+        measures_of(grow(4000, 5, h, 0.4, 0.5, 2))["assortativity"] for h in (0.2, 0.5, 0.7, 0.9, 1)
     ]
     assert (np.diff(found) > 0.1).all()
     assert found[1] == pytest.approx(0, abs=0.03)

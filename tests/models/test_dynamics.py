@@ -9,11 +9,10 @@ from emulator import Game, Opinion, Platform
 from emulator.models.base import Turn
 from emulator.models.dynamics import dynamics_of
 from emulator.models.game import theory
-from emulator.models.measures.counts import counted, measure
 from emulator.models.network import among, nothing, pack, unpack
 from emulator.models.randomness import RandomStreams
 from tests.support import oracles
-from tests.support.graphs import dense, network_of
+from tests.support.graphs import dense, measures_of, network_of
 
 
 def played(model, seed, ticks, acceptance):
@@ -126,7 +125,7 @@ def test_opinion_reference_table(acceptance, expected):
     for seed in range(40):
         for tick, (network, _, _) in enumerate(played(Opinion(), seed, 2000, lambda _: acceptance)):
             if tick in seen:
-                seen[tick].append(measure(counted(network))["segregation"])
+                seen[tick].append(measures_of(network)["segregation"])
     for tick, values in seen.items():
         # With ARM, runs tip at different times, so those means are the noisiest.
         tolerance = 0.012 if acceptance and tick in (200, 500) else 0.004

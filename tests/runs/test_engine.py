@@ -8,6 +8,7 @@ from emulator.graphs.working import MemoryGraph
 from emulator.models.network import pack
 from emulator.recommenders.base import Scored, Scorer
 from emulator.recommenders.cypher.recommender import CypherRecommender
+from emulator.records import to_json
 from emulator.runs import engine
 from emulator.runs.settings import Settings
 from tests.support import oracles
@@ -28,12 +29,12 @@ def test_any_scorer_plays_on_a_graph_in_memory(monkeypatch):
     settings = Settings.of(Platform(1, 0, grow=True), 1, Policy(top=99), seed=1)
     start, state = engine.starting_graph(settings, read_graph(oracles.as_networkx(follows, groups)))
     graph = MemoryGraph(start)
-    settings, opening = engine.open_run(settings, graph, state)
-    record = engine.advance(settings, settings.offer_maker(), opening.state, 1, graph).record
+    settings, state, _ = engine.open_run(settings, graph, state)
+    record = engine.advance(settings, settings.offer_maker(), state, 1, graph).record
     after = follows + (oracles.scores("friends-of-friends", follows, groups) > 0)
     assert (dense(graph.network) == after).all()
     expected = oracles.measures(after, groups)
-    assert {name: record[name] for name in expected} == pytest.approx(expected)
+    assert {name: to_json(record)[name] for name in expected} == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("model", [Game(protocol=1), Opinion()], ids=lambda model: model.name)

@@ -1,7 +1,10 @@
 import numpy as np
 
 from emulator.graphs.formats.networkx_graphs import to_networkx
+from emulator.models.measures.counts import counted
+from emulator.models.measures.tick_record import Measured
 from emulator.models.network import Network, pack, unpack
+from emulator.records import to_json
 
 
 def network_of(follows, groups):
@@ -27,3 +30,7 @@ def follows_of(graph):
 
 def groups_of(graph):
     return dict(zip(graph.ids, graph.network.group_names(), strict=True))
+
+
+def measures_of(network):
+    return to_json(Measured.of(counted(network)))

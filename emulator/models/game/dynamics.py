@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from emulator import limits
 from emulator.models.base import Dynamics, State, Turn, cross_pairs
 from emulator.models.game import theory, utility
+from emulator.models.measures.tick_record import Measured
 from emulator.models.network import (
     Bools,
     Change,
@@ -69,10 +70,10 @@ class GameDynamics(Dynamics):
             return utility.best_response(turn.state["utility"][group], turn.acceptance, other)
         return theory.best_response(turn.acceptance, other)
 
-    def controller_gains(self, measure: str, first: Mapping[str, Any]) -> tuple[float, float]:
+    def controller_gains(self, measure: str, first: Measured) -> tuple[float, float]:
         # Cross follows grow with the users and all pairs with their square, so the same
         # acceptance moves a larger game less. The share of users with none is the exception.
-        scale = cross_pairs(first["groups"]) / sum(first["groups"].values()) / 20
+        scale = cross_pairs(first.groups) / sum(first.groups.values()) / 20
         return _GAINS[measure] * (1 if measure == "echo_share" else scale), 0.0
 
     def objection(self, network: Network, ids: list[str]) -> str | None:

@@ -1,20 +1,11 @@
-"""The measures of segregation, from each user's counts. docs/measures.md defines them."""
+"""Each user's counts of follows, and their sums by group."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
 from emulator.models.network import NO_GROUP, Bools, Ints, Network, sparse_matrix, unpack
-
-SCALAR_MEASURES = (
-    "segregation",
-    "assortativity",
-    "ei_index",
-    "modularity",
-    "echo_share",
-    "follower_gini",
-)
 
 
 @dataclass(frozen=True)
@@ -32,6 +23,31 @@ class Counts:
     def by_group(self, values: Ints) -> list[int]:
         sums = np.bincount(self.membership + 1, values, len(self.groups) + 1)
         return [int(total) for total in sums[1:]]
+
+    # Sums are Python integers, so that measures are exact whatever the order of users.
+
+    @cached_property
+    def sizes(self) -> list[int]:
+        return self.by_group(np.ones_like(self.membership))
+
+    @cached_property
+    def total(self) -> int:
+        """The follows between users who have groups."""
+        return sum(self.by_group(self.grouped_followees))
+
+    @cached_property
+    def inside(self) -> int:
+        return sum(self.by_group(self.inside_followees))
+
+    @property
+    def cross(self) -> int:
+        return self.total - self.inside
+
+    @cached_property
+    def by_chance(self) -> int:
+        """`total` times the inside follows that there would be if follows ignored groups."""
+        ends = map(self.by_group, (self.grouped_followees, self.grouped_followers))
+        return sum(out * into for out, into in zip(*ends, strict=True))
 
 
 def counted(network: Network) -> Counts:
@@ -65,43 +81,8 @@ def brokerage(network: Network) -> dict[str, int]:
     return {group: int(unmet[network.members(group)].sum()) for group in network.groups}
 
 
-def measure(counts: Counts) -> dict[str, Any]:
-    """Sums are Python integers, so the results are exact whatever the order of users."""
-    sizes = counts.by_group(np.ones_like(counts.membership))
-    insides = counts.by_group(counts.inside_followees)
-    outs = counts.by_group(counts.grouped_followees)
-    ins = counts.by_group(counts.grouped_followers)
-    users, inside, total = sum(sizes), sum(insides), sum(outs)
-    cross = total - inside
-    cross_pairs = users**2 - sum(size**2 for size in sizes)
-    by_chance = sum(out * into for out, into in zip(outs, ins, strict=True))
-    following = (counts.membership != NO_GROUP) & (counts.grouped_followees > 0)
-    enclosed = following & (counts.inside_followees == counts.grouped_followees)
-    return {
-        "follows": int(counts.followees.sum()),
-        "cross_follows": cross,
-        "groups": dict(zip(counts.groups, sizes, strict=True)),
-        "segregation": ratio(cross_pairs - cross, cross_pairs),
-        "assortativity": ratio(inside * total - by_chance, total**2 - by_chance),
-        "ei_index": ratio(cross - inside, total),
-        "modularity": ratio(inside * total - by_chance, total**2),
-        "coleman": {
-            group: _coleman(ratio(within, out), ratio(size - 1, users - 1))
-            for group, size, within, out in zip(counts.groups, sizes, insides, outs, strict=True)
-        },
-        "echo_share": ratio(int(enclosed.sum()), int(following.sum())),
-        "follower_gini": gini(counts.followers),
-    }
-
-
 def ratio(part: float, whole: float) -> float | None:
     return part / whole if whole else None
-
-
-def _coleman(observed: float | None, expected: float | None) -> float | None:
-    if observed is None or expected is None:
-        return None
-    return ratio(observed - expected, 1 - expected if observed >= expected else expected)
 
 
 def gini(values: Ints) -> float | None:

@@ -50,6 +50,14 @@ class Outcomes:
 
 
 @dataclass(frozen=True)
+class RunTotals:
+    """What a run's ticks add up to."""
+
+    offered: int
+    accepted: int
+
+
+@dataclass(frozen=True)
 class Partition:
     names: Sequence[str]
     codes: Ints

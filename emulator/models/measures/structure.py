@@ -1,4 +1,4 @@
-"""Measures of a graph's shape that need more than each user's counts."""
+"""Measures of a graph's structure that need more than each user's counts."""
 
 from typing import Any
 
@@ -7,13 +7,8 @@ import numpy as np
 from emulator.models.measures.counts import ratio
 from emulator.models.network import Network, among, blocks, pack, sparse_matrix, unpack
 
-SHAPE_MEASURES = ("reciprocity", "closure")
 _LARGEST_DENSE = 4_096
 _PATHS_AT_ONCE = 4_000_000
-
-
-def shape(network: Network) -> dict[str, float | None]:
-    return {"reciprocity": reciprocity(network), "closure": closure(network)}
 
 
 def _returned(network: Network) -> int:

@@ -1,12 +1,12 @@
 """The platform: a real graph whose follows persist, and whose users' attention is finite."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from emulator.errors import WeaktiesError
 from emulator.models.base import Dynamics, State, Turn, cross_pairs
+from emulator.models.measures.tick_record import Measured
 from emulator.models.network import (
     Change,
     Floats,
@@ -80,9 +80,9 @@ class PlatformDynamics(Dynamics):
         ]
         return np.sort(in_turn[rank_among_equals(users) < gained[users]])
 
-    def controller_gains(self, measure: str, first: Mapping[str, Any]) -> tuple[float, float]:
+    def controller_gains(self, measure: str, first: Measured) -> tuple[float, float]:
         # Follows persist, so the measure integrates acceptance and overshoots unless damped.
         # Each gain makes its measure respond as assortativity does to a gain of 1.
-        per_follow = 2 * cross_pairs(first["groups"]) / max(1, first["follows"])
+        per_follow = 2 * cross_pairs(first.groups) / max(1, first.follows)
         gain = {"segregation": per_follow, "modularity": 2.0}.get(measure, 1.0)
         return gain, 8 * gain

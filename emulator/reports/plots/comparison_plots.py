@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from emulator.models.measures.catalogue import MEASURES, TRACED
 from emulator.reports.plots import gain_plots
 from emulator.reports.plots.canvas import DASHES, THEORY, Plot, legend_below, policy_look, short
 from emulator.reports.rivals import Rival, scenarios
-from emulator.reports.words.wording import MEANINGS, measure_words, title_of
-from emulator.studies.replicate import TRACED
+from emulator.reports.words.wording import measure_words, title_of
 from emulator.studies.statistics import estimate
 from emulator.studies.summary import runs_of
 
@@ -111,7 +111,7 @@ def plots(results: Mapping[str, Any]) -> list[Plot]:
     paths = [
         Plot(
             name,
-            f"{MEANINGS[name]} Bands are 95% intervals of the mean.{under}",
+            f"{MEASURES[name].meaning} Bands are 95% intervals of the mean.{under}",
             [partial(_paths, rivals=first, measure=name)],
         )
         for name in defined

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from emulator.colours import RECOMMENDED, group_colours
+from emulator.models.measures.catalogue import HEADLINE, MEASURES
 from emulator.reports.plots import gain_plots
 from emulator.reports.plots.canvas import (
     DASHES,
@@ -22,7 +23,7 @@ from emulator.reports.plots.canvas import (
 )
 from emulator.reports.plots.network_plot import picture
 from emulator.reports.timeline import Report, change_label, predictions
-from emulator.reports.words.wording import MEANINGS, measure_words, title_of
+from emulator.reports.words.wording import measure_words, title_of
 from emulator.runs.viewing import View
 
 _MOST_GROUPS = 8
@@ -198,11 +199,11 @@ def plots(views: Sequence[View]) -> list[Plot]:
     steered = {r["settings"]["target"]["measure"] for r in reports if r["settings"].get("target")}
     # The paper's segregation is all but 1 on a real graph, whatever happens there.
     on_platform = models == {"platform"}
-    shown = ["assortativity", "follower_gini"] if on_platform else ["segregation", "assortativity"]
+    shown = HEADLINE if on_platform else ("segregation", "assortativity")
     found = [
         Plot(
             name,
-            MEANINGS.get(name, "The measure being steered."),
+            MEASURES[name].meaning or "The measure being steered.",
             [partial(over_time, reports=reports, measure=name)],
         )
         for name in dict.fromkeys([*shown, *sorted(steered)])

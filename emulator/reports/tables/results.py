@@ -6,14 +6,13 @@ from typing import Any
 
 from emulator.errors import WeaktiesError, plural
 from emulator.graphs.writing import csv_line
-from emulator.models.measures.counts import SCALAR_MEASURES
-from emulator.models.measures.structure import SHAPE_MEASURES
+from emulator.models.measures.catalogue import AT_END, HEADLINE, IN_REPORTS, SCALARS, TRACED
+from emulator.records import flattened
 from emulator.reports.rivals import scenarios
 from emulator.reports.tables.layout import Table
 from emulator.reports.timeline import Report, change_label
 from emulator.reports.words import run_summary
 from emulator.reports.words.wording import figure, measure_words, with_margin
-from emulator.runs.viewing import flattened
 from emulator.studies.labels import label, value_label
 from emulator.studies.statistics import estimate
 
@@ -54,7 +53,7 @@ def graph_measures(reports: Sequence[Report]) -> Table:
     graphs = [report["graph"] for report in reports]
     rows = [["tick", *(figure(report["tick"]) for report in reports)]]
     optional = ["ungrouped_users"] * any(graph["ungrouped_users"] for graph in graphs)
-    for name in (*counts, *optional, *SCALAR_MEASURES, *SHAPE_MEASURES, "controversy"):
+    for name in (*counts, *optional, *SCALARS, *(each.name for each in IN_REPORTS)):
         rows.append([name, *(figure(graph[name]) for graph in graphs)])
     groups = list(dict.fromkeys(group for graph in graphs for group in graph["groups"]))
     for key, caption in (("groups", "users in"), ("coleman", "coleman of")):
@@ -168,7 +167,8 @@ def sweep_summary(results: Mapping[str, Any]) -> Table:
 
 def comparison(results: Mapping[str, Any], in_detail: bool = False) -> Table:
     """Each recommender against `none`: the measures of the verdict, or else the further ones."""
-    effects = ("echo_share", *SHAPE_MEASURES) if in_detail else ("assortativity", "follower_gini")
+    further = [name for name in (*TRACED, *(m.name for m in AT_END)) if name not in HEADLINE]
+    effects = further if in_detail else HEADLINE
     top = next((run["relevance"]["top"] for run in results["runs"] if "relevance" in run), "")
     played, rows = scenarios(results), []
     for rivals in played:

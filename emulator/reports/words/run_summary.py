@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from emulator.errors import plural
+from emulator.models.measures.catalogue import HEADLINE
 from emulator.reports.commands import graph_arguments
 from emulator.reports.timeline import Report, change_label, predictions
 from emulator.reports.words.assumptions import ACCEPT_ALIKE, accepts_alike
@@ -100,9 +101,7 @@ def details(report: Report) -> list[str]:
             basis += "; still adjusting to a new acceptance"
         lines.append(f"Strategies: {strategies} ({basis}).")
     on_platform = report["model"] == "platform"
-    for name in (
-        ("assortativity", "follower_gini") if on_platform else ("segregation", "assortativity")
-    ):
+    for name in HEADLINE if on_platform else ("segregation", "assortativity"):
         line = f"{title_of(name)}: {figure(last[name])}"
         notes = (
             [f"{figure(first[name])} at the start"]

@@ -1,6 +1,6 @@
 """What a comparison found, how sure that is, and what it assumes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -10,8 +10,6 @@ from emulator.reports.words import gains, rollout
 from emulator.reports.words.assumptions import assumptions
 from emulator.reports.words.wording import joined, share, with_margin
 from emulator.studies.statistics import Difference
-
-Order = Callable[[Rival, Rival], int]
 
 _SLIGHT = 0.02
 
@@ -50,9 +48,12 @@ def verdict(results: Results) -> Verdict:
     return Verdict(lead, points, assumptions(results))
 
 
-def _leaders(rivals: Sequence[Rival], best: Rival, order: Order) -> tuple[str, bool]:
+def _leaders(rivals: Sequence[Rival], best: Rival, measure: str) -> tuple[str, bool]:
     """The best and those that cannot be told from it, and whether there are any such."""
-    level = [best, *(rival for rival in rivals if rival is not best and order(best, rival) < 1)]
+    level = [
+        best,
+        *(rival for rival in rivals if rival is not best and best.compared_on(measure, rival) < 1),
+    ]
     return joined([rival.name for rival in level]), len(level) > 1
 
 
@@ -67,7 +68,7 @@ def _on_mixing(none: Rival, rivals: Sequence[Rival]) -> str:
         only = "Only " * (len(rivals) > 1)
         return f"{only}{rival.name} {_degree(rival)}{_mixing(none, rival)}."
     best = min(mixers, key=lambda rival: abs(rival.mean("assortativity") or 0))
-    names, tied = _leaders(mixers, best, Rival.mixes_more_than)
+    names, tied = _leaders(mixers, best, "assortativity")
     if tied:
         return f"{names} mix the groups most, within noise of each other."
     return f"{names} mixes the groups most."
@@ -78,7 +79,7 @@ def _on_offers(rivals: Sequence[Rival]) -> str:
     if len(offering) < 2:
         return ""
     best = max(offering, key=lambda rival: rival.mean("accepted_share") or 0)
-    names, tied = _leaders(offering, best, Rival.is_taken_more_than)
+    names, tied = _leaders(offering, best, "accepted_share")
     return f"The offers of {names} are taken most often{', within noise of each other' * tied}."
 
 
@@ -127,7 +128,7 @@ def _beaten(rivals: Sequence[Rival]) -> list[str]:
         better = [
             other.name
             for other in rivals
-            if other.mixes_more_than(rival) == other.is_taken_more_than(rival) == 1
+            if all(other.compared_on(m, rival) == 1 for m in ("assortativity", "accepted_share"))
         ]
         if better:
             lines.append(
@@ -137,15 +138,18 @@ def _beaten(rivals: Sequence[Rival]) -> list[str]:
 
 
 def _whether_it_holds(played: Sequence[Sequence[Rival]]) -> list[str]:
-    orders: list[tuple[str, Order, int, str]] = [
-        ("mixing", Rival.mixes_more_than, 0, "{} leaves the groups more mixed than {}"),
-        ("offers taken", Rival.is_taken_more_than, 1, "{} has a larger share taken than {}"),
+    orders = [
+        ("mixing", "assortativity", 0, "{} leaves the groups more mixed than {}"),
+        ("offers taken", "accepted_share", 1, "{} has a larger share taken than {}"),
     ]
     lines = []
-    for topic, order, first, claim in orders:
+    for topic, measure, first, claim in orders:
         reversals, blurred, clear = [], 0, 0
         for a, b in combinations(range(first, len(played[0])), 2):
-            signs = {order(rivals[a], rivals[b]): rivals[a].scenario for rivals in played[::-1]}
+            signs = {
+                rivals[a].compared_on(measure, rivals[b]): rivals[a].scenario
+                for rivals in played[::-1]
+            }
             clear += signs.keys() != {0}
             blurred += len(signs) > 1
             if {1, -1} <= signs.keys():

@@ -8,13 +8,6 @@ from collections.abc import Sequence
 from typing import Any
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
-MEANINGS = {
-    "segregation": "The paper's measure: 1 − cross follows / possible cross follows. "
-    "It is near 1 on any large sparse graph, so read it with assortativity.",
-    "assortativity": "1 when no follow crosses groups; 0 when follows ignore groups.",
-    "follower_gini": "0 when all users have as many followers; 1 when one user has them all.",
-    "echo_share": "Of users who follow anyone, the share who follow nobody of another group.",
-}
 
 
 def printable(text: str) -> str:
@@ -71,7 +64,12 @@ def wrapped(text: str) -> str:
 
 
 def measure_words(name: str) -> str:
-    return name.replace("strategy.red", "red's strategy").replace("_", " ").replace("gini", "Gini")
+    """A measure's label. Any other name, such as an option's, is spelled out."""
+    from emulator.models.measures.catalogue import MEASURES  # Late, since it loads NumPy.
+
+    if name in MEASURES:
+        return MEASURES[name].label
+    return name.replace("strategy.red", "red's strategy").replace("_", " ")
 
 
 def title_of(measure: str) -> str:

@@ -3,12 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from emulator.models.measures.catalogue import AT_END, computed
 from emulator.models.measures.controversy import controversy
-from emulator.models.measures.counts import counted, measure
-from emulator.models.measures.structure import shape
 from emulator.models.network import Network, distinct, pack
 from tests.support import oracles
-from tests.support.graphs import network_of
+from tests.support.graphs import measures_of, network_of
 from tests.support.shared import needs_graphs, real_graph
 
 
@@ -21,7 +20,7 @@ from tests.support.shared import needs_graphs, real_graph
 )
 def test_measures_match_their_definitions(seed, users, density, groups, ungrouped):
     follows, membership = oracles.random_graph(seed, users, density, groups, ungrouped)
-    found = measure(counted(network_of(follows, membership)))
+    found = measures_of(network_of(follows, membership))
     expected = oracles.measures(follows, membership)
     assert {name: found[name] for name in expected} == pytest.approx(expected, abs=1e-9)
 
@@ -30,7 +29,7 @@ def test_measures_match_their_definitions(seed, users, density, groups, ungroupe
 def test_reciprocity_and_closure_match_their_definitions(seed, users, density):
     follows, groups = oracles.random_graph(seed, users, density)
     follows[2] = follows[:, 2] = np.arange(users) % 2 * (density > 0)
-    assert shape(network_of(follows, groups)) == pytest.approx(oracles.shape(follows))
+    assert computed(AT_END, network_of(follows, groups)) == pytest.approx(oracles.shape(follows))
 
 
 @pytest.mark.parametrize("users", [400, 20_000])
@@ -46,7 +45,9 @@ def test_controversy_does_not_shrink_with_size(users):
 @needs_graphs
 def test_the_shape_and_controversy_of_polblogs():
     network = real_graph("polblogs", "*.gml", group="value").network
-    assert shape(network) == pytest.approx({"reciprocity": 0.242561, "closure": 0.276091}, abs=1e-6)
+    assert computed(AT_END, network) == pytest.approx(
+        {"reciprocity": 0.242561, "closure": 0.276091}, abs=1e-6
+    )
     assert controversy(network) == pytest.approx(0.688, abs=0.001)
 
 
@@ -54,12 +55,12 @@ def test_coleman_on_paper():
     # g0 keeps 2 of 3 follows inside, where chance is 1/2. g1 keeps none of 2, where it is 1/4.
     follows = np.zeros((5, 5))
     follows[[0, 1, 2, 3, 4], [1, 2, 3, 0, 0]] = 1
-    found = measure(counted(network_of(follows, [0, 0, 0, 1, 1])))
+    found = measures_of(network_of(follows, [0, 0, 0, 1, 1]))
     assert found["coleman"] == pytest.approx({"g0": 1 / 3, "g1": -1})
 
 
 def test_what_is_undefined_is_null():
-    found = measure(counted(network_of(np.zeros((3, 3)), [0, 0, 0])))
+    found = measures_of(network_of(np.zeros((3, 3)), [0, 0, 0]))
     undefined = [
         "segregation",
         "assortativity",

@@ -1,0 +1,132 @@
+"""Every measure, declared once. docs/measures.md defines them.
+
+Records, a study's summary, tables and plots all follow from these declarations.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, TypeVar
+
+from emulator.models.measures.controversy import controversy
+from emulator.models.measures.counts import Counts, gini, ratio
+from emulator.models.measures.outcomes import RunTotals
+from emulator.models.measures.structure import closure, reciprocity
+from emulator.models.network import NO_GROUP, Network
+
+Subject = TypeVar("Subject")
+Figure = float | dict[str, float | None] | None
+
+
+@dataclass(frozen=True)
+class Measure(Generic[Subject]):
+    name: str
+    label: str
+    """Its name in a sentence."""
+    compute: Callable[[Subject], Figure]
+    better: Literal["higher", "lower", "nearer 0"] | None = None
+    meaning: str = ""
+    """For a plot's caption."""
+    by_group: bool = False
+    """Whether it gives a figure for each group, and not one for the graph."""
+    traced: bool = False
+    """Whether a comparison keeps and draws it at every tick."""
+
+    def merit(self, value: float) -> float:
+        """On a scale where higher is better."""
+        assert self.better
+        return {"higher": value, "lower": -value, "nearer 0": -abs(value)}[self.better]
+
+
+def _segregation(counts: Counts) -> float | None:
+    cross_pairs = sum(counts.sizes) ** 2 - sum(size**2 for size in counts.sizes)
+    return ratio(cross_pairs - counts.cross, cross_pairs)
+
+
+def _assortativity(counts: Counts) -> float | None:
+    excess = counts.inside * counts.total - counts.by_chance
+    return ratio(excess, counts.total**2 - counts.by_chance)
+
+
+def _modularity(counts: Counts) -> float | None:
+    return ratio(counts.inside * counts.total - counts.by_chance, counts.total**2)
+
+
+def _coleman(counts: Counts) -> dict[str, float | None]:
+    users = sum(counts.sizes)
+
+    def index(size: int, inside: int, made: int) -> float | None:
+        observed, expected = ratio(inside, made), ratio(size - 1, users - 1)
+        if observed is None or expected is None:
+            return None
+        return ratio(observed - expected, 1 - expected if observed >= expected else expected)
+
+    follows = map(counts.by_group, (counts.inside_followees, counts.grouped_followees))
+    return dict(zip(counts.groups, map(index, counts.sizes, *follows), strict=True))
+
+
+def _echo_share(counts: Counts) -> float | None:
+    following = (counts.membership != NO_GROUP) & (counts.grouped_followees > 0)
+    enclosed = following & (counts.inside_followees == counts.grouped_followees)
+    return ratio(int(enclosed.sum()), int(following.sum()))
+
+
+EACH_TICK: tuple[Measure[Counts], ...] = (
+    Measure(
+        "segregation",
+        "segregation",
+        _segregation,
+        "lower",
+        "The paper's measure: 1 − cross follows / possible cross follows. It is near 1 on any "
+        "large sparse graph, so read it with assortativity.",
+    ),
+    Measure(
+        "assortativity",
+        "assortativity",
+        _assortativity,
+        "nearer 0",  # Below 0, follows keep to groups again, only to other ones.
+        "1 when no follow crosses groups; 0 when follows ignore groups.",
+        traced=True,
+    ),
+    Measure("ei_index", "ei index", lambda c: ratio(c.cross - c.inside, c.total), "higher"),
+    Measure("modularity", "modularity", _modularity, "nearer 0"),
+    Measure("coleman", "coleman", _coleman, "nearer 0", by_group=True),
+    Measure(
+        "echo_share",
+        "echo share",
+        _echo_share,
+        "lower",
+        "Of users who follow anyone, the share who follow nobody of another group.",
+        traced=True,
+    ),
+    Measure(
+        "follower_gini",
+        "follower Gini",
+        lambda counts: gini(counts.followers),
+        "lower",
+        "0 when all users have as many followers; 1 when one user has them all.",
+        traced=True,
+    ),
+)
+AT_END: tuple[Measure[Network], ...] = (
+    Measure("reciprocity", "reciprocity", reciprocity),
+    Measure("closure", "closure", closure),
+)
+"""These need the whole graph, so a study takes them once a run."""
+IN_REPORTS = (*AT_END, Measure("controversy", "controversy", controversy, "lower"))
+OVER_A_RUN: tuple[Measure[RunTotals], ...] = (
+    Measure(
+        "accepted_share", "offers taken", lambda run: ratio(run.accepted, run.offered), "higher"
+    ),
+)
+"""Of all the ticks of a platform's run in a study."""
+
+_ALL: tuple[Measure[Any], ...] = (*EACH_TICK, *IN_REPORTS, *OVER_A_RUN)
+MEASURES = {each.name: each for each in _ALL}
+SCALARS = tuple(each.name for each in EACH_TICK if not each.by_group)
+HEADLINE = ("assortativity", "follower_gini")
+"""Those that a platform's results lead with."""
+TRACED = (*HEADLINE, *(m.name for m in EACH_TICK if m.traced and m.name not in HEADLINE))
+
+
+def computed(measures: Iterable[Measure[Subject]], subject: Subject) -> dict[str, Figure]:
+    return {each.name: each.compute(subject) for each in measures}

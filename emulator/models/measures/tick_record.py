@@ -1,0 +1,60 @@
+"""What is recorded of a graph, and of a tick. docs/measures.md defines each field."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from emulator.models.measures.catalogue import EACH_TICK, Figure, computed
+from emulator.models.measures.counts import Counts
+from emulator.records import inline
+
+
+@dataclass(frozen=True)
+class Measured:
+    follows: int
+    cross_follows: int
+    groups: dict[str, int]
+    measures: dict[str, Figure] = inline()
+
+    @classmethod
+    def of(cls, counts: Counts) -> Self:
+        sizes = dict(zip(counts.groups, counts.sizes, strict=True))
+        return cls(int(counts.followees.sum()), counts.cross, sizes, computed(EACH_TICK, counts))
+
+    def __getitem__(self, name: str) -> float | None:
+        """A count or a measure by name. None if it is undefined, or newer than the record."""
+        value = vars(self).get(name, self.measures.get(name))
+        assert not isinstance(value, dict)
+        return value
+
+    def by_group(self, name: str) -> dict[str, float | None]:
+        values = self.measures[name]
+        assert isinstance(values, dict)
+        return values
+
+
+@dataclass(frozen=True, kw_only=True)
+class TickRecord:
+    tick: int
+    acceptance: float
+    strategy: dict[str, float] | None
+    offered: int
+    accepted: int
+    cross_offered: int
+    cross_accepted: int
+    offered_by_group: dict[str, int]
+    accepted_by_group: dict[str, int]
+    exposure_by_group: dict[str, int]
+    offer_gini: float | None
+    added: int
+    removed: int
+    cohorts: dict[str, int] | None = None
+    """This and the next three are there during a rollout."""
+    offered_by_cohort: dict[str, int] | None = None
+    accepted_by_cohort: dict[str, int] | None = None
+    cross_accepted_by_cohort: dict[str, int] | None = None
+    graph: Measured = inline()
+
+    def __getitem__(self, name: str) -> float | None:
+        """A count or a measure by name."""
+        value: float | None = vars(self)[name] if name in vars(self) else self.graph[name]
+        return value
