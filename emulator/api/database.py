@@ -201,7 +201,7 @@ class Database:
             found = stack.enter_context(sweep.sweeping(self._for_study(), planned, client))
             results = Results(found)
             results |= {"rollout": planned.rollout, "by_column": by}
-            results["graph"] = planned.cells[0].source.get("graph")
+            results["graph"] = planned.cells[0].graph and planned.cells[0].graph.origin.graph
             results["taste"] = results["summary"][0]["settings"]["taste"]
             results["verdict"] = str(verdict(results))
             if deliver:

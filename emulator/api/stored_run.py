@@ -188,8 +188,7 @@ class Run:
         )
         graph, seed = viewing.whole_graph(*self._key), settings.seed if seed is None else seed
         if split is None:
-            mutual = header.source.get("mutual") or header.source.get("undirected") or False
-            test = evaluation.hide_at_random(graph, seed, holdout, mutual)
+            test = evaluation.hide_at_random(graph, seed, holdout)
         else:
             test = evaluation.hide_later(graph, seed, split)
         with self._recommending(policy):

@@ -13,6 +13,7 @@ from emulator.graphs import detection
 from emulator.graphs import groups as grouping
 from emulator.graphs.checks.odd_ids import warn_of_odd_ids
 from emulator.graphs.labelled import OUR_PROPERTIES, LabelledGraph
+from emulator.graphs.origin import Origin
 from emulator.graphs.raw import Positions, RawGraph
 from emulator.graphs.tables.values import as_text, as_vectors, clean, typed, undefused
 from emulator.models.network import (
@@ -60,7 +61,7 @@ def rekey(raw: RawGraph, name: str) -> None:
 
 
 def assemble(
-    raw: RawGraph, listed: list[int], options: ReadOptions, source: dict[str, Any]
+    raw: RawGraph, listed: list[int], options: ReadOptions, name: str | None
 ) -> LabelledGraph:
     if not raw.positions:
         raise WeaktiesError(f"{raw.where}: it holds no users. Check that this is the right file.")
@@ -85,7 +86,6 @@ def assemble(
     elif column is not None:
         groups = grouping.from_column(columns.pop(column), options)
         raw.choices.append(f"groups from {column!r}")
-        source = source | {"group_column": column}
     properties = _properties(columns, raw.untyped)
     groups = grouping.renamed(groups, options.rename or {})
 
@@ -106,7 +106,7 @@ def assemble(
         ids,
         Network(ordered, membership, follows, colours=colours),
         properties,
-        source=source | ({"colours": colours} if colours else {}),
+        origin=Origin(name, options.given() | ({"colours": colours} if colours else {}), column),
         dates=dates,
     )
     _summarise(raw, graph, dropped)

@@ -7,10 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from emulator.models.network import Change, Floats, Ints, Network, among, unpack
+from emulator.graphs.origin import Origin
+from emulator.models.measures.structure import is_mutual
+from emulator.models.network import Change, Floats, Ints, Network, among, nothing, union, unpack
 
 OUR_PROPERTIES = frozenset({"run", "id", "group", "index"})
 DATE = "date"
+SIMULATED = "simulated"
+"""Marks a follow that an earlier run made, since its tick means nothing in a later one."""
 _FOLLOWS_AT_ONCE = 100_000
 
 
@@ -22,8 +26,7 @@ class LabelledGraph:
     """A value, or None, for each user."""
     follow_properties: list[tuple[dict[str, Any], Ints]] = field(default_factory=list)
     """Sets of follows that share the same properties."""
-    source: Mapping[str, Any] = field(default_factory=dict)
-    """The file and options that it was read from."""
+    origin: Origin = field(default_factory=lambda: Origin(None, {}))
     dates: Floats | None = None
     """When each follow was made, or NaN. See dates.py."""
     labels: Mapping[int, list[str]] = field(default_factory=dict)
@@ -39,13 +42,29 @@ class LabelledGraph:
     def __repr__(self) -> str:
         return f"<Graph of {len(self.ids):,} users and {len(self.network.follows):,} follows>"
 
+    @property
+    def began_mutual(self) -> bool:
+        """Whether every real follow was returned, as in an undirected graph."""
+        return self.origin.began_mutual or is_mutual(self.network)
+
+    @property
+    def simulated(self) -> Ints:
+        """The follows that a run made: this graph's own, or one that it came through."""
+        made = (
+            pairs for kind, pairs in self.follow_properties if kind.keys() & {"since", SIMULATED}
+        )
+        return union(nothing(), *made)
+
     def digest(self) -> bytes:
         """The same only for the same graph."""
         network, dates = self.network, np.empty(0) if self.dates is None else self.dates
         arrays = [network.follows, network.recommended, network.membership, dates]
         kinds = [(kind, pairs.tobytes()) for kind, pairs in self.follow_properties]
         rest = [self.ids, network.groups, self.properties, self.labels, self.other_links, kinds]
-        parts = [*(each.tobytes() for each in arrays), repr(rest).encode()]
+        parts = [
+            *(each.tobytes() for each in arrays),
+            repr([*rest, self.origin.began_mutual]).encode(),
+        ]
         return b"".join(hashlib.sha256(part).digest() for part in parts)
 
     def properties_of(self, user: int) -> dict[str, Any]:

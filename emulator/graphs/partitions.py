@@ -9,6 +9,7 @@ import numpy as np
 
 from emulator import limits
 from emulator.errors import WeaktiesError, listing, suggestion
+from emulator.graphs.origin import Origin
 from emulator.graphs.tables.values import as_text, clean, folded
 from emulator.models.measures.outcomes import Partition
 from emulator.models.network import Network
@@ -21,17 +22,17 @@ def by_group(network: Network) -> Partition:
     return Partition([*network.groups, NO_VALUE], network.membership % (len(network.groups) + 1))
 
 
-def names_the_groups(column: str, source: Mapping[str, Any]) -> bool:
-    return folded(column) in ("group", folded(source.get("group_column") or "group"))
+def names_the_groups(column: str, origin: Origin) -> bool:
+    return folded(column) in ("group", folded(origin.group_column or "group"))
 
 
 def by_column(
     column: str,
     network: Network,
-    source: Mapping[str, Any],
+    origin: Origin,
     properties: Callable[[], Mapping[str, list[Any]]],
 ) -> Partition:
-    if names_the_groups(column, source):
+    if names_the_groups(column, origin):
         return by_group(network)
     known = properties()
     alike = (

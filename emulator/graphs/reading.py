@@ -40,10 +40,10 @@ def read(given: Any, options: ReadOptions) -> LabelledGraph:
         else:
             raw = from_object(given, options) if name is None else example(name, options)
             return finished(raw, options, name)
-        return assemble(*found, options, {"graph": name, **options.given()})
+        return assemble(*found, options, name)
 
 
 def finished(raw: RawGraph, options: ReadOptions, name: str | None) -> LabelledGraph:
     """For a graph that lists its own users."""
     found = with_nodes(raw, given_nodes(options), options)
-    return assemble(*found, options, {"graph": name, **options.given()})
+    return assemble(*found, options, name)

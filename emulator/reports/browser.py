@@ -75,7 +75,7 @@ def visit(
             "To colour the groups and show ids, run this in Browser once:",
             f"\n{style_command()}\n",
         ]
-    if labels := colour_labels(run.groups, run.source.get("colours", {})):
+    if labels := colour_labels(run.groups, run.origin.colours):
         colours = ", ".join(f"{label} is {group!r}" for group, label in labels.items())
         lines.append(f"Colours: {colours}.")
     if chosen == "core" and large:

@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from emulator import limits
 from emulator.errors import SettingError
 from emulator.graphs.labelled import LabelledGraph
-from emulator.models.measures.structure import is_mutual
+from emulator.records import to_json
 from emulator.runs import engine, tastes
 from emulator.runs.measured_utility import utility_for
 from emulator.runs.settings import Settings
@@ -87,7 +87,7 @@ def create(
                 created=_now(),
                 groups=list(graph.network.groups),
                 settings=settings.options(),
-                source={**given.source, "mutual": is_mutual(given.network)} if given else {},
+                source=to_json(replaced(given.origin, mutual=given.began_mutual)) if given else {},
                 changes=[],
                 state=state,
                 tick=0,

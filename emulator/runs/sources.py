@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from emulator.errors import SettingError
-from emulator.graphs.labelled import LabelledGraph
+from emulator.graphs.labelled import SIMULATED, LabelledGraph
 from emulator.graphs.raw import RawGraph
 from emulator.graphs.reading import finished, read
 from emulator.models.network import among, pack, unpack
@@ -54,7 +54,7 @@ def graph_from(given: Any, options: ReadOptions, connect: Connect) -> LabelledGr
 
 
 def _from_run(connection: Connection, name: str, options: ReadOptions) -> LabelledGraph:
-    """As it stands. Follows stay marked as recommended, and lose the ticks of that run."""
+    """As it stands. Follows that the run made lose their ticks, and are marked as simulated."""
     for option in sorted(options.given().keys() - _FOR_A_RUN):
         raise SettingError(
             f"A stored run has been read already, so {option!r} does not apply. Leave it out."
@@ -62,10 +62,6 @@ def _from_run(connection: Connection, name: str, options: ReadOptions) -> Labell
     with connection.transaction() as transaction:
         header = catalogue.find(transaction, name)
     graph = viewing.whole_graph(connection, name, header.uid)
-    kinds = [
-        ({k: v for k, v in kind.items() if k != "since"}, pairs)
-        for kind, pairs in graph.follow_properties
-    ]
     cohort = (header.settings.get("rollout") or {}).get("property")
     graph = replace(
         graph,
@@ -73,14 +69,20 @@ def _from_run(connection: Connection, name: str, options: ReadOptions) -> Labell
         labels={
             user: [n for n in labels if n != "Treated"] for user, labels in graph.labels.items()
         },
-        follow_properties=[each for each in kinds if each[0]],
+        follow_properties=[(_without_tick(kind), pairs) for kind, pairs in graph.follow_properties],
     )
     if options.given().keys() - {"date"}:
-        return _regrouped(graph, f"run:{name}", replace(options, date=None))
-    kept: dict[str, Any] = {
-        key: header.source[key] for key in ("group_column", "colours") if key in header.source
-    }
-    return replace(graph, source={"graph": f"run:{name}", **kept})
+        graph = _regrouped(graph, f"run:{name}", replace(options, date=None))
+        origin = graph.origin
+    else:
+        colours = {"colours": graph.origin.colours} if graph.origin.colours else {}
+        origin = replace(graph.origin, graph=f"run:{name}", reading=colours)
+    return replace(graph, origin=replace(origin, mutual=header.origin.began_mutual))
+
+
+def _without_tick(kind: dict[str, Any]) -> dict[str, Any]:
+    kept = {key: value for key, value in kind.items() if key != "since"}
+    return kept | {SIMULATED: True} if "since" in kind else kept
 
 
 def _regrouped(graph: LabelledGraph, where: str, options: ReadOptions) -> LabelledGraph:

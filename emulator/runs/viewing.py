@@ -1,7 +1,7 @@
 """Looking at a run without changing it. Each look holds the run, so that it sees one whole tick."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -89,9 +89,10 @@ def size_of(connection: Connection, name: str, uid: str, user: str | None) -> di
 
 def whole_graph(connection: Connection, name: str, uid: str) -> LabelledGraph:
     with connection.transaction() as transaction:
-        snapshot = reading.read(transaction, catalogue.lock(transaction, name, uid))
+        header = catalogue.lock(transaction, name, uid)
+        snapshot = reading.read(transaction, header)
         snapshot.warn_of_strays()
-        return snapshot.graph.labelled()
+        return replace(snapshot.graph.labelled(), origin=header.origin)
 
 
 def user_rows(connection: Connection, name: str, uid: str) -> list[dict[str, Any]]:

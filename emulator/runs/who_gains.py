@@ -56,9 +56,9 @@ def of_run(
     found: dict[str, Any] = {"gains": {"groups": groups, "popularity": by_popularity(outcomes)}}
     if by is None:
         return found
-    if not partitions.names_the_groups(by, header.source):
+    if not partitions.names_the_groups(by, header.origin):
         groups = breakdown(
-            outcomes, partitions.by_column(by, graph.network, {}, graph.user_properties)
+            outcomes, partitions.by_column(by, graph.network, header.origin, graph.user_properties)
         )
     return found | {"by": groups, "by_column": by}
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields
 from typing import Any, TypedDict
 
 from emulator.errors import WeaktiesError, suggestion
+from emulator.graphs.origin import Origin
 from emulator.models.base import State
 from emulator.models.measures.tick_record import TickRecord
 from emulator.options.acceptance import Memory
@@ -61,13 +62,16 @@ class Header:
     """In the order that gives them their colours."""
     settings: dict[str, Any]
     source: dict[str, Any]
-    """How the graph was read."""
     changes: list[dict[str, Any]]
     state: RunState
     tick: int
     commit: str
     """New with each tick."""
     format: int = FORMAT
+
+    @property
+    def origin(self) -> Origin:
+        return Origin.stored(self.source)
 
     def properties(self, *only: str) -> dict[str, Any]:
         values = {name: getattr(self, name) for name in only or [f.name for f in fields(self)]}

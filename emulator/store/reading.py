@@ -132,7 +132,7 @@ def read(transaction: Transaction, header: Header, traits: tuple[str, ...] = ())
         follows,
         recommended,
         dict(zip(traits, values.T, strict=True)),
-        header.source.get("colours", {}),
+        header.origin.colours,
     )
     labels = colour_labels(groups, network.colours)
     miscoloured = [

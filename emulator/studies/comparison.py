@@ -45,7 +45,7 @@ def plan_comparison(
 
 
 def _parted(graph: LabelledGraph, column: str) -> Partition:
-    return by_column(column, graph.network, graph.source, lambda: graph.properties)
+    return by_column(column, graph.network, graph.origin, lambda: graph.properties)
 
 
 def _with_mixed_world(grid: Grid, number: int) -> Cell:

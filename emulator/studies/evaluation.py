@@ -12,15 +12,12 @@ from emulator.errors import SettingError, WeaktiesError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.tables.dates import split_point
 from emulator.models.measures.counts import gini, ratio
-from emulator.models.measures.structure import is_mutual
 from emulator.models.network import (
     Ints,
     Network,
     among,
     distinct,
     flipped,
-    nothing,
-    union,
     unpack,
 )
 from emulator.models.randomness import RandomStreams, sample
@@ -57,18 +54,16 @@ class HeldOut:
     seed: int
 
 
-def hide_at_random(
-    graph: LabelledGraph, seed: int, holdout: float = HOLDOUT, mutual: bool = False
-) -> HeldOut:
+def hide_at_random(graph: LabelledGraph, seed: int, holdout: float = HOLDOUT) -> HeldOut:
     """A recommender's follows are never hidden, or it would be credited with finding its own.
 
-    In a graph that is or began `mutual`, a follow is hidden with its reverse, which gives it away.
+    In a graph that began mutual, a follow is hidden with its reverse, which gives it away.
     """
     if not 0 < limits.probability("holdout", holdout) < 1:
         raise SettingError("holdout must be above 0 and below 1.")
     network = graph.network
     own = network.follows[~among(network.follows, network.recommended)]
-    mutual = mutual or is_mutual(network)
+    mutual = graph.began_mutual
     if mutual:
         own = own[~among(flipped(own), network.recommended)]
     choices = distinct(np.minimum(own, flipped(own))) if mutual else own
@@ -87,8 +82,7 @@ def hide_at_random(
 def hide_later(graph: LabelledGraph, seed: int, split: Any) -> HeldOut:
     """The graph as it was at the split, and the real follows that its users made afterwards."""
     last = split_point(split, graph.dates)
-    played = [pairs for kind, pairs in graph.follow_properties if "since" in kind]
-    real = graph.without(union(nothing(), *played))
+    real = graph.without(graph.simulated)
     assert real.dates is not None
     _, hidden = before_and_after(real.network, real.dates > last)
     if not len(hidden):

@@ -48,10 +48,6 @@ class Cell:
         policies = (self.mixed or self.settings).policies
         return not all(policy.recommender.is_all_in_text for policy in policies)
 
-    @property
-    def source(self) -> Mapping[str, Any]:
-        return self.graph.source if self.graph else {}
-
 
 @dataclass(frozen=True)
 class Grid:

@@ -100,6 +100,7 @@ def test_a_run_is_read_as_it_stands(cli, db):
     follows, users, _ = state(first)
     undated = {
         pair: {k: v for k, v in details.items() if k != "since"}
+        | ({"simulated": True} if "since" in details else {})
         for pair, details in follows.items()
     }
     assert state(db.open("b"))[:2] == (undated, users)
@@ -108,6 +109,27 @@ def test_a_run_is_read_as_it_stands(cli, db):
     assert state(part)[0] == {pair: each for pair, each in undated.items() if set(pair) <= officers}
     with pytest.raises(WeaktiesError, match="no run named 'z'"):
         read_graph("run:z")
+
+
+@pytest.mark.parametrize("reading", [{}, {"rename": {"Officer": "x"}}], ids=["plain", "regrouped"])
+def test_a_graph_that_began_mutual_is_still_known_to_after_two_runs(db, reading):
+    db.create("a", Platform(), "example:karate", seed=1, ticks=1)
+    db.create("b", Platform(), read_graph("run:a", **reading), seed=1)
+    last = db.create("c", Platform(), "run:b", seed=1)
+    assert last.report()["source"]["mutual"]
+    # Its reverse would give a hidden follow away.
+    assert last.evaluate(["follow-back"], holdout=0.3)[0]["recall"] == 0
+
+
+def test_an_earlier_runs_follows_are_not_taken_for_the_oldest_real_ones(db):
+    club, model = read_graph("example:karate", date="weight"), Platform(1, grow=True)
+    first = db.create("a", model, club, seed=1, ticks=4)
+    second = db.create("b", model, "run:a", seed=1)
+    direct, through = (
+        run.evaluate(["friends-of-friends"], policy=Policy(top=34), split=3)[0] | {"seconds": 0}
+        for run in (first, second)
+    )
+    assert direct == through
 
 
 def test_chosen_colours_hold_in_the_store_the_plots_and_the_exports(cli, db, cypher, tmp_path):

@@ -97,7 +97,7 @@ def test_a_column_of_many_numbers_is_cut_into_quarters():
     club = to_networkx(read_graph("example:karate"))
     nx.set_node_attributes(club, {str(user): 20 + user for user in range(32)}, "age")
     graph = read_graph(club)
-    ages = by_column("age", graph.network, {}, lambda: graph.properties)
+    ages = by_column("age", graph.network, graph.origin, lambda: graph.properties)
     assert dict(zip(ages.names, ages.sums(), strict=True)) == {
         "20 to 27": 8, "28 to 35": 8, "36 to 43": 8, "44 to 51": 8, "(none)": 2,
     }  # fmt: skip
