@@ -9,6 +9,7 @@ from emulator.graphs.labelled import LabelledGraph
 from emulator.options.catalogue import SEED
 from emulator.options.reading import ReadOptions, is_in_database
 from emulator.progress import task
+from emulator.records import to_json
 
 
 def read_graph(
@@ -98,7 +99,7 @@ def fit(
     from emulator.studies import fitting
 
     read = graph if isinstance(graph, LabelledGraph) else read_graph(graph)
-    return fitting.fit(read, split, offers, SEED.checked(seed))
+    return dict(to_json(fitting.fit(read, split, offers, SEED.checked(seed))))
 
 
 def generate(

@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol
 
 from emulator.errors import plural
+from emulator.records import from_json
 from emulator.reports import sections
 from emulator.reports.document import Document, page
 from emulator.reports.tables import results as tables
@@ -12,6 +13,7 @@ from emulator.reports.words import study_summary
 from emulator.reports.words.taste import fit_text
 from emulator.reports.words.wording import wrapped
 from emulator.runs.viewing import View
+from emulator.studies.fitting import Fit
 
 if TYPE_CHECKING:
     from emulator.reports.pages import Chapter
@@ -85,7 +87,7 @@ def of_fit(fit: Mapping[str, Any]) -> Document:
         {"term": term, "weight": weight, "error": fit["errors"][term]}
         for term, weight in fit["weights"].items()
     ]
-    return Document(fit, lambda: fit_text(fit), lambda: rows)
+    return Document(fit, lambda: fit_text(from_json(Fit, fit)), lambda: rows)
 
 
 def of_equilibrium(result: Mapping[str, Any]) -> Document:

@@ -10,6 +10,7 @@ from emulator.errors import SettingError
 from emulator.models.base import Dynamics
 from emulator.models.dynamics import dynamics_of
 from emulator.models.randomness import new_seed
+from emulator.models.taste.appeal import Taste
 from emulator.options.acceptance import Acceptance, Fixed, Rule, rule_from
 from emulator.options.catalogue import SEED, TICKS, by_name, how_it_runs
 from emulator.options.declaring import built, values_of
@@ -20,6 +21,7 @@ from emulator.recommenders.base import Recommender
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.recommenders.rollout import Rollout, RolloutMaker
+from emulator.records import to_json
 from emulator.runs import protocols, tastes
 
 
@@ -111,11 +113,11 @@ class Settings:
     def policies(self) -> list[ResolvedPolicy]:
         return [policy for policy in (self.policy, self.rollout and self.rollout.old) if policy]
 
-    def fitted_to(self, learn: Callable[[], Mapping[str, Any]]) -> "Settings":
+    def fitted_to(self, learn: Callable[[], Taste]) -> "Settings":
         """With a taste from `learn`, if users are to be fitted and have none yet."""
         model = self.model
         if isinstance(model, Platform) and model.behaviour == "fitted" and model.taste is None:
-            return replace(self, model=replace(model, taste=learn()))
+            return replace(self, model=replace(model, taste=to_json(learn())))
         return self
 
     @cached_property

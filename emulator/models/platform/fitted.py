@@ -7,7 +7,10 @@ import numpy as np
 from emulator.models.base import Turn
 from emulator.models.network import NO_GROUP, Floats, Ints, Network, among, nothing, pack, unpack
 from emulator.models.platform.behaviour import Behaviour
-from emulator.models.taste.appeal import Neighbours, Taste, neighbourhoods
+from emulator.models.taste.appeal import Taste
+from emulator.models.taste.paths import Neighbours, neighbourhoods
+from emulator.models.taste.terms import FOLLOWERS, FOLLOWS_BACK, PATHS, SAME_GROUP
+from emulator.records import from_json
 
 _DRAWS_BEFORE_LISTING = 12
 
@@ -16,7 +19,7 @@ class Fitted(Behaviour):
     @cached_property
     def taste(self) -> Taste:
         assert isinstance(self.platform.taste, dict)
-        return Taste.of(self.platform.taste)
+        return from_json(Taste, self.platform.taste)
 
     def answers(self, turn: Turn, offers: Ints) -> Floats:
         assert self.platform.selectivity is not None
@@ -32,7 +35,7 @@ class Fitted(Behaviour):
         users, taken = unpack(accepted[among(unpack(accepted)[0], seekers)])
         excluded = pack(seekers.searchsorted(users), taken)
         draws = generator.random((len(seekers), _DRAWS_BEFORE_LISTING + 1, 2))
-        search = _Search(turn.network, self.taste.weights)
+        search = _Search(turn.network, self.taste)
         found = [
             search.finds(seekers[block], near, draws[block])
             for block, near in neighbourhoods(turn.network, seekers, excluded, ordered=True)
@@ -51,10 +54,10 @@ class _Search:
     neighbour that is drawn as a stranger was counted twice, so that draw is made again.
     """
 
-    def __init__(self, network: Network, weights: Floats) -> None:
-        self._network, self._weights = network, weights
-        self._popularity_odds = (1.0 + network.followers) ** weights[0]
-        self._same_group_odds = np.exp(weights[3])
+    def __init__(self, network: Network, taste: Taste) -> None:
+        self._network, self._taste = network, taste
+        self._popularity_odds = (1.0 + network.followers) ** taste.weight(FOLLOWERS)
+        self._same_group_odds = np.exp(taste.weight(SAME_GROUP))
         # Everyone along a line, group by group: a group is a span, and outside it the rest.
         self._order = np.argsort(network.membership, kind="stable")
         self._reach = np.concatenate([[0], np.cumsum(self._popularity_odds[self._order])])
@@ -64,9 +67,9 @@ class _Search:
     def finds(self, users: Ints, near: Neighbours, draws: Floats) -> Ints:
         pairs = pack(users[near.rows], near.candidates)
         network, rows = self._network, near.rows
-        odds = ((1.0 + np.arange(near.paths.max() + 1)) ** self._weights[1])[near.paths]
+        odds = ((1.0 + np.arange(near.paths.max() + 1)) ** self._taste.weight(PATHS))[near.paths]
         odds *= self._popularity_odds[near.candidates] * near.free
-        odds[near.follows_back] *= np.exp(self._weights[2])
+        odds[near.follows_back] *= np.exp(self._taste.weight(FOLLOWS_BACK))
         odds[network.shares_group(pairs)] *= self._same_group_odds
         near_odds = np.bincount(rows, odds, len(users))
         shares = np.cumsum(odds / np.where(near_odds > 0, near_odds, 1)[rows])

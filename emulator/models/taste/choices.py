@@ -20,7 +20,8 @@ from emulator.models.network import (
     pack,
     unpack,
 )
-from emulator.models.taste import appeal as taste
+from emulator.models.taste.paths import Neighbours, neighbourhoods
+from emulator.models.taste.terms import TERMS, Term
 
 _COUNT_BITS = 21
 """Enough for any user's followers or paths."""
@@ -37,6 +38,10 @@ class Choices:
     chosen: Ints
     """The kind that was chosen."""
 
+    def values(self, term: Term) -> Floats:
+        """For each kind."""
+        return self.kinds[:, TERMS.index(term)]
+
     def log_chances(self, odds: Floats) -> Floats:
         """Of each real choice, if candidates are taken in proportion to their kind's odds."""
         return np.asarray(np.log(odds[self.chosen] / (self.counts @ odds)))
@@ -52,7 +57,8 @@ def _kind(followers: Any, paths: Any, follows_back: Any, same_group: Any) -> Int
 
 def _terms(kinds: Ints) -> Floats:
     followers, paths = np.divmod(kinds >> 2, 1 << _COUNT_BITS)
-    return taste.terms(followers, paths, kinds >> 1 & 1, kinds & 1)
+    counts = followers, paths, kinds >> 1 & 1, kinds & 1
+    return np.column_stack([term.scaled(each) for term, each in zip(TERMS, counts, strict=True)])
 
 
 def choices(network: Network, pairs: Ints, present: Bools, mutual: bool = False) -> Choices:
@@ -63,12 +69,12 @@ def choices(network: Network, pairs: Ints, present: Bools, mutual: bool = False)
     from scipy import sparse
 
     users, others = unpack(pairs)
-    followers, paths, follows_back, same_group = taste.facts(network, pairs)
+    followers, paths, follows_back, same_group = (term.count(network, pairs) for term in TERMS)
     chosen = _kind(followers, paths, follows_back & (not mutual), same_group)
     strangers = _Strangers(network, present)
     excluded = pack(np.arange(len(pairs)), others)
     parts = []
-    for block, near in taste.neighbourhoods(network, users, excluded, hide_excluded=True):
+    for block, near in neighbourhoods(network, users, excluded, hide_excluded=True):
         same = network.shares_group(pack(users[block][near.rows], near.candidates))
         kinds = _kind(network.followers[near.candidates], near.paths, near.follows_back, same)
         own = np.arange(len(users[block])) << _KIND_BITS | chosen[block]
@@ -104,7 +110,7 @@ class _Strangers:
         self._everyone = self._in_group.sum(axis=0)
         self._in_group[NO_GROUP] = 0
 
-    def beyond(self, users: Ints, near: taste.Neighbours, same: Bools) -> tuple[Ints, Ints]:
+    def beyond(self, users: Ints, near: Neighbours, same: Bools) -> tuple[Ints, Ints]:
         """Keys of (a user's place, a kind), and how many strangers each has."""
         inside = self._in_group[self._membership[users]]
         counts = np.stack([self._everyone - inside, inside], axis=2)

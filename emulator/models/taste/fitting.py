@@ -1,7 +1,6 @@
 """Learning a taste from a graph, by a conditional logit (Overgoor, Benson and Ugander, 2019)."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -9,8 +8,10 @@ from emulator.errors import WeaktiesError, plural
 from emulator.models.measures.structure import is_mutual
 from emulator.models.network import Bools, Change, Floats, Ints, Network, unpack
 from emulator.models.randomness import RandomStreams, sample
+from emulator.models.taste.appeal import Taste
 from emulator.models.taste.choices import Choices, choices
-from emulator.options.taste import LARGEST_WEIGHT, TERMS
+from emulator.models.taste.terms import TERMS
+from emulator.options.taste import LARGEST_WEIGHT
 
 MOST_FOLLOWS = 2_000
 FEWEST_FOLLOWS = 30
@@ -48,7 +49,7 @@ def _newest(dates: Floats) -> Bools:
 
 def fit_taste(
     network: Network, dates: Floats | None, seed: int = 0, present: Bools | None = None
-) -> dict[str, Any]:
+) -> Taste:
     """`present` are the users who could be followed; by default all."""
     generator = RandomStreams(seed, 0)("taste")
     if len(network.follows) < FEWEST_FOLLOWS:
@@ -69,7 +70,7 @@ def fit_taste(
     return _fitted(choices(network, standing, everyone, is_mutual(network)), "snapshot", 0.5)
 
 
-def _fitted(made: Choices, method: str, share: float) -> dict[str, Any]:
+def _fitted(made: Choices, method: str, share: float) -> Taste:
     if len(set(made.chosen.tolist())) <= len(TERMS):
         raise CannotFit("it is too regular, since its follows are nearly all alike")
     chosen = made.kinds[made.chosen]
@@ -91,15 +92,14 @@ def _fitted(made: Choices, method: str, share: float) -> dict[str, Any]:
     # Rounded, so that the last digits of another machine's arithmetic cannot change a run.
     weights = np.where(varies, share * weights, 0).round(4) + 0.0
     errors = (share * np.sqrt(np.diag(covariance))).round(4)
-    return {
-        "method": method,
-        "weights": dict(zip(TERMS, weights.tolist(), strict=True)),
-        "errors": {
-            term: float(errors[at]) if varies[at] else None for at, term in enumerate(TERMS)
-        },
-        "typical": round(float((chosen @ weights).mean()), 4),
-        "follows": len(chosen),
-    }
+    names = [term.name for term in TERMS]
+    return Taste(
+        method=method,
+        weights=dict(zip(names, weights.tolist(), strict=True)),
+        errors={name: float(errors[at]) if varies[at] else None for at, name in enumerate(names)},
+        typical=round(float((chosen @ weights).mean()), 4),
+        follows=len(chosen),
+    )
 
 
 def maximise(

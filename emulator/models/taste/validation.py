@@ -1,6 +1,6 @@
 """Holding a taste against what users really did: later follows, or answers to offers."""
 
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,8 +11,17 @@ from emulator.models.randomness import RandomStreams, sample
 from emulator.models.taste.appeal import Taste
 from emulator.models.taste.choices import Choices, choices
 from emulator.models.taste.fitting import FEWEST_FOLLOWS, MOST_FOLLOWS, linked, maximise
+from emulator.models.taste.terms import FOLLOWERS, SAME_GROUP
 
 _FEWEST_OF_EACH_ANSWER = 10
+
+
+@dataclass(frozen=True)
+class LoggedOffers:
+    offered: int
+    accepted: int
+    acceptance_interval: list[float]
+    selectivity_interval: list[float]
 
 
 def backtest(taste: Taste, before: Network, later: Ints, seed: int) -> dict[str, Floats]:
@@ -28,13 +37,13 @@ def backtest(taste: Taste, before: Network, later: Ints, seed: int) -> dict[str,
     return {
         "uniform": made.log_chances(np.ones(len(made.kinds))),
         "observed": _as_observed(made, before),
-        "fitted": made.log_chances(made.odds(taste.weights)),
+        "fitted": made.log_chances(made.odds(taste.vector)),
     }
 
 
 def _as_observed(made: Choices, network: Network) -> Floats:
     """Inside its group by that group's share, and then in proportion to followers + 1."""
-    popularity, is_inside = np.exp(made.kinds[:, 0]), made.kinds[:, 3] == 1
+    popularity, is_inside = np.exp(made.values(FOLLOWERS)), made.values(SAME_GROUP) == 1
     inside, outside = (
         made.counts @ (popularity * is_inside),
         made.counts @ (popularity * ~is_inside),
@@ -47,7 +56,9 @@ def _as_observed(made: Choices, network: Network) -> Floats:
         return np.asarray(np.log(side * popularity[made.chosen]))
 
 
-def fit_answers(taste: Taste, network: Network, offers: Ints, accepted: Bools) -> dict[str, Any]:
+def fit_answers(
+    taste: Taste, network: Network, offers: Ints, accepted: Bools
+) -> tuple[Taste, LoggedOffers]:
     """Acceptance and selectivity, by logistic regression of the answers on appeal − typical."""
     from scipy.special import expit, log_expit
 
@@ -73,13 +84,7 @@ def fit_answers(taste: Taste, network: Network, offers: Ints, accepted: Bools) -
 
     best, covariance = maximise(likelihood, 2)
     bounds = best[:, None] + np.sqrt(np.diag(covariance))[:, None] * [-1.96, 1.96]
-    return {
-        "acceptance": round(float(expit(best[0])), 4),
-        "selectivity": round(float(best[1]), 4),
-        "offers": {
-            "offered": len(offers),
-            "accepted": taken,
-            "acceptance_interval": expit(bounds[0]).round(4).tolist(),
-            "selectivity_interval": bounds[1].round(4).tolist(),
-        },
-    }
+    acceptance, selectivity = round(float(expit(best[0])), 4), round(float(best[1]), 4)
+    intervals = (each.round(4).tolist() for each in (expit(bounds[0]), bounds[1]))
+    logged = LoggedOffers(len(offers), taken, *intervals)
+    return replace(taste, acceptance=acceptance, selectivity=selectivity), logged

@@ -12,8 +12,7 @@ from emulator.models.dynamics import dynamics_of
 from emulator.models.network import nothing, pack, unpack
 from emulator.models.platform import fitted
 from emulator.models.randomness import RandomStreams
-from emulator.models.taste import appeal as taste
-from emulator.options.taste import TERMS
+from emulator.models.taste.terms import TERMS
 from tests.support import oracles
 from tests.support.graphs import network_of
 
@@ -21,7 +20,10 @@ WEIGHTS = np.array([0.7, 1.1, 1.4, 0.9])
 
 
 def users_with(weights=WEIGHTS, selectivity=1, **options):
-    taste = {"weights": dict(zip(TERMS, weights, strict=True)), "typical": 2}
+    taste = {
+        "weights": dict(zip((term.name for term in TERMS), weights, strict=True)),
+        "typical": 2,
+    }
     return dynamics_of(
         Platform(behaviour="fitted", taste=taste, selectivity=selectivity, **options)
     )
@@ -78,7 +80,7 @@ def test_unaided_finds_have_the_exact_probabilities(monkeypatch, weights, ungrou
 def test_finds_do_not_depend_on_how_the_work_is_divided(monkeypatch):
     turn = Turn(RandomStreams(1, 1), 0, network_of(*oracles.random_graph(2, 80, 0.05)), {})
     whole = users_with(rewire=1).settle(turn, np.arange(80), nothing())
-    monkeypatch.setattr(taste, "_WORK_AT_ONCE", 20)
+    monkeypatch.setattr("emulator.models.taste.paths._WORK_AT_ONCE", 20)
     parts = users_with(rewire=1).settle(turn, np.arange(80), nothing())
     assert (whole.added.tolist(), whole.removed.tolist()) == (
         parts.added.tolist(),

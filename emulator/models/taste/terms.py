@@ -1,0 +1,68 @@
+"""The terms of a taste, each declared once. docs/fitted-users.md describes them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from emulator.models.network import Bools, Floats, Ints, Network, among, unpack
+from emulator.models.taste.paths import paths_between
+
+
+@dataclass(frozen=True)
+class Term:
+    name: str
+    count: Callable[[Network, Ints], Ints | Bools]
+    """What it goes by, for each (user, candidate)."""
+    is_logarithmic: bool
+    """Whether the term is ln(1 + that)."""
+    favours: str
+    """Whom a positive weight favours, in words, by one `step` of the term."""
+    unseen: str
+    """What to say of a graph in which it never varies."""
+
+    def scaled(self, counts: Ints | Bools) -> Floats:
+        return np.asarray(np.log1p(counts) if self.is_logarithmic else counts, float)
+
+    @property
+    def step(self) -> float:
+        return math.log(2) if self.is_logarithmic else 1.0
+
+
+FOLLOWERS = Term(
+    "followers",
+    lambda network, pairs: network.followers[unpack(pairs)[1]] - among(pairs, network.follows),
+    True,
+    "someone with twice the followers",
+    "Popularity cannot be weighed: every candidate had as many followers.",
+)
+PATHS = Term(
+    "paths",
+    paths_between,
+    True,
+    "someone followed by one of the people they follow, rather than none,",
+    "Shared contacts cannot be weighed: every candidate had as many.",
+)
+FOLLOWS_BACK = Term(
+    "follows_back",
+    lambda network, pairs: among(pairs, network.reverse.follows),
+    False,
+    "someone who follows them",
+    "Following back cannot be weighed: no candidate followed the user first.",
+)
+SAME_GROUP = Term(
+    "same_group",
+    Network.shares_group,
+    False,
+    "someone of their own group",
+    "Groups cannot be weighed: the graph does not have two.",
+)
+TERMS = (FOLLOWERS, PATHS, FOLLOWS_BACK, SAME_GROUP)
+"""Strangers differ only in the first and the last. The exact, quick ways of fitting (choices.py)
+and of finding people unaided (platform/fitted.py) rest on that."""
+
+
+def term_values(network: Network, pairs: Ints) -> Floats:
+    """A row for each (user, candidate), and a column for each term."""
+    return np.column_stack([term.scaled(term.count(network, pairs)) for term in TERMS])
