@@ -3,14 +3,12 @@
 import os
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
-from dataclasses import asdict
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, Self
 
 from emulator import limits
-from emulator.api.results import Results
+from emulator.api.results import Results, delivered
 from emulator.api.stored_run import Run
 from emulator.errors import SettingError
 from emulator.files import make_folder, write_text
@@ -21,8 +19,10 @@ from emulator.options.declaring import built
 from emulator.options.models import Game, Model, Platform
 from emulator.options.policy import Policy
 from emulator.options.reading import ReadOptions
+from emulator.options.study import Comparison, Sweep
 from emulator.progress import task
 from emulator.recommenders.loading import as_list
+from emulator.records import to_json
 from emulator.runs import creation
 from emulator.runs.settings import Settings
 from emulator.server.opening import open_connection
@@ -185,28 +185,27 @@ class Database:
                 other on this share of users would report, beside what shipping it would do.
             by: A property of the users, by which to show who gains.
         """
-        from emulator.reports.words.verdict import verdict
-        from emulator.studies import comparison, sweep
-        from emulator.studies.executors import dask_cluster as cluster
+        from emulator.studies.executors.dask_cluster import executor
+        from emulator.studies.sweep import comparing
 
         model = model or Platform(behaviour="fitted")
         if not isinstance(model, Platform):
             raise SettingError("compare plays on a graph, so its model is a Platform().")
-        base = by_name(model, acceptance, policy, options, graph=graph, seed=seed, ticks=ticks)
-        with ExitStack() as stack:
-            client = stack.enter_context(cluster.connected(client))
-            planned = comparison.plan_comparison(
-                self._graph, base, as_list(recommenders), vary or {}, replicates, rollout, by
-            )
-            found = stack.enter_context(sweep.sweeping(self._for_study(), planned, client))
-            results = Results(found)
-            results |= {"rollout": planned.rollout, "by_column": by}
-            results["graph"] = planned.cells[0].graph and planned.cells[0].graph.origin.graph
-            results["taste"] = results["summary"][0]["settings"]["taste"]
-            results["verdict"] = str(verdict(results))
-            if deliver:
-                deliver(results)
-        return results
+        study = Comparison(
+            graph=graph,
+            recommenders=as_list(recommenders),
+            options=by_name(model, acceptance, policy, options, seed=seed, ticks=ticks),
+            vary=vary or {},
+            replicates=replicates,
+            rollout=rollout,
+            by=by,
+        )
+        connect = self._for_study()
+        with (
+            executor(connect, client) as execute,
+            comparing(connect, self._graph, execute, study) as found,
+        ):
+            return delivered(study, found, deliver)
 
     def sweep(
         self,
@@ -235,24 +234,29 @@ class Database:
             deliver: Called with the results. Until it returns, the same sweep resumes from them.
             client: A `dask.distributed.Client`, or a scheduler's address, on whose workers to play.
         """
-        from emulator.studies import grid, sweep
-        from emulator.studies.executors import dask_cluster as cluster
+        from emulator.studies.executors.dask_cluster import executor
+        from emulator.studies.sweep import sweeping
 
-        base = by_name(model, acceptance, policy, options, graph=graph, seed=seed, ticks=ticks)
+        study = Sweep(
+            options=by_name(model, acceptance, policy, options, seed=seed, ticks=ticks),
+            model=model.name,
+            graph=graph,
+            vary=vary,
+            replicates=replicates,
+            average_last=average_last,
+            keep=keep,
+        )
         if keep is not None and client is not None:
             raise SettingError(
                 "--keep stores the runs in one database, and each worker has its own. Leave out "
                 "--keep or --scheduler."
             )
-        with ExitStack() as stack:
-            client = stack.enter_context(cluster.connected(client))
-            planned = grid.plan(self._graph, model.name, base, vary, replicates, average_last, keep)
-            results = Results(
-                stack.enter_context(sweep.sweeping(self._for_study(), planned, client))
-            )
-            if deliver:
-                deliver(results)
-        return results
+        connect = self._for_study()
+        with (
+            executor(connect, client) as execute,
+            sweeping(connect, self._graph, execute, study) as found,
+        ):
+            return delivered(study, found, deliver)
 
     def equilibrium(
         self,
@@ -266,7 +270,7 @@ class Database:
         from emulator.studies.equilibrium import find_equilibrium
 
         settings = Settings.of(Game(size, best_response="measured"), acceptance, policy, seed)
-        return find_equilibrium(self._for_study(), settings)
+        return dict(to_json(find_equilibrium(self._for_study(), settings)))
 
     def reproduce(
         self, folder: str | os.PathLike[str], *, seed: int = 1, engine: str = "auto"
@@ -276,7 +280,7 @@ class Database:
         They are run on Neo4j, unless `engine` is "matrix".
         """
         from emulator.reports.plots import paper_plots
-        from emulator.reports.tables import results as tables
+        from emulator.reports.tables.data import as_json
         from emulator.studies import paper
 
         limits.whole("seed", seed, 0, limits.SEED - paper.OPINION_SEEDS)
@@ -287,6 +291,6 @@ class Database:
         with task("Drawing"):
             for plot in paper_plots.figures(found):
                 plot.save_both(folder)
-        claims = list(map(asdict, paper.claims(found)))
-        write_text(folder / "claims.json", tables.as_json(claims))
+        claims = list(to_json(paper.claims(found)))
+        write_text(folder / "claims.json", as_json(claims))
         return claims

@@ -1,16 +1,24 @@
 """A study's results: its JSON as a dict, which a notebook shows as a page."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from emulator import reports
 from emulator.errors import SettingError
+from emulator.options.study import Study
+from emulator.records import to_json
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from emulator.studies.results import StudyResults
+
 
 class Results(dict[str, Any]):
     """What `Database.compare` and `Database.sweep` return."""
+
+    command: str | None = None
+    """The one that makes them again, for the page."""
 
     def _document(self) -> "reports.Document":
         return reports.of_comparison(self) if "verdict" in self else reports.of_sweep(self)
@@ -22,7 +30,7 @@ class Results(dict[str, Any]):
     def to_frame(self, rows: str = "summary") -> Any:
         """A pandas frame, with a row for each cell and measure; or with "runs", for each run."""
         if rows == "runs":
-            from emulator.reports.tables.results import as_frame
+            from emulator.reports.tables.data import as_frame
 
             return as_frame(self["runs"])
         if rows != "summary":
@@ -34,3 +42,19 @@ class Results(dict[str, Any]):
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         printer.text(self._document().text())
+
+
+def delivered(
+    study: Study, found: "StudyResults", deliver: Callable[[Results], object] | None
+) -> Results:
+    from emulator.reports.commands import study_command
+    from emulator.reports.words.verdict import verdict
+    from emulator.studies.results import ComparisonResults
+
+    results = Results(to_json(found))
+    results.command = study_command(study, found.seed)
+    if isinstance(found, ComparisonResults):
+        results |= {"taste": found.summary[0].settings["taste"], "verdict": str(verdict(found))}
+    if deliver:
+        deliver(results)
+    return results

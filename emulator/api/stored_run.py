@@ -14,10 +14,11 @@ from emulator.options.catalogue import ROLLOUT
 from emulator.options.policy import Policy
 from emulator.recommenders.loading import as_list, functions_among
 from emulator.recommenders.trust import Untrusted
-from emulator.records import flattened
+from emulator.records import flattened, to_json
 from emulator.reports import browser
 from emulator.reports.words import run_summary
 from emulator.runs import creation, viewing
+from emulator.runs.report import View
 from emulator.runs.settings import Settings
 from emulator.runs.ticking import Ticker
 from emulator.store import catalogue
@@ -102,9 +103,9 @@ class Run:
 
         `by` is a property of the users, by which to show who gains.
         """
-        return self.view(by=by).report
+        return dict(to_json(self.view(by=by).report))
 
-    def view(self, *, by: str | None = None) -> viewing.View:
+    def view(self, *, by: str | None = None) -> View:
         """The report with the graph that it measured, for `reports.of_runs`. It is opaque."""
         return viewing.view(*self._key, by)
 
@@ -118,7 +119,7 @@ class Run:
 
     def to_frame(self, rows: str = "ticks") -> Any:
         """A pandas frame of `history()`; or with "users", of `users()`."""
-        from emulator.reports.tables.results import as_frame
+        from emulator.reports.tables.data import as_frame
 
         if rows not in ("ticks", "users"):
             raise SettingError(f'A frame has the rows "ticks" or "users", not {rows!r}.')
@@ -192,9 +193,10 @@ class Run:
         else:
             test = evaluation.hide_later(graph, seed, split)
         with self._recommending(policy):
-            return evaluation.evaluate(
+            found = evaluation.evaluate(
                 lambda: self._connection, test, policies, users, header.tick + 1
             )
+        return list(to_json(found))
 
     def fork(self, name: str, *, replace: bool = False) -> "Run":
         """A copy as it stands. It keeps the seed, so that the two stay paired."""

@@ -80,6 +80,10 @@ def flag(option: Option, **more: Any) -> Decorator:
     return click.option(spelling, option.name, help=_help(option), metavar=option.metavar, **more)
 
 
+def with_default(option: Option) -> Decorator:
+    return flag(option, default=option.usual)
+
+
 def flags(options: Iterable[Option]) -> Decorator:
     return together(*map(flag, options))
 

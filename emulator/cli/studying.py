@@ -1,8 +1,5 @@
 """What sweep and compare share."""
 
-import shlex
-import sys
-from collections.abc import Mapping
 from typing import Any
 
 import click
@@ -11,7 +8,9 @@ from emulator import SettingError
 from emulator.cli import flags
 from emulator.cli.values import ASSIGNMENT
 from emulator.options.catalogue import check_variable
+from emulator.options.declaring import declared_as
 from emulator.options.policy import parameter_value
+from emulator.options.study import Study
 
 RESUMING = "The finished runs are saved. To resume, run the same command again."
 GRID = flags.together(
@@ -22,9 +21,7 @@ GRID = flags.together(
         metavar="OPTION=A,B",
         help="May repeat. A colon stands for a value's own commas; param.KEY varies a parameter.",
     ),
-    click.option(
-        "--replicates", type=int, default=10, show_default=True, help="Runs in each cell."
-    ),
+    flags.with_default(declared_as(Study, "replicates")),
     click.option("--scheduler", metavar="ADDRESS", help="Play the runs on this Dask cluster."),
 )
 
@@ -52,11 +49,3 @@ def varied(model: str, assignments: tuple[tuple[str, str], ...]) -> dict[str, li
                 for v in values
             ]
     return vary
-
-
-def typed_command(name: str, given: Mapping[str, Any], results: Mapping[str, Any]) -> str | None:
-    """From the command's name on, since --uri before it may hold a password."""
-    if name not in sys.argv:
-        return None
-    seed = ["--seed", str(results["seed"])] * (given["seed"] is None)
-    return shlex.join(["weakties", *sys.argv[sys.argv.index(name) :], *seed])

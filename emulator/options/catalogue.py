@@ -24,7 +24,6 @@ ROLLOUT = Option(
     span=(0, 1),
     metavar="SHARE",
 )
-BY = Option("text", "Also show who gains by this property of the users.", "by", metavar="COLUMN")
 
 
 def run_options(model_name: str) -> list[Option]:

@@ -82,6 +82,10 @@ def declared(owner: Any) -> tuple[Option, ...]:
     )
 
 
+def declared_as(owner: Any, name: str) -> Option:
+    return next(each for each in declared(owner) if each.name == name)
+
+
 def check_fields(instance: Any) -> None:
     """For `__post_init__`: check each option, and put its value in its plain type."""
     defaults = {each.name: each.default for each in fields(instance)}

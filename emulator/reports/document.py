@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from emulator.errors import SettingError, listing
 from emulator.files import make_folder, write_text
 from emulator.reports.formats import DRAWN, PICTURES, format_of
-from emulator.reports.tables import results as tables
+from emulator.reports.tables.data import as_csv, as_frame, as_json
 from emulator.reports.words.wording import printable
 
 if TYPE_CHECKING:
@@ -47,9 +47,9 @@ class Document:
         if format == "table":
             return printable(self._table())
         if format == "json":
-            return tables.as_json(self._data)
+            return as_json(self._data)
         if format == "csv":
-            return tables.as_csv(self._rows(), self._columns)
+            return as_csv(self._rows(), self._columns)
         if format == "html":
             return page(self)
         raise SettingError(f"There is no format {format!r}. Choose from {', '.join(DRAWN)}.")
@@ -76,7 +76,7 @@ class Document:
 
     def to_frame(self) -> Any:
         """The rows of its CSV, as a pandas frame."""
-        return tables.as_frame(self._rows())
+        return as_frame(self._rows())
 
     def _repr_html_(self) -> str:
         if self._make_chapter is None:

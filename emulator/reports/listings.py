@@ -6,7 +6,7 @@ from typing import Any
 from emulator.errors import WeaktiesError
 from emulator.recommenders.loading import LANGUAGES
 from emulator.reports.document import Document
-from emulator.reports.tables import results as tables
+from emulator.reports.tables import data, run_tables
 from emulator.reports.tables.layout import Table
 
 Rows = Sequence[Mapping[str, Any]]
@@ -17,7 +17,7 @@ def runs(rows: Rows) -> Document:
         if not rows:
             return "There are no runs yet. Try `weakties run game`.\n"
         plain = [{**row, "seed": None if row["seed"] is None else str(row["seed"])} for row in rows]
-        return f"{tables.of_records(plain, (0, 1, 4, 6))}\n"
+        return f"{data.of_records(plain, (0, 1, 4, 6))}\n"
 
     return Document(rows, table, columns=["name"])
 
@@ -58,7 +58,7 @@ def candidates(rows: Rows, explained: int) -> Document:
     def table() -> str:
         if not rows:
             return "No candidates: the recommender found nobody new with a score above 0.\n"
-        return f"{tables.preview(rows[:explained])}\n"
+        return f"{run_tables.preview(rows[:explained])}\n"
 
     return Document(rows, table, columns=["user", "candidate", "score"])
 

@@ -19,14 +19,16 @@ from emulator.reports.plots import comparison_plots, run_plots, study_plots
 from emulator.reports.plots.canvas import Plot
 from emulator.reports.rivals import scenarios
 from emulator.reports.sections import Section
-from emulator.reports.tables import results as tables
+from emulator.reports.tables import run_tables, study_tables
 from emulator.reports.tables.layout import Table
-from emulator.reports.timeline import Report, change_label, settings_at
+from emulator.reports.timeline import change_label, settings_at
 from emulator.reports.words import run_summary, study_summary
 from emulator.reports.words.verdict import verdict
 from emulator.reports.words.wording import joined
-from emulator.runs.viewing import View
+from emulator.runs.report import Report, View
+from emulator.studies.equilibrium import Equilibrium
 from emulator.studies.labels import brief
+from emulator.studies.results import CellSummary, ComparisonResults, StudyResults
 from emulator.version import __version__
 
 _TEMPLATES = jinja2.Environment(
@@ -102,13 +104,13 @@ def _queries(settings: Sequence[Mapping[str, Any]]) -> dict[str, str]:
 
 
 def _policies(report: Report) -> list[dict[str, Any]]:
-    return [settings_at(report, tick) for tick in (0, *(c["tick"] for c in report["changes"]))]
+    return [settings_at(report, tick) for tick in (0, *(c["tick"] for c in report.changes))]
 
 
 def runs_chapter(views: Sequence[View], title: str | None = None) -> Chapter:
     reports = [view.report for view in views]
     if len(reports) == 1:
-        changes = (f"From tick {c['tick']}: {change_label(c)}." for c in reports[0]["changes"])
+        changes = (f"From tick {c['tick']}: {change_label(c)}." for c in reports[0].changes)
         lead, points = (
             run_summary.headline(reports[0]),
             [*run_summary.details(reports[0]), *changes],
@@ -117,16 +119,16 @@ def runs_chapter(views: Sequence[View], title: str | None = None) -> Chapter:
         lead, points = run_summary.comparison(reports), run_summary.comparison_details(reports)
     commands = "\n".join(line for report in reports for line in reproducing(report))
     return Chapter(
-        title or " and ".join(report["name"] for report in reports),
+        title or " and ".join(report.name for report in reports),
         lead,
         points,
         run_plots.plots(views),
         [
             *sections.of_runs(reports),
-            Section("Measures", tables.graph_measures(reports)),
+            Section("Measures", run_tables.graph_measures(reports)),
             Section(
                 "Settings",
-                _settings_table({r["name"]: r["source"] | r["settings"] for r in reports}),
+                _settings_table({r.name: r.source | r.settings for r in reports}),
             ),
         ],
         {
@@ -136,26 +138,26 @@ def runs_chapter(views: Sequence[View], title: str | None = None) -> Chapter:
     )
 
 
-def _shared_settings(cells: Sequence[Mapping[str, Any]]) -> Table:
+def _shared_settings(cells: Sequence[CellSummary]) -> Table:
     shared = {
         name: value
-        for name, value in cells[0]["settings"].items()
-        if all(cell["settings"].get(name) == value for cell in cells)
+        for name, value in cells[0].settings.items()
+        if all(cell.settings.get(name) == value for cell in cells)
     }
     return _settings_table({"value": shared})
 
 
-def _listings(cells: Sequence[Mapping[str, Any]], command: str | None) -> dict[str, str]:
-    sources = _queries([cell["settings"] for cell in cells])
+def _listings(cells: Sequence[CellSummary], command: str | None) -> dict[str, str]:
+    sources = _queries([cell.settings for cell in cells])
     return ({"To reproduce": command} if command else {}) | sources
 
 
 def comparison_chapter(
-    results: Mapping[str, Any], command: str | None, title: str | None
+    results: ComparisonResults, command: str | None, title: str | None
 ) -> Chapter:
-    found, cells = verdict(results), results["summary"]
+    found, cells = verdict(results), results.summary
     names = joined([rival.name for rival in scenarios(results)[0][1:]])
-    graph = f" on {Path(results['graph']).name}" if results["graph"] else ""
+    graph = f" on {Path(results.graph).name}" if results.graph else ""
     return Chapter(
         title or f"{names}{graph}, against no recommender",
         found.lead,
@@ -163,7 +165,7 @@ def comparison_chapter(
         comparison_plots.plots(results),
         [
             *sections.of_comparison(results),
-            Section("Further measures", tables.comparison(results, in_detail=True)),
+            Section("Further measures", study_tables.comparison(results, in_detail=True)),
             Section("Settings", _shared_settings(cells)),
         ],
         _listings(cells, command),
@@ -171,29 +173,29 @@ def comparison_chapter(
     )
 
 
-def sweep_chapter(results: Mapping[str, Any], command: str | None) -> Chapter:
-    cells = results["summary"]
-    varied = cells[0]["options"]
+def sweep_chapter(results: StudyResults, command: str | None) -> Chapter:
+    cells = results.summary
+    varied = cells[0].options
     return Chapter(
-        f"A sweep of {', '.join(varied) or 'seeds'} in the {results['model']} model",
+        f"A sweep of {', '.join(varied) or 'seeds'} in the {results.model} model",
         study_summary.sweep_headline(results),
         study_summary.sweep_details(results),
         study_plots.sweep_plots(results),
         [
-            Section("Results", tables.sweep_summary(results)),
+            Section("Results", study_tables.sweep_summary(results)),
             Section("Settings of every cell", _shared_settings(cells)),
         ],
         _listings(cells, command),
     )
 
 
-def equilibrium_chapter(result: Mapping[str, Any]) -> Chapter:
+def equilibrium_chapter(result: Equilibrium) -> Chapter:
     lead, *points = study_summary.equilibrium_lines(result)
-    settings = result["settings"]
+    settings = result.settings
     return Chapter(
         f"The equilibrium under {settings['recommender']}",
         lead,
-        [*points, *result["warnings"]],
+        [*points, *result.warnings],
         [study_plots.equilibrium_plot(result)],
         [Section("Settings", _settings_table({"value": settings}))],
         _queries([settings]),

@@ -5,15 +5,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol
 
 from emulator.errors import plural
-from emulator.records import from_json
+from emulator.records import from_json, to_json
 from emulator.reports import sections
 from emulator.reports.document import Document, page
-from emulator.reports.tables import results as tables
+from emulator.reports.tables import run_tables, study_tables
 from emulator.reports.words import study_summary
 from emulator.reports.words.taste import fit_text
 from emulator.reports.words.wording import wrapped
-from emulator.runs.viewing import View
+from emulator.runs.report import View
+from emulator.studies.equilibrium import Equilibrium
+from emulator.studies.evaluation import Evaluation
 from emulator.studies.fitting import Fit
+from emulator.studies.results import ComparisonResults, StudyResults
 
 if TYPE_CHECKING:
     from emulator.reports.pages import Chapter
@@ -39,74 +42,74 @@ def of_runs(
     given = list(runs)
     views = [run.view(by=by) for run in {run.name: run for run in given}.values()]
     reports = [view.report for view in views]
+    plain = to_json(reports)
     return Document(
-        reports if len(given) > 1 else reports[0],
+        plain if len(given) > 1 else plain[0],
         lambda: "\n".join(
-            [tables.report_text(reports), *(f"{part}\n" for part in sections.of_runs(reports))]
+            [run_tables.report_text(reports), *(f"{part}\n" for part in sections.of_runs(reports))]
         ),
-        lambda: (record | {"run": r["name"]} for r in reports for record in r["ticks"]),
+        lambda: (record | {"run": r["name"]} for r in plain for record in r["ticks"]),
         _chapter("runs_chapter", views, title),
     )
 
 
 def of_sweep(results: Mapping[str, Any], *, command: str | None = None) -> Document:
     """From `Database.sweep`. The page shows any `command` as the way to make it again."""
+    found = from_json(StudyResults, results)
 
     def table() -> str:
-        lead, notes = study_summary.sweep_headline(results), study_summary.sweep_details(results)
-        return "\n".join([wrapped(lead), "", str(tables.sweep_summary(results)), "", *notes, ""])
+        lead, notes = study_summary.sweep_headline(found), study_summary.sweep_details(found)
+        summary = study_tables.sweep_summary(found)
+        return "\n".join([wrapped(lead), "", str(summary), "", *notes, ""])
 
-    return Document(
-        results,
-        table,
-        lambda: tables.sweep_rows(results),
-        _chapter("sweep_chapter", results, command),
-    )
+    chapter = _chapter("sweep_chapter", found, command or getattr(results, "command", None))
+    return Document(results, table, lambda: study_tables.sweep_rows(found), chapter)
 
 
 def of_comparison(
     results: Mapping[str, Any], *, command: str | None = None, title: str | None = None
 ) -> Document:
     """From `Database.compare`. The page shows any `command` as the way to make it again."""
+    found = from_json(ComparisonResults, results)
 
     def table() -> str:
-        parts = wrapped(results["verdict"]), *sections.of_comparison(results)
+        parts = wrapped(results["verdict"]), *sections.of_comparison(found)
         return "\n\n".join(map(str, parts)) + "\n"
 
-    return Document(
-        results,
-        table,
-        lambda: tables.sweep_rows(results),
-        _chapter("comparison_chapter", results, command, title),
-    )
+    command = command or getattr(results, "command", None)
+    chapter = _chapter("comparison_chapter", found, command, title)
+    return Document(results, table, lambda: study_tables.sweep_rows(found), chapter)
 
 
 def of_fit(fit: Mapping[str, Any]) -> Document:
     """From `fit`."""
+    found = from_json(Fit, fit)
     rows = [
-        {"term": term, "weight": weight, "error": fit["errors"][term]}
-        for term, weight in fit["weights"].items()
+        {"term": term, "weight": weight, "error": (found.taste.errors or {})[term]}
+        for term, weight in found.taste.weights.items()
     ]
-    return Document(fit, lambda: fit_text(from_json(Fit, fit)), lambda: rows)
+    return Document(fit, lambda: fit_text(found), lambda: rows)
 
 
 def of_equilibrium(result: Mapping[str, Any]) -> Document:
     """From `Database.equilibrium`."""
+    found = from_json(Equilibrium, result)
     rows = [
-        {"group": group, "strategy": result["strategy"][group], "low": low, "high": high}
-        | {"segregation": result["segregation"], "unique": result["unique"]}
-        for group, (low, high) in result["interval"].items()
+        {"group": group, "strategy": found.strategy[group], "low": low, "high": high}
+        | {"segregation": found.segregation, "unique": found.unique}
+        for group, (low, high) in found.interval.items()
     ]
     return Document(
         result,
-        lambda: "\n  ".join(study_summary.equilibrium_lines(result)) + "\n",
+        lambda: "\n  ".join(study_summary.equilibrium_lines(found)) + "\n",
         lambda: rows,
-        _chapter("equilibrium_chapter", result),
+        _chapter("equilibrium_chapter", found),
     )
 
 
 def of_evaluation(results: Sequence[Mapping[str, Any]]) -> Document:
     """From `Run.evaluate`."""
-    hidden, users = results[0]["hidden"], results[0]["users"]
-    basis = f"Scored on {plural(hidden, 'hidden follow')} of {plural(users, 'user')}."
-    return Document(results, lambda: f"{tables.evaluation(results)}\n\n{basis}\n")
+    found = from_json(list[Evaluation], results)
+    hidden, users = plural(found[0].hidden, "hidden follow"), plural(found[0].users, "user")
+    basis = f"Scored on {hidden} of {users}."
+    return Document(results, lambda: f"{study_tables.evaluation(found)}\n\n{basis}\n")

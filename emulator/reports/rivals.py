@@ -1,48 +1,42 @@
 """A comparison's cells, as its sentences, tables and plots see them."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from emulator.models.measures.catalogue import MEASURES
 from emulator.studies.labels import label, value_label
+from emulator.studies.results import ComparedCell, ComparisonResults
 from emulator.studies.statistics import Difference, paired
-from emulator.studies.summary import values_of
-
-Results = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class Rival:
     """One cell of a comparison."""
 
-    results: Results
+    results: ComparisonResults
     number: int
 
     @property
-    def cell(self) -> Mapping[str, Any]:
-        cell: Mapping[str, Any] = self.results["summary"][self.number]
-        return cell
+    def cell(self) -> ComparedCell:
+        return self.results.summary[self.number]
 
     @property
     def name(self) -> str:
-        options = self.cell["options"]
-        earlier = sum(cell["options"] == options for cell in self.results["summary"][: self.number])
+        options = self.cell.options
+        earlier = sum(cell.options == options for cell in self.results.summary[: self.number])
         return value_label(options["recommender"]) + f" ({earlier + 1})" * bool(earlier)
 
     @property
     def scenario(self) -> str:
         """The assumptions that were varied, as they are here."""
-        return label({k: v for k, v in self.cell["options"].items() if k != "recommender"})
+        return label({k: v for k, v in self.cell.options.items() if k != "recommender"})
 
     def mean(self, measure: str) -> float | None:
-        mean: float | None = self.cell["measures"].get(measure, {}).get("mean")
-        return mean
+        found = self.cell.measures.get(measure)
+        return found.mean if found else None
 
     def effect(self, measure: str) -> Difference:
         """Against `none`."""
-        found = self.cell["measures"][measure]
-        return Difference(found["difference"], found["difference_interval"])
+        return self.cell.measures[measure].effect
 
     def compared_on(self, measure: str, other: "Rival") -> int:
         """1 if it is the better, −1 if the worse, and 0 if the runs cannot tell."""
@@ -54,14 +48,14 @@ class Rival:
         return paired(own, theirs).sign
 
     def values(self, measure: str) -> list[float | None]:
-        return values_of(self.results, self.number, measure)
+        return self.results.values(self.number, measure)
 
 
-def scenarios(results: Results) -> list[list[Rival]]:
+def scenarios(results: ComparisonResults) -> list[list[Rival]]:
     """For each combination of what was varied: `none`, and then the recommenders."""
     found: list[list[Rival]] = []
-    for number in range(len(results["summary"])):
-        if (rival := Rival(results, number)).cell["options"]["recommender"] == "none":
+    for number in range(len(results.summary)):
+        if (rival := Rival(results, number)).cell.options["recommender"] == "none":
             found.append([])
         found[-1].append(rival)
     return found

@@ -7,20 +7,20 @@ from emulator.models.game import theory
 from emulator.recommenders.loading import LANGUAGES
 from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.reports.words.wording import share
+from emulator.runs.report import Report
+from emulator.store.catalogue import SettingsChange
 from emulator.studies.labels import brief
-
-Report = Mapping[str, Any]
 
 
 def settings_at(report: Report, tick: int) -> dict[str, Any]:
-    settings = dict(report["settings"])
-    for change in reversed(report["changes"]):
+    settings = dict(report.settings)
+    for change in reversed(report.changes):
         if change["tick"] > tick:
             settings |= change["from"]
     return settings
 
 
-def change_label(change: Mapping[str, Any]) -> str:
+def change_label(change: SettingsChange) -> str:
     hidden = (*LANGUAGES, "best_response", "protocol", "sample")
     shown = {key: value for key, value in change["to"].items() if key not in hidden}
     if change["to"].get("sample"):
@@ -39,15 +39,15 @@ def change_label(change: Mapping[str, Any]) -> str:
 
 def predictions(report: Report) -> list[dict[str, float]]:
     """For each record, the equilibrium's values at its acceptance, where a closed form holds."""
-    starts = [0, *(change["tick"] for change in report["changes"])]
-    kinds = {start: _theory_for(report["model"], settings_at(report, start)) for start in starts}
+    starts = [0, *(change["tick"] for change in report.changes)]
+    kinds = {start: _theory_for(report.model, settings_at(report, start)) for start in starts}
     predicted = []
-    for record in report["ticks"]:
-        kind = kinds[max(start for start in starts if start <= record["tick"])]
-        acceptance = 0.0 if kind == "no recommender" else record["acceptance"]
+    for record in report.ticks:
+        kind = kinds[max(start for start in starts if start <= record.tick)]
+        acceptance = 0.0 if kind == "no recommender" else record.acceptance
         values = {"strategy": theory.equilibrium(acceptance)} if kind else {}
         if kind in ("no recommender", "arm"):
-            sizes = record["groups"]["red"], record["groups"]["blue"]
+            sizes = record.graph.groups["red"], record.graph.groups["blue"]
             values["segregation"] = theory.segregation(acceptance, *sizes)
             values["assortativity"] = theory.assortativity(acceptance, *sizes)
             values["accepted"] = theory.arm_follows(acceptance, *sizes)

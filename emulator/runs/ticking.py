@@ -210,7 +210,7 @@ class Ticker:
         if bearing_on_results(dict.fromkeys(names)).keys() - _NO_BEARING_ON_UTILITY:
             new.warn_if_formula_misapplied()
             state = state | {"model": state["model"] | utility_for(lambda: self._connection, new)}
-        change = {
+        change: catalogue.SettingsChange = {
             "tick": header.tick + 1,
             "from": {name: before.get(name) for name in names},
             "to": {name: after.get(name) for name in names},

@@ -1,7 +1,7 @@
 """Looking at a run without changing it. Each look holds the run, so that it sees one whole tick."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,8 @@ from emulator.errors import WeaktiesError, listing
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.tables.values import as_text, clean
 from emulator.models.measures.catalogue import IN_REPORTS, computed
-from emulator.models.measures.tick_record import Measured
-from emulator.models.network import NO_GROUP, Network, unpack
+from emulator.models.measures.tick_record import Measured, TickRecord
+from emulator.models.network import NO_GROUP, unpack
 from emulator.models.randomness import RandomStreams
 from emulator.options.catalogue import how_it_runs
 from emulator.options.models import Platform
@@ -21,23 +21,22 @@ from emulator.recommenders.base import Recommender
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
-from emulator.records import to_json
 from emulator.runs import who_gains
+from emulator.runs.report import GraphNow, Report, View
 from emulator.runs.settings import Settings
 from emulator.runs.ticking import prepared
 from emulator.store import catalogue, reading
 from emulator.store.bolt.connection import Connection
+from emulator.store.catalogue import Header
 from emulator.store.stored_graph import StoredGraph
 
 EVENT_COLUMNS = ("tick", "event", "user", "target", "score", "accepted", "recommended")
 _NAME_PROPERTIES = ("name", "label", "screen_name", "username", "title", "twitter")
 
 
-@dataclass(frozen=True)
-class View:
-    report: dict[str, Any]
-    """What `report --format json` prints."""
-    network: Network
+def _outlined(header: Header, records: list[TickRecord]) -> Report:
+    kept = ("name", "model", "settings", "source", "changes", "tick")
+    return Report(**{key: getattr(header, key) for key in kept}, ticks=records)
 
 
 def view(connection: Connection, name: str, uid: str, by: str | None = None) -> View:
@@ -46,39 +45,28 @@ def view(connection: Connection, name: str, uid: str, by: str | None = None) -> 
         snapshot = reading.read(transaction, header, ("x", "y") * (header.model == "opinion"))
         snapshot.warn_of_strays()
         network = snapshot.graph.network
-        graph = {
-            "users": network.size,
-            **to_json(Measured.of(snapshot.graph.counts(bool(snapshot.strays)))),
-        }
-        graph |= {
-            "ungrouped_users": int((network.membership == NO_GROUP).sum()),
-            "recommended_follows": len(network.recommended),
-            "mixing": snapshot.graph.mixing(),
-        }
-        records = catalogue.records(transaction, header)
-        gained = who_gains.of_run(snapshot.graph, header, records, by)
-    report = {
-        "name": name,
-        "model": header.model,
-        "settings": header.settings,
-        "source": header.source,
-        "changes": header.changes,
-        "tick": header.tick,
-        "graph": graph | computed(IN_REPORTS, network),
-        "ticks": to_json(records),
-    }
-    return View(report | gained, network)
+        measured = Measured.of(snapshot.graph.counts(bool(snapshot.strays)))
+        mixing = snapshot.graph.mixing()
+        report = _outlined(header, catalogue.records(transaction, header))
+        report = who_gains.added_to(report, snapshot.graph, header, by)
+    now = GraphNow(
+        users=network.size,
+        measured=replace(measured, measures=measured.measures | computed(IN_REPORTS, network)),
+        ungrouped_users=int((network.membership == NO_GROUP).sum()),
+        recommended_follows=len(network.recommended),
+        mixing=mixing,
+    )
+    return View(replace(report, graph=now), network)
 
 
-def outline(connection: Connection, name: str, uid: str, recent: int = 300) -> dict[str, Any]:
+def outline(connection: Connection, name: str, uid: str, recent: int = 300) -> Report:
     """A report without the graph, and with only the first and the latest records: cheap."""
     with connection.transaction() as transaction:
         header = catalogue.find(transaction, name, uid)
         records = catalogue.records(transaction, header, header.tick - recent + 1)
         if header.tick >= recent:
             records = catalogue.records(transaction, header, 0, 0) + records
-    kept = ("name", "model", "settings", "source", "changes", "tick")
-    return {key: getattr(header, key) for key in kept} | {"ticks": to_json(records)}
+    return _outlined(header, records)
 
 
 def size_of(connection: Connection, name: str, uid: str, user: str | None) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """Who has gained in a stored run."""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,9 +9,9 @@ import numpy as np
 from emulator.errors import SettingError
 from emulator.graphs import partitions
 from emulator.models.measures.counts import ratio
-from emulator.models.measures.outcomes import OUTCOMES, Outcomes, breakdown, by_popularity
-from emulator.models.measures.tick_record import TickRecord
+from emulator.models.measures.outcomes import OUTCOMES, Gains, Outcomes, breakdown, by_popularity
 from emulator.models.network import Ints
+from emulator.runs.report import Report
 from emulator.store import catalogue
 from emulator.store.catalogue import Header
 from emulator.store.start import starting_follows
@@ -37,30 +36,26 @@ def _outcomes(graph: StoredGraph, header: Header) -> Outcomes:
     return replace(Outcomes.between(imported, network, offered), followers_lost=None)
 
 
-def of_run(
-    graph: StoredGraph, header: Header, records: Sequence[TickRecord], by: str | None
-) -> dict[str, Any]:
-    """What a report adds."""
+def added_to(report: Report, graph: StoredGraph, header: Header, by: str | None) -> Report:
     if header.model != "platform":
         if by is not None:
             raise SettingError(f"--by is for runs of the platform, and {header.name!r} is not one.")
-        return {}
+        return report
     outcomes = _outcomes(graph, header)
     groups = breakdown(outcomes, partitions.by_group(graph.network))
     if outcomes.times_offered is None:  # The records have it for groups.
-        offered = sum(record.offered for record in records)
-        shown = sum((Counter(record.exposure_by_group) for record in records), Counter[str]())
+        offered = sum(record.offered for record in report.ticks)
+        shown = sum((Counter(record.exposure_by_group) for record in report.ticks), Counter[str]())
         shown[partitions.NO_VALUE] = offered - shown.total()
         for name, figures in groups.items():
-            figures["offer_share"] = ratio(shown[name], offered)
-    found: dict[str, Any] = {"gains": {"groups": groups, "popularity": by_popularity(outcomes)}}
+            groups[name] = replace(figures, offer_share=ratio(shown[name], offered))
+    report = replace(report, gains=Gains(groups, by_popularity(outcomes)))
     if by is None:
-        return found
+        return report
     if not partitions.names_the_groups(by, header.origin):
-        groups = breakdown(
-            outcomes, partitions.by_column(by, graph.network, header.origin, graph.user_properties)
-        )
-    return found | {"by": groups, "by_column": by}
+        sets = partitions.by_column(by, graph.network, header.origin, graph.user_properties)
+        groups = breakdown(outcomes, sets)
+    return replace(report, by=groups, by_column=by)
 
 
 def user_rows(graph: StoredGraph, header: Header) -> list[dict[str, Any]]:

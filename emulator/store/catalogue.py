@@ -31,6 +31,11 @@ _SHOWN_IN_BROWSER = (
 )
 
 
+SettingsChange = TypedDict(
+    "SettingsChange", {"tick": int, "from": dict[str, Any], "to": dict[str, Any]}
+)
+
+
 class RunState(TypedDict):
     """All that the next tick needs, beyond the graph and the settings."""
 
@@ -62,7 +67,7 @@ class Header:
     """In the order that gives them their colours."""
     settings: dict[str, Any]
     source: dict[str, Any]
-    changes: list[dict[str, Any]]
+    changes: list[SettingsChange]
     state: RunState
     tick: int
     commit: str

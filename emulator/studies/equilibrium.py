@@ -1,5 +1,7 @@
 """The game's equilibrium for any recommender, from its utility measured on drawn graphs."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -24,7 +26,30 @@ _GRAPHS_AT_EQUILIBRIUM = 40
 _WIDE_INTERVAL = 0.1
 
 
-def find_equilibrium(connect: Connect, settings: Settings) -> dict[str, Any]:
+@dataclass(frozen=True)
+class SurfaceFit:
+    poor: bool
+    misfit: float
+    graphs: int
+    size: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """docs/json.md describes it."""
+
+    strategy: dict[str, float]
+    interval: dict[str, list[float]]
+    segregation: float
+    unique: bool
+    equilibria: Sequence[Sequence[Sequence[float]]]
+    fit: SurfaceFit
+    warnings: list[str]
+    best_responses: dict[str, list[float]]
+    settings: dict[str, Any]
+
+
+def find_equilibrium(connect: Connect, settings: Settings) -> Equilibrium:
     assert isinstance(settings.model, Game)
     assert settings.policy
     policy, seed = settings.policy, settings.seed
@@ -48,23 +73,18 @@ def find_equilibrium(connect: Connect, settings: Settings) -> dict[str, Any]:
     full = np.array(settings.model.sizes)
     cross = full @ (1 - np.array(strategy) + acceptance * exposure)
     others = np.linspace(0.01, 1, 100).round(2)
-    return {
-        "strategy": dict(zip(GROUPS, strategy, strict=True)),
-        "interval": dict(zip(GROUPS, interval.tolist(), strict=True)),
-        "segregation": float(1 - cross / (2 * full.prod())),
-        "unique": found.unique,
-        "equilibria": [[list(first), list(last)] for first, last in found.spans],
-        "fit": {
-            "poor": fitted.poor,
-            "misfit": fitted.misfit,
-            "graphs": graphs,
-            "size": list(sizes),
-        },
-        "warnings": warnings,
-        "best_responses": {
+    return Equilibrium(
+        strategy=dict(zip(GROUPS, strategy, strict=True)),
+        interval=dict(zip(GROUPS, interval.tolist(), strict=True)),
+        segregation=float(1 - cross / (2 * full.prod())),
+        unique=found.unique,
+        equilibria=found.spans,
+        fit=SurfaceFit(fitted.poor, fitted.misfit, graphs, sizes),
+        warnings=warnings,
+        best_responses={
             "other": others.tolist(),
             "red": utility.best_responses(red, acceptance, others).round(3).tolist(),
             "blue": utility.best_responses(blue, acceptance, others).round(3).tolist(),
         },
-        "settings": settings.options(),
-    }
+        settings=settings.options(),
+    )

@@ -14,7 +14,6 @@ from emulator.graphs.tables.dates import split_point
 from emulator.models.measures.counts import gini, ratio
 from emulator.models.network import (
     Ints,
-    Network,
     among,
     distinct,
     flipped,
@@ -52,6 +51,22 @@ class HeldOut:
     shown: LabelledGraph
     hidden: Ints
     seed: int
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    recommender: str
+    top: int | None
+    users: int
+    hidden: int
+    offered: int
+    hits: int
+    precision: float | None
+    recall: float
+    coverage: float
+    cross_share: float | None
+    offer_gini: float | None
+    seconds: float
 
 
 def hide_at_random(graph: LabelledGraph, seed: int, holdout: float = HOLDOUT) -> HeldOut:
@@ -99,7 +114,7 @@ def evaluate(
     most_users: int = MOST_USERS,
     tick: int = 1,
     checked: bool = False,
-) -> list[dict[str, Any]]:
+) -> list[Evaluation]:
     """`tick` is the one that recommenders are told is being played."""
     limits.whole("users", most_users, 1, limits.USERS)
     makers = [OfferMaker(policy, quiet=checked, in_study=True) for policy in policies]
@@ -116,31 +131,33 @@ def evaluate(
             began = time.perf_counter()
             offers = maker.offers(working, audience, RandomStreams(test.seed, tick)).pairs
             seconds = round(time.perf_counter() - began, 3)
-            scores = _scores(working.network, offers, test.hidden, audience, maker.policy.top)
-            name = maker.policy.recommender.name
-            results.append({"recommender": name, **scores, "seconds": seconds})
+            results.append(_scored(maker.policy, test, audience, offers, seconds))
             advance(1)
     return results
 
 
-def _scores(
-    network: Network, offers: Ints, hidden: Ints, audience: Ints, top: int | None
-) -> dict[str, Any]:
+def _scored(
+    policy: ResolvedPolicy, test: HeldOut, audience: Ints, offers: Ints, seconds: float
+) -> Evaluation:
+    network, hidden, top = test.shown.network, test.hidden, policy.top
+
     def per_user(pairs: Ints) -> Ints:
         return np.bincount(unpack(pairs)[0], minlength=network.size)[audience]
 
     hits = per_user(offers[among(offers, hidden)])
     cross = int(network.crosses(offers).sum())
     exposure = np.bincount(unpack(offers)[1], minlength=network.size)
-    return {
-        "top": top,
-        "users": len(audience),
-        "hidden": int(per_user(hidden).sum()),
-        "offered": len(offers),
-        "hits": int(hits.sum()),
-        "precision": ratio(int(hits.sum()), top * len(audience) if top else len(offers)),
-        "recall": float(np.mean(hits / per_user(hidden))),
-        "coverage": int(np.count_nonzero(exposure)) / network.size,
-        "cross_share": ratio(cross, len(offers)) if network.groups else None,
-        "offer_gini": gini(exposure),
-    }
+    return Evaluation(
+        recommender=policy.recommender.name,
+        top=top,
+        users=len(audience),
+        hidden=int(per_user(hidden).sum()),
+        offered=len(offers),
+        hits=int(hits.sum()),
+        precision=ratio(int(hits.sum()), top * len(audience) if top else len(offers)),
+        recall=float(np.mean(hits / per_user(hidden))),
+        coverage=int(np.count_nonzero(exposure)) / network.size,
+        cross_share=ratio(cross, len(offers)) if network.groups else None,
+        offer_gini=gini(exposure),
+        seconds=seconds,
+    )

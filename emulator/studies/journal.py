@@ -1,4 +1,4 @@
-"""A sweep's results so far, on disk, so that the same command resumes it."""
+"""A study's results so far, on disk, so that the same command resumes it."""
 
 import json
 import os
@@ -6,20 +6,25 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Generic, TypeVar
 
 from filelock import FileLock, Timeout
 
 from emulator.errors import WeaktiesError, file_error
 from emulator.files import write_text
 from emulator.models.randomness import new_seed
+from emulator.records import from_json, to_json
 from emulator.server.home import home, made
+from emulator.studies.grid import Job
+from emulator.studies.results import Replicate
+
+Run = TypeVar("Run", bound=Replicate)
 
 
-class Journal:
+class Journal(Generic[Run]):
     """A line of JSON with the seed and the mark, then one for each finished run."""
 
-    def __init__(self, path: Path | None, seed: int | None) -> None:
+    def __init__(self, path: Path | None, seed: int | None, kind: type[Run]) -> None:
         self.path = path
         lines = []
         for line in path.read_bytes().splitlines() if path and path.exists() else []:
@@ -32,15 +37,15 @@ class Journal:
         self.seed: int = lines[0]["seed"]
         self.mark: str = lines[0]["mark"]
         """What the uids of this sweep's kept runs begin with, and no others'."""
-        self.runs: dict[int, dict[str, Any]] = {line["number"]: line["run"] for line in lines[1:]}
+        self.runs = {Job(*line["job"]): from_json(kind, line["run"]) for line in lines[1:]}
 
-    def save(self, number: int, run: dict[str, Any]) -> None:
-        self.runs[number] = run
+    def save(self, job: Job, run: Run) -> None:
+        self.runs[job] = run
         if self.path is None:
             return
         try:
             with self.path.open("a", encoding="utf-8") as file:
-                file.write(json.dumps({"number": number, "run": run}) + "\n")
+                file.write(json.dumps({"job": job, "run": to_json(run)}) + "\n")
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
@@ -48,18 +53,18 @@ class Journal:
 
 
 @contextmanager
-def journal(fingerprint: str | None, seed: int | None) -> Iterator[Journal]:
+def journal(fingerprint: str | None, seed: int | None, kind: type[Run]) -> Iterator[Journal[Run]]:
     """The journal is deleted if the block succeeds, or fails with nothing to resume.
 
     With no fingerprint nothing is written.
     """
     if fingerprint is None:
-        yield Journal(None, seed)
+        yield Journal(None, seed, kind)
         return
     path = made(made(home()) / "sweeps") / f"{fingerprint}.jsonl"
     try:
         with FileLock(path.with_suffix(".lock"), timeout=0):
-            saved = Journal(path, seed)
+            saved = Journal(path, seed, kind)
             try:
                 yield saved
             except WeaktiesError:

@@ -5,17 +5,17 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import fmean
-from typing import Any
 
 import numpy as np
 
 from emulator.models.game import theory
+from emulator.models.measures.tick_record import TickRecord
 from emulator.models.network import Network
 from emulator.options.acceptance import Acceptance, Markov
 from emulator.options.models import Game, Model, Opinion
 from emulator.options.policy import Policy
 from emulator.progress import task
-from emulator.records import to_json
+from emulator.runs.report import Report
 from emulator.runs.settings import Settings
 from emulator.store.bolt.connection import Connect
 from emulator.studies.simulation import simulate
@@ -39,11 +39,11 @@ _SEGREGATION_TOLERANCE = 0.0035
 
 @dataclass(frozen=True)
 class Experiment:
-    report: dict[str, Any]
+    report: Report
     networks: dict[int, Network] = field(default_factory=dict)
 
     def steady(self, measure: str) -> list[float]:
-        return [record[measure] for record in self.report["ticks"][SETTLING_TICKS + 1 :]]
+        return _defined(self.report.ticks[SETTLING_TICKS + 1 :], measure)
 
     def typical(self) -> Network:
         """The settled graph whose cross follows are nearest their mean."""
@@ -63,10 +63,12 @@ class Experiments:
 
     def opinion_segregation(self, acceptance: float, tick: int) -> list[float]:
         """Runs in which one opinion has prevailed have none."""
-        records = (r for run in self.opinions[acceptance] for r in run.report["ticks"])
-        return [
-            r["segregation"] for r in records if r["tick"] == tick and r["segregation"] is not None
-        ]
+        records = (r for run in self.opinions[acceptance] for r in run.report.ticks)
+        return _defined((record for record in records if record.tick == tick), "segregation")
+
+
+def _defined(records: Iterable[TickRecord], measure: str) -> list[float]:
+    return [value for record in records if (value := record[measure]) is not None]
 
 
 @dataclass(frozen=True)
@@ -100,10 +102,16 @@ def run_experiments(connect: Connect, seed: int, engine: str) -> Experiments:
             records = simulate(
                 connect, settings, None, ticks[-1], ticks, watch=watch, always_stored=stored
             )
-            report = {"name": model.name, "model": model.name, "settings": settings.options()}
-            return Experiment(
-                report | {"changes": [], "tick": ticks[-1], "ticks": to_json(records)}, networks
+            report = Report(
+                name=model.name,
+                model=model.name,
+                settings=settings.options(),
+                source={},
+                changes=[],
+                tick=ticks[-1],
+                ticks=records,
             )
+            return Experiment(report, networks)
 
         return run
 
@@ -142,8 +150,8 @@ def _near(claim: str, expected: float, tolerance: float, measured: float) -> Cla
     return Claim(claim, wanted, f"{measured:.4f}", abs(measured - expected) <= tolerance)
 
 
-def _farthest(record: dict[str, Any], centre: float) -> float:
-    return float(max(record["strategy"].values(), key=lambda strategy: abs(strategy - centre)))
+def _farthest(record: TickRecord, centre: float) -> float:
+    return float(max((record.strategy or {}).values(), key=lambda strategy: abs(strategy - centre)))
 
 
 def claims(found: Experiments) -> list[Claim]:
@@ -151,17 +159,17 @@ def claims(found: Experiments) -> list[Claim]:
 
 
 def _protocol_claims(found: Experiments) -> list[Claim]:
-    collapsed, converging = found.collapse.report["ticks"][2], found.convergence.report["ticks"]
-    tracked = found.tracking.report["ticks"]
-    jumps = [b["tick"] for a, b in pairwise(tracked) if a["acceptance"] != b["acceptance"]]
+    collapsed, converging = found.collapse.report.ticks[2], found.convergence.report.ticks
+    tracked = found.tracking.report.ticks
+    jumps = [b.tick for a, b in pairwise(tracked) if a.acceptance != b.acceptance]
     due = list(range(HOLD, len(tracked), HOLD))
     goals = [
-        (record, theory.equilibrium(record["acceptance"])) for record in tracked[HOLD - 1 :: HOLD]
+        (record, theory.equilibrium(record.acceptance)) for record in tracked[HOLD - 1 :: HOLD]
     ]
     lag = max(abs(_farthest(record, goal) - goal) for record, goal in goals)
     return [
         _near("Protocol 1: both strategies at tick 2", 1, 0, _farthest(collapsed, 1)),
-        _near("Protocol 1: segregation at tick 2", 1, 0, collapsed["segregation"]),
+        _near("Protocol 1: segregation at tick 2", 1, 0, collapsed["segregation"] or 0),
         _near(
             "Protocol 2, C = 0.8: strategies at tick 9", 0.75, 0.005, _farthest(converging[9], 0.75)
         ),

@@ -1,8 +1,7 @@
-"""One run of a sweep, and what is kept of it."""
+"""One run of a study, and what is kept of it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from emulator.graphs.partitions import by_group
 from emulator.models.measures.catalogue import AT_END, OVER_A_RUN, SCALARS, TRACED, computed
 from emulator.models.measures.outcomes import (
     OUTCOMES,
+    Gains,
     Outcomes,
     RunTotals,
     breakdown,
@@ -19,17 +19,15 @@ from emulator.models.measures.outcomes import (
 from emulator.models.measures.tick_record import TickRecord
 from emulator.models.network import Bools, Ints, Network, nothing, unpack
 from emulator.recommenders.rollout import Rollout
-from emulator.records import from_json, to_json
 from emulator.runs import creation, engine, viewing
 from emulator.runs.settings import Settings
 from emulator.store import drafts
 from emulator.store.bolt.connection import Connect, Connection
 from emulator.studies import evaluation
-from emulator.studies.grid import Cell, Grid
+from emulator.studies.grid import Cell, ComparisonCell, Grid, Job
+from emulator.studies.results import ComparedReplicate, Relevance, Replicate
 from emulator.studies.simulation import simulate
-from emulator.studies.statistics import mean_record
-
-RELEVANCE = ("precision", "recall", "coverage", "cross_share")
+from emulator.studies.statistics import mean_fields
 
 
 @dataclass
@@ -51,66 +49,67 @@ class _Tally:
 
 
 def play(
-    connect: Connect, grid: Grid, number: int, first_seed: int, keep_going: Callable[[], None]
-) -> dict[str, Any]:
-    """`keep_going` is called after each tick, and raises if the sweep is to stop."""
-    cell, replicate = grid.cells[number // grid.replicates], number % grid.replicates
-    settings = replace(cell.settings, seed=first_seed + replicate)
-    run: dict[str, Any] = {"options": cell.options, "seed": settings.seed}
-    tally = _Tally(keep_going)
-    if grid.keep is None:
-        first = 1 if grid.is_comparison else cell.ticks - grid.average_last + 1
-        measured = range(first, cell.ticks + 1)
-        records = simulate(
-            connect,
-            settings,
-            cell.graph,
-            cell.ticks,
-            measured,
-            replicate > 0,
-            tally.watch,
-            cell.utility,
-        )
+    connect: Connect, grid: Grid, job: Job, keep_going: Callable[[], None] = lambda: None
+) -> Replicate:
+    """`keep_going` is called after each tick, and raises if the study is to stop."""
+    cell, tally, name = grid.cells[job.cell], _Tally(keep_going), None
+    settings = replace(cell.settings, seed=grid.seed + job.replicate)
+    if cell.keep is None:
+        first = 1 if isinstance(cell, ComparisonCell) else cell.ticks - cell.average_last + 1
+        played = cell.graph, cell.ticks, range(first, cell.ticks + 1)
+        records = simulate(connect, settings, *played, job.replicate > 0, tally.watch, cell.utility)
     else:
-        run["name"] = grid.kept_name(number)
-        records, tally = _kept_run(connect, run["name"], grid.mark, settings, cell)
-    run["record"] = mean_record(to_json(records[-grid.average_last :])) | {"tick": cell.ticks}
-    run["start"] = {name: records[0][name] for name in SCALARS}
-    run["end"] = computed(AT_END, tally.network)
+        name = cell.kept_name(job.replicate)
+        records, tally = _kept_run(connect, name, grid.mark, settings, cell)
+    end = computed(AT_END, tally.network)
     if settings.model.takes_graph:  # The game skips the offers of ticks that it does not measure.
-        run["end"] |= computed(OVER_A_RUN, RunTotals(tally.offered, tally.accepted))
-    if grid.is_comparison:
-        run["path"] = {name: [record[name] for record in records] for name in TRACED}
-        run |= _who_gains(cell, tally)
-    if grid.rollout is not None and cell.graph and settings.policy:
-        treated = Rollout(settings.policy, grid.rollout).treated(cell.graph.ids, settings.seed)
-        run["cohort_gap"] = _between_cohorts(_outcomes(cell, tally), treated)
-        if cell.mixed:
-            mixed, shared = replace(cell.mixed, seed=settings.seed), _Tally(keep_going)
-            simulate(connect, mixed, cell.graph, cell.ticks, (), True, shared.watch)
-            run["test"] = _between_cohorts(_outcomes(cell, shared), treated)
-    if grid.compares_policies and settings.policy:
-        start = engine.starting_graph(settings, cell.graph)[0]
-        if len(start.network.follows) > len(start.network.recommended):
-            test = evaluation.hide_at_random(start, settings.seed)
-            (found,) = evaluation.evaluate(connect, test, [settings.policy.ranking()], checked=True)
-            run["relevance"] = {name: found[name] for name in ("top", *RELEVANCE)}
+        end |= computed(OVER_A_RUN, RunTotals(tally.offered, tally.accepted))
+    run = Replicate(
+        options=cell.options,
+        seed=settings.seed,
+        name=name,
+        record=replace(mean_fields(records[-cell.average_last :]), tick=cell.ticks),
+        start={measure: records[0][measure] for measure in SCALARS},
+        end=end,
+        relevance=_relevance(connect, settings, cell) if cell.scores_relevance else None,
+    )
+    if isinstance(cell, ComparisonCell):
+        return _compared(connect, run, cell, records, tally)
     return run
 
 
-def _outcomes(cell: Cell, tally: _Tally) -> Outcomes:
+def _relevance(connect: Connect, settings: Settings, cell: Cell) -> Relevance | None:
+    start = engine.starting_graph(settings, cell.graph)[0]
+    if not settings.policy or len(start.network.follows) <= len(start.network.recommended):
+        return None
+    test = evaluation.hide_at_random(start, settings.seed)
+    (found,) = evaluation.evaluate(connect, test, [settings.policy.ranking()], checked=True)
+    return Relevance(found.top, found.precision, found.recall, found.coverage, found.cross_share)
+
+
+def _compared(
+    connect: Connect, run: Replicate, cell: ComparisonCell, records: list[TickRecord], tally: _Tally
+) -> ComparedReplicate:
     assert cell.graph
-    return Outcomes.between(cell.graph.network.follows, tally.network, tally.times_offered)
-
-
-def _who_gains(cell: Cell, tally: _Tally) -> dict[str, Any]:
-    outcomes = _outcomes(cell, tally)
-    gains = {
-        "groups": breakdown(outcomes, by_group(tally.network)),
-        "popularity": by_popularity(outcomes),
-    }
-    by = {"by": breakdown(outcomes, cell.by)} if cell.by else {}
-    return {"outcomes": outcomes.means(), "gains": gains, **by}
+    assert cell.settings.policy
+    start, gap, test = cell.graph.network.follows, None, None
+    outcomes = Outcomes.between(start, tally.network, tally.times_offered)
+    if cell.share is not None:
+        treated = Rollout(cell.settings.policy, cell.share).treated(cell.graph.ids, run.seed)
+        gap = _between_cohorts(outcomes, treated)
+        if cell.rollout:
+            mixed, shared = replace(cell.all_settings, seed=run.seed), _Tally(tally.keep_going)
+            simulate(connect, mixed, cell.graph, cell.ticks, (), True, shared.watch)
+            test = _between_cohorts(Outcomes.between(start, shared.network, None), treated)
+    return ComparedReplicate(
+        **vars(run),
+        path={name: [record[name] for record in records] for name in TRACED},
+        outcomes=outcomes.means(),
+        gains=Gains(breakdown(outcomes, by_group(tally.network)), by_popularity(outcomes)),
+        by=breakdown(outcomes, cell.by) if cell.by else None,
+        cohort_gap=gap,
+        test=test,
+    )
 
 
 def _between_cohorts(outcomes: Outcomes, treated: Bools) -> dict[str, float | None]:
@@ -135,6 +134,6 @@ def _kept_run(
         drafts.drop(connect(), name)
     _, uid = creation.create(connect(), name, settings, cell.graph, cell.ticks, mark=mark)
     view = viewing.view(connect(), name, uid)
-    records = from_json(list[TickRecord], view.report["ticks"])
+    records = view.report.ticks
     offered, accepted = sum(r.offered for r in records), sum(r.accepted for r in records)
     return records, _Tally(network=view.network, offered=offered, accepted=accepted)

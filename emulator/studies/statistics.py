@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -53,14 +54,16 @@ def paired(
     return Difference(*estimate(gaps, comparisons))
 
 
-def mean_record(records: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
-    if len(records) == 1:
-        return dict(records[0])
-    mean: dict[str, Any] = {}
-    for key, last in records[-1].items():
-        values = [record[key] for record in records if record.get(key) is not None]
-        if isinstance(last, Mapping):
-            mean[key] = mean_record(values)
-        else:
-            mean[key] = float(np.mean(values)) if values else None
-    return mean
+def mean_fields(records: Sequence[Any]) -> Any:
+    """Of records of one kind, or mappings: the mean of each number in them, however deep."""
+    if len(records) == 1 or not records:
+        return records[0] if records else None
+    last = records[-1]
+    if isinstance(last, Real):
+        return float(np.mean(records))
+    parts = [each if isinstance(each, Mapping) else vars(each) for each in records]
+    means = {
+        key: mean_fields([part[key] for part in parts if part.get(key) is not None])
+        for key in parts[-1]
+    }
+    return means if isinstance(last, Mapping) else type(last)(**means)

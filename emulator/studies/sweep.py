@@ -1,72 +1,94 @@
-"""Running a grid of settings with replicates, and summing it up."""
+"""Playing a sweep or a comparison, with replicates, and summing it up."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
 
+from emulator.options.study import Comparison, Study, Sweep
 from emulator.progress import log, task
 from emulator.runs import engine
 from emulator.runs.measured_utility import utility_for
 from emulator.runs.working_copy import working_copy
 from emulator.store import catalogue
 from emulator.store.bolt.connection import Connect
-from emulator.studies.executors.dask_cluster import play_on
-from emulator.studies.executors.local import Save, play_all
-from emulator.studies.grid import Grid
-from emulator.studies.journal import journal
+from emulator.studies import planning, summary
+from emulator.studies.grid import Cell, Executor, Grid, Job, fingerprint
+from emulator.studies.journal import Run, journal
 from emulator.studies.replicate import is_left_over
-from emulator.studies.summary import summary
+from emulator.studies.results import ComparedReplicate, ComparisonResults, Replicate, StudyResults
 
 
 @contextmanager
-def sweeping(connect: Connect, grid: Grid, client: Any = None) -> Iterator[dict[str, Any]]:
+def sweeping(
+    connect: Connect, read: planning.Read, execute: Executor, sweep: Sweep
+) -> Iterator[StudyResults]:
     """Yields the results. What was saved of them is kept until the block has ended well."""
-    _check_recommenders(connect, grid)
-    cells = [replace(cell, utility=utility_for(connect, cell.settings)) for cell in grid.cells]
-    grid = replace(grid, cells=cells)
-    with journal(grid.fingerprint(), grid.seed) as saved:
-        total = len(grid.cells) * grid.replicates
+    cells = planning.plan_sweep(read, sweep)
+    with _playing(connect, execute, sweep, cells, Replicate) as (seed, runs):
+        yield StudyResults(
+            model=sweep.model,
+            seed=seed,
+            replicates=len(runs[0]),
+            average_last=sweep.average_last,
+            runs=[run for own in runs for run in own],
+            summary=[summary.summed_up(c, runs[n], runs[c.baseline]) for n, c in enumerate(cells)],
+        )
+
+
+@contextmanager
+def comparing(
+    connect: Connect, read: planning.Read, execute: Executor, comparison: Comparison
+) -> Iterator[ComparisonResults]:
+    """As `sweeping`."""
+    cells = planning.plan_comparison(read, comparison)
+    with _playing(connect, execute, comparison, cells, ComparedReplicate) as (seed, runs):
+        yield ComparisonResults(
+            model=comparison.model,
+            seed=seed,
+            replicates=len(runs[0]),
+            average_last=1,
+            runs=[run for own in runs for run in own],
+            summary=[
+                summary.compared(c, own, runs[c.baseline], None if c.old is None else runs[c.old])
+                for c, own in zip(cells, runs, strict=True)
+            ],
+            rollout=comparison.rollout,
+            by_column=comparison.by,
+            graph=cells[0].graph.origin.graph if cells[0].graph else None,
+        )
+
+
+@contextmanager
+def _playing(
+    connect: Connect, execute: Executor, study: Study, cells: Sequence[Cell], kind: type[Run]
+) -> Iterator[tuple[int, list[list[Run]]]]:
+    """Yields the first seed, and each cell's runs."""
+    _check_recommenders(connect, cells)
+    cells = [replace(cell, utility=utility_for(connect, cell.settings)) for cell in cells]
+    with journal(fingerprint(cells, study.replicates, study.seed), study.seed, kind) as saved:
+        grid = Grid(dict(enumerate(cells)), saved.seed, saved.mark)
+        jobs = [[Job(cell, each) for each in range(study.replicates)] for cell in grid.cells]
+        waiting = [job for own in jobs for job in own if job not in saved.runs]
+        total = len(saved.runs) + len(waiting)
         if saved.runs:
             log.info("Resuming: %d of %d runs were already done.", len(saved.runs), total)
-        waiting = [number for number in range(total) if number not in saved.runs]
-        grid = replace(grid, mark=saved.mark)
         _check_names(connect, grid, waiting)
         with task("Sweeping", total) as advance:
             advance(len(saved.runs))
 
-            def save(number: int, run: dict[str, Any]) -> None:
-                saved.save(number, run)
+            def save(job: Job, run: Replicate) -> None:
+                assert isinstance(run, kind)
+                saved.save(job, run)
                 advance(1)
 
-            if client is not None:
-                waiting = _spread(client, grid, waiting, saved.seed, save)
-            play_all(connect, grid, waiting, saved.seed, save)
-        runs = [saved.runs[number] for number in range(total)]
-        yield {
-            "model": grid.model,
-            "seed": saved.seed,
-            "replicates": grid.replicates,
-            "average_last": grid.average_last,
-            "runs": runs,
-            "summary": summary(grid, runs),
-        }
+            execute(grid, waiting, save)
+        yield saved.seed, [[saved.runs[job] for job in own] for own in jobs]
 
 
-def _spread(client: Any, grid: Grid, numbers: list[int], seed: int, save: Save) -> list[int]:
-    """Returns the runs that cannot leave this process."""
-    here = [number for number in numbers if grid.cells[number // grid.replicates].has_function]
-    if here:
-        log.warning("A function's runs are played here. Put it in a .py file to spread them.")
-    if away := sorted(set(numbers) - set(here)):
-        play_on(client, grid, away, seed, save)
-    return here
-
-
-def _check_recommenders(connect: Connect, grid: Grid) -> None:
+def _check_recommenders(connect: Connect, cells: Sequence[Cell]) -> None:
     """Try each of the user's files once, and give each warning once."""
     tried, formulas = set(), set()
-    for cell in grid.cells:
+    for cell in cells:
         if not (maker := cell.settings.offer_maker(in_study=True)):
             return
         policy = maker.policy
@@ -82,9 +104,10 @@ def _check_recommenders(connect: Connect, grid: Grid) -> None:
                 maker.check_on(graph)
 
 
-def _check_names(connect: Connect, grid: Grid, waiting: list[int]) -> None:
-    if grid.keep is None:
+def _check_names(connect: Connect, grid: Grid, waiting: list[Job]) -> None:
+    if grid.cells[0].keep is None:
         return
     present = {run["name"] for run in catalogue.listed(connect())}
-    for name in filter(present.__contains__, map(grid.kept_name, waiting)):
-        is_left_over(connect(), name, grid.mark)
+    for name in (grid.cells[job.cell].kept_name(job.replicate) for job in waiting):
+        if name in present:
+            is_left_over(connect(), name, grid.mark)

@@ -9,6 +9,7 @@ from emulator.graphs.formats.networkx_graphs import to_networkx
 from emulator.graphs.partitions import by_column
 from emulator.models.measures.outcomes import Outcomes, Partition, breakdown
 from emulator.reports.words import gains
+from tests.support.runs import report_of
 from tests.support.shared import needs_graphs, real_graph
 
 compare = connect(lazy=True).compare
@@ -80,9 +81,7 @@ def test_sets_picked_at_random_seldom_stand_out_though_hubs_take_all(size):
         sets = breakdown(
             outcomes, Partition("ab", (generator.permutation(1000) < size).astype(int))
         )
-        alarms += (
-            "Net followers" in gains.of_run({"by": sets, "by_column": "x", "tick": 0}, "by")[0]
-        )
+        alarms += "Net followers" in gains.of_run(report_of(by=sets, by_column="x"), "by")[0]
     assert alarms <= 14
 
 
@@ -90,7 +89,7 @@ def test_ties_share_the_last_places_of_the_top_tenth():
     followers = np.array([9] + [5] * 4 + [0] * 15)
     outcomes = Outcomes(followers, followers, followers, followers, None, None)
     found = breakdown(outcomes, Partition("ab", (np.arange(20) >= 2).astype(int)))
-    assert [found[name]["top_share"] for name in "ab"] == [1.25 / 2, 0.75 / 2]
+    assert [found[name].top_share for name in "ab"] == [1.25 / 2, 0.75 / 2]
 
 
 def test_a_column_of_many_numbers_is_cut_into_quarters():

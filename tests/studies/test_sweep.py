@@ -13,7 +13,7 @@ from scipy import stats
 from emulator import Feedback, Game, Opinion, Platform, Policy, WeaktiesError, version
 from emulator.runs import sources
 from emulator.store import scratch
-from emulator.studies.executors import local as lanes
+from emulator.studies.executors import local
 from emulator.studies.journal import Journal
 from tests.support.runs import command, finish, spawn, wait_until
 from tests.support.shared import ROOT, needs_neo4j
@@ -176,7 +176,7 @@ def test_an_interrupted_sweep_resumes(home, sent):
     (journal,) = home.glob("sweeps/*.jsonl")
     seed = json.loads(journal.read_text().splitlines()[0])["seed"]
     with journal.open("a") as file:
-        file.write('{"number": 59, "ru')
+        file.write('{"job": [1, 29], "ru')
     resumed = command(*grid)
     assert "Resuming" in resumed.err
     assert resumed.json == command(*grid, "--seed", seed).json
@@ -187,13 +187,13 @@ def interrupted(sweep, monkeypatch, after):
     """Stop a sweep as the run of that number is about to be saved."""
     save = Journal.save
 
-    def failing(self, number, run):
-        if number >= after:
+    def failing(self, job, run):
+        if job.replicate >= after:
             raise KeyboardInterrupt
-        save(self, number, run)
+        save(self, job, run)
 
     with monkeypatch.context() as patch:
-        patch.setattr(lanes, "concurrent_queries", lambda: 0)
+        patch.setattr(local, "concurrent_queries", lambda: 0)
         patch.setenv("WEAKTIES_WORKERS", "1")
         patch.setattr(Journal, "save", failing)
         with pytest.raises(KeyboardInterrupt):

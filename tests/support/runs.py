@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 
+from emulator.runs.report import Report
 from tests.conftest import Said
 from tests.support.shared import ROOT
 
@@ -63,3 +64,9 @@ def wait_until(condition, seconds=120):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.01)
     return result
+
+
+def report_of(**fields):
+    """A report with nothing in it but these."""
+    blank = {"name": "a", "model": "platform", "settings": {}, "source": {}, "changes": []}
+    return Report(**blank | {"tick": 0, "ticks": []} | fields)

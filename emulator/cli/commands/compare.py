@@ -9,9 +9,10 @@ import click
 import emulator
 from emulator import reports
 from emulator.cli import console, flags, output, studying
-from emulator.options.catalogue import BY, EVENTS, ROLLOUT, run_options
+from emulator.options.catalogue import EVENTS, run_options
 from emulator.options.declaring import declared, given
 from emulator.options.reading import ReadOptions
+from emulator.options.study import Comparison, Study
 from emulator.reports.formats import DRAWN, PLAIN
 
 _HERE = {"behaviour": {"usual": "fitted"}, "ticks": {"help": "In each run."}}
@@ -26,10 +27,7 @@ _OPTIONS = [
 @click.argument("graph")
 @click.argument("recommenders", metavar="RECOMMENDER...", nargs=-1, required=True)
 @studying.GRID
-@flags.flag(
-    replace(ROLLOUT, help="Test each recommender against the first, on this share of users.")
-)
-@flags.flag(BY)
+@flags.flags(each for each in declared(Comparison) if each not in declared(Study))
 @output.options(DRAWN)
 @flags.flags(_OPTIONS)
 def compare(
@@ -57,10 +55,6 @@ def compare(
     """
     destination = output.Output.checked(DRAWN, kind, path, figures)
 
-    def deliver(results: dict[str, Any]) -> None:
-        command = studying.typed_command("compare", options, results)
-        destination.deliver(reports.of_comparison(results, command=command), also_table=True)
-
     console.if_interrupted(studying.RESUMING)
     flags.database().compare(
         graph,
@@ -70,7 +64,9 @@ def compare(
         options=options,
         rollout=rollout,
         by=by,
-        deliver=deliver,
+        deliver=lambda results: destination.deliver(
+            reports.of_comparison(results), also_table=True
+        ),
         client=scheduler,
     )
 

@@ -6,14 +6,15 @@ import click
 
 from emulator import reports
 from emulator.cli import console, flags, output
-from emulator.options.catalogue import BY
+from emulator.options.declaring import declared_as
+from emulator.options.study import Comparison
 from emulator.reports.browser import QUERIES
 from emulator.reports.formats import DRAWN
 
 
 @click.command()
 @click.argument("names", metavar="NAME...", nargs=-1, required=True)
-@flags.flag(BY)
+@flags.flag(declared_as(Comparison, "by"))
 @output.options(DRAWN)
 def report(
     names: tuple[str, ...],

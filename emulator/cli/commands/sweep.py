@@ -7,7 +7,9 @@ import click
 
 from emulator import reports
 from emulator.cli import console, flags, output, studying
+from emulator.options.declaring import declared_as
 from emulator.options.models import MODELS
+from emulator.options.study import Sweep
 from emulator.reports.formats import DRAWN
 
 _EXAMPLES = {
@@ -34,13 +36,7 @@ def _sweep_command(model: str) -> click.Command:
         f"\b\nExample:\n  weakties sweep {model} {_EXAMPLES[model]}",
     )
     @studying.GRID
-    @click.option(
-        "--average-last",
-        type=int,
-        default=1,
-        show_default=True,
-        help="Ticks to average in each run.",
-    )
+    @flags.with_default(declared_as(Sweep, "average_last"))
     @click.option("--keep", is_flag=True, help="Keep the runs, as NAME-CELL-REPLICATE.")
     @click.option("--name", default="sweep", show_default=True, help="For --keep.")
     @output.options(DRAWN)
@@ -57,10 +53,6 @@ def _sweep(model: str, destination: output.Output, given: dict[str, Any]) -> Non
     shape["client"] = given.pop("scheduler")
     vary = studying.varied(model, given.pop("vary"))
 
-    def deliver(results: dict[str, Any]) -> None:
-        command = studying.typed_command("sweep", given, results)
-        destination.deliver(reports.of_sweep(results, command=command))
-
     console.if_interrupted(studying.RESUMING)
     flags.database().sweep(
         MODELS[model](),
@@ -68,7 +60,7 @@ def _sweep(model: str, destination: output.Output, given: dict[str, Any]) -> Non
         vary=vary,
         keep=prefix if keep else None,
         options=given,
-        deliver=deliver,
+        deliver=lambda results: destination.deliver(reports.of_sweep(results)),
         **shape,
     )
 

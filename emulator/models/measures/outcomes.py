@@ -1,6 +1,6 @@
 """Who gains: what has happened to each user, and how that differs between sets of users."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -67,6 +67,37 @@ class Partition:
         return np.bincount(self.codes, values, len(self.names)).astype(float)
 
 
+@dataclass(frozen=True)
+class Lead:
+    """How far a set's mean is above that of the other users, and the standard error of that."""
+
+    mean: float
+    error: float
+
+
+@dataclass(frozen=True)
+class SetGains:
+    """What one set of users got. docs/who-gains.md defines the fields."""
+
+    users: int
+    user_share: float
+    offer_share: float | None
+    top_share: float
+    top_share_at_start: float | None
+    followers_gained: float
+    followers_lost: float | None
+    net_gain: float | None
+    net_gain_lead: Lead | None
+    offers_lead: Lead | None
+    top_lead: Lead | None
+
+
+@dataclass(frozen=True)
+class Gains:
+    groups: Mapping[str, SetGains]
+    popularity: Mapping[str, SetGains] | None
+
+
 def _in_top_tenth(followers: Ints) -> Floats:
     """1 or 0. Those who tie for its last places share them, so that no order favours anyone."""
     places = max(1, round(len(followers) / 10))
@@ -75,13 +106,13 @@ def _in_top_tenth(followers: Ints) -> Floats:
     return np.asarray(above + level * (places - above.sum()) / level.sum())
 
 
-def _leads(values: Any, sets: Partition) -> list[dict[str, float] | None]:
-    """Each set's mean minus that of the rest, and its standard error as a sample of users.
+def _leads(values: Any, sets: Partition) -> list[Lead | None]:
+    """The error is that of a sample of users.
 
     Gains fall mostly on a few hubs. A set that has none of them looks steadier than it is, and one
     that has one would look far from the rest, so the error is the larger of two estimates.
     """
-    values, leads = np.asarray(values, float), list[dict[str, float] | None]()
+    values, leads = np.asarray(values, float), list[Lead | None]()
     total, squares = values.sum(), values @ values
     for size, own, own_squares in zip(
         sets.sums(), sets.sums(values), sets.sums(values**2), strict=True
@@ -95,12 +126,11 @@ def _leads(values: Any, sets: Partition) -> list[dict[str, float] | None]:
             (squares - own_squares) / others - rest**2
         ) / (others - 1)
         pooled = values.var(ddof=1) * (1 / size + 1 / others)
-        leads.append({"mean": float(mean - rest), "error": float(max(apart, pooled) ** 0.5)})
+        leads.append(Lead(float(mean - rest), float(max(apart, pooled) ** 0.5)))
     return leads
 
 
-def breakdown(outcomes: Outcomes, sets: Partition) -> dict[str, dict[str, Any]]:
-    """docs/who-gains.md defines the keys."""
+def breakdown(outcomes: Outcomes, sets: Partition) -> dict[str, SetGains]:
     start, offered, net = outcomes.followers_at_start, outcomes.times_offered, outcomes.net_gain
     top, sizes, unknown = _in_top_tenth(outcomes.followers), sets.sums(), [None] * len(sets.names)
 
@@ -127,13 +157,13 @@ def breakdown(outcomes: Outcomes, sets: Partition) -> dict[str, dict[str, Any]]:
     for name, values in (("net_gain", net), ("offers", offered), ("top", top)):
         columns[f"{name}_lead"] = unknown if values is None else _leads(values, sets)
     return {
-        name: {key: column[at] for key, column in columns.items()}
+        name: SetGains(**{key: column[at] for key, column in columns.items()})
         for at, name in enumerate(sets.names)
         if sizes[at]
     }
 
 
-def by_popularity(outcomes: Outcomes) -> dict[str, dict[str, Any]] | None:
+def by_popularity(outcomes: Outcomes) -> dict[str, SetGains] | None:
     """By tenths of followers at the start, from "1", the least followed. Ties fall at random."""
     if (start := outcomes.followers_at_start) is None:
         return None

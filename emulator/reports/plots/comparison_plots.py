@@ -1,8 +1,7 @@
 """The plots of a comparison: the trade-off, and then each recommender's path."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,8 +12,8 @@ from emulator.reports.plots import gain_plots
 from emulator.reports.plots.canvas import DASHES, THEORY, Plot, legend_below, policy_look, short
 from emulator.reports.rivals import Rival, scenarios
 from emulator.reports.words.wording import measure_words, title_of
+from emulator.studies.results import ComparisonResults
 from emulator.studies.statistics import estimate
-from emulator.studies.summary import runs_of
 
 _MOST_SCENARIOS = 4
 
@@ -26,18 +25,18 @@ def _margin(mean: float, interval: Sequence[float] | None) -> float:
 def _trade_off(axes: Axes, rivals: Sequence[Rival], measure: str) -> None:
     axes.axhline(0, color=THEORY, linewidth=1, label="no recommender")
     for number, rival in enumerate(rivals[1:], 1):
-        taken, effect = rival.cell["measures"]["accepted_share"], rival.effect(measure)
-        if taken["mean"] is not None and effect.mean is not None:
+        taken, effect = rival.cell.measures["accepted_share"], rival.effect(measure)
+        if taken.mean is not None and effect.mean is not None:
             axes.errorbar(
-                taken["mean"],
+                taken.mean,
                 effect.mean,
                 _margin(effect.mean, effect.interval),
-                _margin(taken["mean"], taken["interval"]),
+                _margin(taken.mean, taken.interval),
                 color=policy_look(number)["color"],
                 elinewidth=1.2,
             )
             axes.plot(
-                taken["mean"],
+                taken.mean,
                 effect.mean,
                 linestyle="",
                 label=short(rival.name),
@@ -61,10 +60,8 @@ def _trade_off(axes: Axes, rivals: Sequence[Rival], measure: str) -> None:
 
 def _paths(axes: Axes, rivals: Sequence[Rival], measure: str) -> None:
     for number, rival in enumerate(rivals):
-        runs = runs_of(rival.results["runs"], rival.results["replicates"], rival.number)
-        found = [
-            estimate(values) for values in zip(*(r["path"][measure] for r in runs), strict=True)
-        ]
+        runs = rival.results.runs[rival.results.span(rival.number)]
+        found = [estimate(values) for values in zip(*(r.path[measure] for r in runs), strict=True)]
         means = np.array([mean for mean, _ in found], float)
         margins = np.array([_margin(mean or 0, interval) for mean, interval in found])
         ticks, style = np.arange(len(means)), policy_look(number)
@@ -85,7 +82,7 @@ def _paths(axes: Axes, rivals: Sequence[Rival], measure: str) -> None:
     legend_below(axes)
 
 
-def plots(results: Mapping[str, Any]) -> list[Plot]:
+def plots(results: ComparisonResults) -> list[Plot]:
     played = scenarios(results)
     first = played[0]
     defined = [measure for measure in TRACED if first[0].mean(measure) is not None]

@@ -1,8 +1,7 @@
 """The plots of who gains, and of an A/B test against the truth."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,18 +18,20 @@ from emulator.reports.rivals import Rival
 from emulator.reports.words import gains, rollout
 from emulator.reports.words.gains import Sets
 from emulator.reports.words.wording import measure_words
+from emulator.runs.report import Report
+from emulator.studies.results import ComparisonResults
 
 Series = Sequence[tuple[str, Sets]]
 
 
 def _leads(axes: Axes, series: Series, title: str, against: str) -> None:
-    names = [name for name in gains.shown(series[0][1]) if series[0][1][name]["net_gain_lead"]]
+    names = [name for name in gains.shown(series[0][1]) if series[0][1][name].net_gain_lead]
     axes.axvline(0, color=THEORY, linewidth=1)
     for number, (label, sets) in enumerate(series):
-        leads = [sets[name]["net_gain_lead"] for name in names]
+        leads = [lead for name in names if (lead := sets[name].net_gain_lead)]
         places = np.arange(len(names)) + 0.6 * ((number + 0.5) / len(series) - 0.5)
         means, margins = (
-            [lead["mean"] for lead in leads],
+            [lead.mean for lead in leads],
             [gains.margin(lead, sets) for lead in leads],
         )
         axes.errorbar(
@@ -51,12 +52,12 @@ def _by_popularity(axes: Axes, series: Series, figure: str, against: str) -> Non
         places, look = list(map(int, tenths)), policy_look(number)
         axes.plot(
             places,
-            [each[figure] for each in tenths.values()],
+            [getattr(each, figure) for each in tenths.values()],
             markersize=4,
             label=short(label) or None,
             **look,
         )
-        if all(bands := [each.get(f"{figure}_interval") for each in tenths.values()]):
+        if all(bands := [getattr(each, f"{figure}_interval", None) for each in tenths.values()]):
             axes.fill_between(
                 places, *np.array(bands).T, color=look["color"], alpha=0.2, linewidth=0
             )
@@ -69,7 +70,9 @@ def _by_popularity(axes: Axes, series: Series, figure: str, against: str) -> Non
     legend_below(axes)
 
 
-def _plot(found: Mapping[str, Any], key: str, series: Series, compared: bool) -> list[Plot]:
+def _plot(
+    found: Report | ComparisonResults, key: str, series: Series, compared: bool
+) -> list[Plot]:
     against, first = ", against none" * compared, series[0][1]
     if key == "popularity":
         figure = "net_gain_difference" if compared else "net_gain"
@@ -81,14 +84,14 @@ def _plot(found: Mapping[str, Any], key: str, series: Series, compared: bool) ->
         "To the right, these users gain more followers than the rest do. A bar that crosses the "
         "line is within noise."
     )
-    can_tell = any(first[name]["net_gain_lead"] for name in gains.shown(first))
+    can_tell = any(first[name].net_gain_lead for name in gains.shown(first))
     return [
         Plot("gains-by-group" if key == "groups" else "gains-by-column", caption, [draw])
     ] * can_tell
 
 
-def of_run(report: Mapping[str, Any]) -> list[Plot]:
-    keys = gains.keys_of(report) if report["tick"] else []
+def of_run(report: Report) -> list[Plot]:
+    keys = gains.keys_of(report) if report.tick else []
     return [
         plot
         for key in keys
@@ -107,7 +110,7 @@ def of_comparison(rivals: Sequence[Rival]) -> list[Plot]:
 
 
 def _test_and_truth(axes: Axes, rival: Rival, old: Rival) -> None:
-    outcomes = rival.cell["rollout"]
+    outcomes = rollout.outcomes_of(rival)
     axes.axvline(0, color=THEORY, linewidth=1)
     bars = (
         ("test", "what an A/B test reports", "#b9d7ee", -0.19),

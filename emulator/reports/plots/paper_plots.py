@@ -80,7 +80,7 @@ def _network(axes: Axes, network: Network, title: str) -> None:
 
 def _snapshots(found: Experiments) -> Plot:
     def still_divided(runs: tuple[Experiment, ...]) -> bool:
-        return all(min(run.report["ticks"][-1]["groups"].values()) >= 15 for run in runs)
+        return all(min(run.report.ticks[-1].graph.groups.values()) >= 15 for run in runs)
 
     pairs = list(zip(*found.opinions.values(), strict=True))
     shown = next(filter(still_divided, pairs), pairs[0])

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from emulator.colours import RECOMMENDED, group_colours
 from emulator.models.measures.catalogue import HEADLINE, MEASURES
+from emulator.models.measures.tick_record import TickRecord
 from emulator.reports.plots import gain_plots
 from emulator.reports.plots.canvas import (
     DASHES,
@@ -22,23 +23,23 @@ from emulator.reports.plots.canvas import (
     short,
 )
 from emulator.reports.plots.network_plot import picture
-from emulator.reports.timeline import Report, change_label, predictions
+from emulator.reports.timeline import change_label, predictions
 from emulator.reports.words.wording import measure_words, title_of
-from emulator.runs.viewing import View
+from emulator.runs.report import Report, View
 
 _MOST_GROUPS = 8
 _MOST_LABELLED_CHANGES = 6
 _CHANGE = "#7a5c2b"
 
 
-def _column(records: Sequence[Any], key: str) -> np.ndarray:
-    return np.array([record.get(key) for record in records], float)
+def _column(records: Sequence[TickRecord], key: str) -> np.ndarray:
+    return np.array([record[key] for record in records], float)
 
 
 def _named(reports: Sequence[Report], report: Report, what: str) -> str:
     if len(reports) == 1:
         return what
-    return short(report["name"], 20) + (what and f": {what}")
+    return short(report.name, 20) + (what and f": {what}")
 
 
 def _time_axis(axes: Axes, reports: Sequence[Report], title: str, quantity: str) -> None:
@@ -46,7 +47,7 @@ def _time_axis(axes: Axes, reports: Sequence[Report], title: str, quantity: str)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     marks: dict[int, list[str]] = {}
     for tick, words in dict.fromkeys(
-        (c["tick"], change_label(c)) for r in reports for c in r["changes"]
+        (c["tick"], change_label(c)) for r in reports for c in r.changes
     ):
         marks.setdefault(tick, []).append(short(words, 40))
     for tick, labels in marks.items():
@@ -58,7 +59,7 @@ def _time_axis(axes: Axes, reports: Sequence[Report], title: str, quantity: str)
     legend_below(axes)
 
 
-def _points(records: Sequence[Any], number: int = 0) -> dict[str, Any]:
+def _points(records: Sequence[TickRecord], number: int = 0) -> dict[str, Any]:
     return (
         {"marker": MARKERS[number % len(MARKERS)], "markersize": 3.5} if len(records) <= 41 else {}
     )
@@ -67,32 +68,34 @@ def _points(records: Sequence[Any], number: int = 0) -> dict[str, Any]:
 def _theory(axes: Axes, reports: Sequence[Report], key: str, name: str) -> None:
     label: str | None = name
     for report in reports:
-        if not np.isnan(values := _column(predictions(report), key)).all():
-            ticks = _column(report["ticks"], "tick")
+        if not np.isnan(
+            values := np.array([each.get(key) for each in predictions(report)], float)
+        ).all():
+            ticks = _column(report.ticks, "tick")
             band: dict[str, Any] = {"color": THEORY, "linewidth": 4, "alpha": 0.35, "zorder": 1}
             axes.plot(ticks, values, label=label, drawstyle="steps-post", **band)
             label = None
 
 
 def _groups_move(report: Report) -> bool:
-    return report["model"] == "opinion" or bool(report["settings"].get("best_response"))
+    return report.model == "opinion" or bool(report.settings.get("best_response"))
 
 
 def strategies(axes: Axes, reports: Sequence[Report], title: str | None = None) -> None:
     _theory(axes, reports, "strategy", "equilibrium")
     for number, report in enumerate(reports):
-        records = report["ticks"]
+        records = report.ticks
         ticks, colours = (
             _column(records, "tick"),
-            group_colours(list(records[-1]["groups"]), report.get("source", {}).get("colours", {})),
+            group_colours(list(records[-1].graph.groups), report.origin.colours),
         )
         dashes = DASHES[number % len(DASHES)]
-        groups = list(records[-1]["groups"]) if _groups_move(report) else []
+        groups = list(records[-1].graph.groups) if _groups_move(report) else []
         for place, group in enumerate(groups[: _MOST_GROUPS // len(reports) or 1]):
-            if report["model"] == "opinion":
-                values = [r["groups"][group] / sum(r["groups"].values()) for r in records]
+            if report.model == "opinion":
+                values = [r.graph.groups[group] / sum(r.graph.groups.values()) for r in records]
             else:
-                values = [r["strategy"].get(group, np.nan) for r in records]
+                values = [(r.strategy or {}).get(group, np.nan) for r in records]
             marks: dict[str, Any] = {
                 "marker": MARKERS[place],
                 "markersize": 4,
@@ -100,11 +103,11 @@ def strategies(axes: Axes, reports: Sequence[Report], title: str | None = None) 
             }
             label = _named(reports, report, group_label(group))
             axes.plot(ticks, values, color=colours[group], linestyle=dashes, label=label, **marks)
-        if report["settings"].get("protocol") != 1:
+        if report.settings.get("protocol") != 1:
             style = series_style(number, linewidth=1.1, drawstyle="steps-post")
             label = _named(reports, report, "acceptance C")
             axes.plot(ticks, _column(records, "acceptance"), label=label, **style)
-    opinions = all(report["model"] == "opinion" for report in reports)
+    opinions = all(report.model == "opinion" for report in reports)
     low, high = axes.get_ylim()
     axes.set_ylim(max(-0.02, min(low, 0.5)), max(high, 1.02))
     if opinions:
@@ -118,21 +121,21 @@ def over_time(axes: Axes, reports: Sequence[Report], measure: str) -> None:
     _theory(axes, reports, measure, "theory at equilibrium")
     beside_theory = bool(axes.lines)
     for number, report in enumerate(reports):
-        records = report["ticks"]
+        records = report.ticks
         width = 1.6 if len(records) < 150 else 0.8
         style = series_style(number, **_points(records, number), linewidth=width)
         label = _named(reports, report, "") or ("measured" if beside_theory else None)
         axes.plot(_column(records, "tick"), _column(records, measure), label=label, **style)
-        if (target := report["settings"].get("target")) and target["measure"] == measure:
+        if (target := report.settings.get("target")) and target["measure"] == measure:
             axes.axhline(target["value"], color=RECOMMENDED, linestyle="--", label="target")
-    if all(record[measure] is None for report in reports for record in report["ticks"]):
+    if all(record[measure] is None for report in reports for record in report.ticks):
         _say(axes, "undefined: it needs two groups")
     _time_axis(axes, reports, title_of(measure), measure_words(measure))
 
 
 def offers(axes: Axes, reports: Sequence[Report]) -> None:
     for number, report in enumerate(reports):
-        records, style = report["ticks"][1:], series_style(number)
+        records, style = report.ticks[1:], series_style(number)
         ticks, width = _column(records, "tick"), 1.6 if len(records) < 150 else 0.8
         if len(reports) == 1:
             looks = {
@@ -148,7 +151,7 @@ def offers(axes: Axes, reports: Sequence[Report]) -> None:
         for key, look in looks.items():
             label = _named(reports, report, key.replace("cross_accepted", "accepted across groups"))
             axes.plot(ticks, _column(records, key), linewidth=width, label=label, **look)
-    if not any(record["offered"] for report in reports for record in report["ticks"]):
+    if not any(record.offered for report in reports for record in report.ticks):
         _say(axes, "no offers were made")
         axes.set_ylim(0, 1)
     axes.set_ylim(bottom=0)
@@ -157,7 +160,7 @@ def offers(axes: Axes, reports: Sequence[Report]) -> None:
 
 
 def mixing(axes: Axes, report: Report, title: str) -> None:
-    counts = report["graph"]["mixing"]
+    counts = report.now.mixing
     groups = list(counts)[:_MOST_GROUPS]
     axes.set(title=title, xlabel="group followed", ylabel="group of the follower")
     if not groups:
@@ -186,17 +189,17 @@ def _say(axes: Axes, words: str) -> None:
 
 def plots(views: Sequence[View]) -> list[Plot]:
     reports = [view.report for view in views]
-    models = {report["model"] for report in reports}
+    models = {report.model for report in reports}
     captions = {
         "game": "How likely a user is to follow each member of its own group.",
         "platform": "How likely a user's unaided find is to be in its own group.",
         "opinion": "The share of agents who hold each opinion.",
     }
-    moving = sorted({report["model"] for report in reports if _groups_move(report)})
+    moving = sorted({report.model for report in reports if _groups_move(report)})
     meaning = " ".join(
         [*map(captions.__getitem__, moving), "C is the chance that an offer is accepted."]
     )
-    steered = {r["settings"]["target"]["measure"] for r in reports if r["settings"].get("target")}
+    steered = {r.settings["target"]["measure"] for r in reports if r.settings.get("target")}
     # The paper's segregation is all but 1 on a real graph, whatever happens there.
     on_platform = models == {"platform"}
     shown = HEADLINE if on_platform else ("segregation", "assortativity")
@@ -208,13 +211,13 @@ def plots(views: Sequence[View]) -> list[Plot]:
         )
         for name in dict.fromkeys([*shown, *sorted(steered)])
     ]
-    if moving or len({record["acceptance"] for r in reports for record in r["ticks"]}) > 1:
+    if moving or len({record.acceptance for r in reports for record in r.ticks}) > 1:
         played = Plot("strategies", meaning, [partial(strategies, reports=reports)])
         found.insert(len(found) if on_platform else 0, played)
     mixings, networks = [], []
     for number, view in enumerate(views, 1):
         suffix, whose = (
-            (f"-{number}", f": {short(view.report['name'])}") if len(views) > 1 else ("", "")
+            (f"-{number}", f": {short(view.report.name)}") if len(views) > 1 else ("", "")
         )
         cut = f" Only the {_MOST_GROUPS} largest groups are shown." * (
             len(view.network.groups) > _MOST_GROUPS
@@ -228,7 +231,7 @@ def plots(views: Sequence[View]) -> list[Plot]:
             )
         )
         drawn = picture(view.network)
-        draw = partial(drawn.draw, title=f"The network at tick {view.report['tick']:,}{whose}")
+        draw = partial(drawn.draw, title=f"The network at tick {view.report.tick:,}{whose}")
         networks.append(
             Plot(
                 f"network{suffix}",

@@ -1,8 +1,7 @@
 """The plots of a sweep and of a measured equilibrium."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,45 +9,51 @@ from matplotlib.axes import Axes
 from emulator.colours import COLOURS
 from emulator.reports.plots.canvas import MARKERS, THEORY, Plot, legend_below, series_style, short
 from emulator.reports.words.wording import measure_words, title_of
+from emulator.studies.equilibrium import Equilibrium
 from emulator.studies.labels import label, value_label
+from emulator.studies.results import CellSummary, Estimate, StudyResults
 
-Cells = Sequence[Mapping[str, Any]]
+Cells = Sequence[CellSummary]
 
 _MOST_CELLS = 40
 
 
-def _point(cell: Mapping[str, Any], measure: str, prefix: str = "") -> tuple[float, float]:
-    """A mean, or with the prefix "difference" that; and the half-width of its interval."""
-    found = cell["measures"].get(measure, {})
-    mean, interval = found.get(prefix or "mean"), found.get(f"{prefix}_interval".lstrip("_"))
-    return np.nan if mean is None else mean, interval[1] - mean if interval else 0.0
+def _point(cell: CellSummary, measure: str, as_difference: bool = False) -> tuple[float, float]:
+    """A mean, and the half-width of its interval."""
+    found = cell.measures.get(measure, Estimate(None, None, None, None, 0))
+    mean, interval = (
+        (found.difference, found.difference_interval)
+        if as_difference
+        else (found.mean, found.interval)
+    )
+    return (np.nan, 0.0) if mean is None else (mean, interval[1] - mean if interval else 0.0)
 
 
-def _name(cell: Mapping[str, Any]) -> str:
-    options = cell["options"]
+def _name(cell: CellSummary) -> str:
+    options = cell.options
     return short(value_label(*options.values()) if len(options) == 1 else label(options), 44)
 
 
 def _against_option(axes: Axes, cells: Cells, measure: str, option: str) -> None:
-    lines: dict[str, list[Mapping[str, Any]]] = {}
+    lines: dict[str, list[CellSummary]] = {}
     for cell in cells:
-        others = {name: value for name, value in cell["options"].items() if name != option}
+        others = {name: value for name, value in cell.options.items() if name != option}
         lines.setdefault(label(others), []).append(cell)
     for number, (name, line) in enumerate(list(lines.items())[:12]):
-        line.sort(key=lambda cell: cell["options"][option])
+        line.sort(key=lambda cell: cell.options[option])
         means, margins = zip(*(_point(cell, measure) for cell in line), strict=True)
         style = series_style(number, marker=MARKERS[number % len(MARKERS)], markersize=5)
-        places = [cell["options"][option] for cell in line]
+        places = [cell.options[option] for cell in line]
         axes.errorbar(places, means, margins, capsize=3, label=short(name, 44) or None, **style)
-    axes.locator_params("x", integer=all(type(cell["options"][option]) is int for cell in cells))
+    axes.locator_params("x", integer=all(type(cell.options[option]) is int for cell in cells))
     axes.set(
         title=title_of(measure), xlabel=short(measure_words(option)), ylabel=measure_words(measure)
     )
     legend_below(axes)
 
 
-def _by_cell(axes: Axes, cells: Cells, measure: str, prefix: str = "") -> None:
-    means, margins = zip(*(_point(cell, measure, prefix) for cell in cells), strict=True)
+def _by_cell(axes: Axes, cells: Cells, measure: str, as_difference: bool = False) -> None:
+    means, margins = zip(*(_point(cell, measure, as_difference) for cell in cells), strict=True)
     axes.errorbar(means, range(len(cells)), xerr=margins, fmt="o", color="#222222", capsize=3)
     axes.set_yticks(range(len(cells)), list(map(_name, cells)))
     axes.set_ylim(len(cells) - 0.5, -0.5)
@@ -57,15 +62,15 @@ def _by_cell(axes: Axes, cells: Cells, measure: str, prefix: str = "") -> None:
     axes.set(
         title=title_of(measure),
         xlabel=measure_words(measure),
-        ylabel=short(", ".join(cells[0]["options"]), 40),
+        ylabel=short(", ".join(cells[0].options), 40),
     )
-    if prefix:
+    if as_difference:
         axes.axvline(0, color=THEORY, linewidth=1)
         axes.set(title="Against the first cell", xlabel=f"difference in {measure_words(measure)}")
 
 
-def _trade_off(axes: Axes, cells: Cells, top: int) -> None:
-    tops = {cell["settings"].get("top") for cell in cells}
+def _trade_off(axes: Axes, cells: Cells, top: int | None) -> None:
+    tops = {cell.settings.get("top") for cell in cells}
     axes.axhline(0, color=THEORY, linewidth=1)
     for number, cell in enumerate(cells):
         (x, across), (y, up) = _point(cell, "precision"), _point(cell, "assortativity_change")
@@ -81,12 +86,12 @@ def _trade_off(axes: Axes, cells: Cells, top: int) -> None:
     legend_below(axes)
 
 
-def sweep_plots(results: Mapping[str, Any]) -> list[Plot]:
-    cells = results["summary"]
+def sweep_plots(results: StudyResults) -> list[Plot]:
+    cells = results.summary
     numeric = [
         name
-        for name in cells[0]["options"]
-        if all(type(cell["options"][name]) in (int, float) for cell in cells)
+        for name in cells[0].options
+        if all(type(cell.options[name]) in (int, float) for cell in cells)
     ]
     shown = cells[:_MOST_CELLS]
     note = "Bars are 95% intervals." + f" Only the first {_MOST_CELLS} cells are shown." * (
@@ -94,7 +99,7 @@ def sweep_plots(results: Mapping[str, Any]) -> list[Plot]:
     )
     tall = (6.0, max(3.9, 1 + 0.25 * len(shown)))
     plots = []
-    if relevance := results["runs"][0].get("relevance"):
+    if relevance := results.runs[0].relevance:
         caption = (
             "To the right a recommender finds more hidden follows of the starting graph; lower "
             "down it mixes the groups more."
@@ -103,14 +108,14 @@ def sweep_plots(results: Mapping[str, Any]) -> list[Plot]:
             Plot(
                 "relevance",
                 f"{caption} {note}",
-                [partial(_trade_off, cells=shown, top=relevance["top"])],
+                [partial(_trade_off, cells=shown, top=relevance.top)],
                 panel_size=tall,
             )
         )
     for measure in [
         "assortativity",
         "segregation",
-        "strategy.red" if results["model"] == "game" else "follower_gini",
+        "strategy.red" if results.model == "game" else "follower_gini",
     ]:
         if numeric:
             draw = partial(_against_option, cells=cells, measure=measure, option=numeric[0])
@@ -121,7 +126,7 @@ def sweep_plots(results: Mapping[str, Any]) -> list[Plot]:
                 Plot(measure, f"Means at the end of the runs. {note}", [draw], panel_size=tall)
             )
     if len(cells) > 1:
-        draw = partial(_by_cell, cells=shown, measure="assortativity", prefix="difference")
+        draw = partial(_by_cell, cells=shown, measure="assortativity", as_difference=True)
         plots.append(
             Plot(
                 "difference",
@@ -133,8 +138,8 @@ def sweep_plots(results: Mapping[str, Any]) -> list[Plot]:
     return plots
 
 
-def _best_responses(axes: Axes, result: Mapping[str, Any]) -> None:
-    curves, strategy = result["best_responses"], result["strategy"]
+def _best_responses(axes: Axes, result: Equilibrium) -> None:
+    curves, strategy = result.best_responses, result.strategy
     axes.plot(
         curves["red"],
         curves["other"],
@@ -153,11 +158,11 @@ def _best_responses(axes: Axes, result: Mapping[str, Any]) -> None:
         clip_on=False,
     )
     up, across = [
-        np.abs(np.array(result["interval"][group]) - strategy[group])[:, None]
+        np.abs(np.array(result.interval[group]) - strategy[group])[:, None]
         for group in ("blue", "red")
     ]
     name = (
-        f"{'equilibrium' if result['unique'] else 'chosen'} ({strategy['red']:.3f}, "
+        f"{'equilibrium' if result.unique else 'chosen'} ({strategy['red']:.3f}, "
         f"{strategy['blue']:.3f})"
     )
     axes.errorbar(
@@ -170,7 +175,7 @@ def _best_responses(axes: Axes, result: Mapping[str, Any]) -> None:
         label=name,
         zorder=5,
     )
-    settings = result["settings"]
+    settings = result.settings
     title = f"{short(settings['recommender'])} at acceptance {settings['acceptance']:.4g}"
     axes.set(
         title=title,
@@ -184,7 +189,7 @@ def _best_responses(axes: Axes, result: Mapping[str, Any]) -> None:
     axes.legend(loc="lower left")
 
 
-def equilibrium_plot(result: Mapping[str, Any]) -> Plot:
+def equilibrium_plot(result: Equilibrium) -> Plot:
     caption = (
         "A strategy is the chance of following each member of one's own group. An equilibrium "
         "lies where the curves meet."

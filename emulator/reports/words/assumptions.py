@@ -4,7 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from emulator.errors import plural
+from emulator.models.taste.appeal import Taste
+from emulator.records import from_json
 from emulator.reports.words.wording import share
+from emulator.studies.results import CellSummary, ComparisonResults
 
 ACCEPT_ALIKE = "These users accept every offer alike. --behaviour fitted gives them a taste."
 
@@ -13,21 +16,21 @@ def accepts_alike(settings: Mapping[str, Any]) -> bool:
     return settings.get("behaviour") not in (None, "fitted")
 
 
-def _users(settings: Mapping[str, Any]) -> str:
-    taste = settings["taste"]
-    if taste.get("given"):
+def _users(taste: Taste) -> str:
+    if taste.given:
         basis = "the taste that you gave"
-    elif taste["method"] == "dated":
-        basis = f"one taste, fitted to {taste['follows']:,} of this graph's newest follows"
+    elif taste.method == "dated":
+        basis = f"one taste, fitted to {taste.follows:,} of this graph's newest follows"
     else:
-        basis = f"one taste, fitted to {taste['follows']:,} follows of this graph without dates"
+        basis = f"one taste, fitted to {taste.follows:,} follows of this graph without dates"
     return (
         f"All users answer offers, find people and drop follows by {basis}. "
         "`weakties fit` describes it, and with dates tests it."
     )
 
 
-def _answers(settings: Mapping[str, Any], varied: Mapping[str, Any]) -> str:
+def _answers(cell: CellSummary) -> str:
+    settings, varied = cell.settings, cell.options
     moves = settings.get("states") or settings.get("target") or "acceptance" in varied
     rate = "at a rate that varies" if moves else f"{share(settings['acceptance'])} of the time"
     selectivity = "as varied" if "selectivity" in varied else f"{settings['selectivity']:g}"
@@ -42,14 +45,14 @@ def _answers(settings: Mapping[str, Any], varied: Mapping[str, Any]) -> str:
     return f"{line} Only a log of offers can measure those{trying}."
 
 
-def assumptions(results: Mapping[str, Any]) -> list[str]:
+def assumptions(results: ComparisonResults) -> list[str]:
     """Those of a comparison's first cell."""
-    cell = results["summary"][0]
-    settings = cell["settings"]
+    cell = results.summary[0]
+    settings = cell.settings
     lines = (
         [ACCEPT_ALIKE]
         if accepts_alike(settings)
-        else [_users(settings), _answers(settings, cell["options"])]
+        else [_users(from_json(Taste, settings["taste"])), _answers(cell)]
     )
     offers = f"{plural(settings['top'], 'offer')}" if settings["top"] else "sampled offers"
     attention = (
@@ -57,9 +60,9 @@ def assumptions(results: Mapping[str, Any]) -> list[str]:
     )
     return [
         *lines,
-        f"In each of {plural(cell['ticks'], 'tick')}, {share(settings['activity'])} of users are "
+        f"In each of {plural(cell.ticks, 'tick')}, {share(settings['activity'])} of users are "
         f"active and get {offers}. {attention}. Nobody joins, leaves or changes group.",
-        f"Effects are against no recommender, over {plural(results['replicates'], 'paired run')} "
-        f"from seed {results['seed']}. The ± are 95% intervals for the luck of those runs alone, "
+        f"Effects are against no recommender, over {plural(results.replicates, 'paired run')} "
+        f"from seed {results.seed}. The ± are 95% intervals for the luck of those runs alone, "
         "and not for errors in these assumptions. About one in twenty will miss.",
     ]

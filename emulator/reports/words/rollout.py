@@ -1,11 +1,11 @@
 """What an A/B test would report, beside what shipping to everyone would do."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-from emulator.reports.rivals import Results, Rival, scenarios
+from emulator.reports.rivals import Rival, scenarios
 from emulator.reports.tables.layout import Table
 from emulator.reports.words.wording import joined, measure_words, share, with_margin
+from emulator.studies.results import ComparisonResults, TestAndTruth
 from emulator.studies.statistics import Difference
 
 _NEGLIGIBLE = 0.1
@@ -17,21 +17,27 @@ KEY = (
 
 
 def tested(rivals: Sequence[Rival]) -> list[Rival]:
-    return [rival for rival in rivals if "rollout" in rival.cell]
+    return [rival for rival in rivals if rival.cell.rollout]
 
 
 def old_policy(rivals: Sequence[Rival]) -> Rival:
     return rivals[len(rivals) - len(tested(rivals)) - 1]
 
 
-def part(found: Mapping[str, Any], name: str) -> Difference:
-    return Difference(found[name], found[f"{name}_interval"])
+def outcomes_of(rival: Rival) -> dict[str, TestAndTruth]:
+    return rival.cell.rollout or {}
 
 
-def _fault(found: Mapping[str, Any]) -> str | None:
+def part(found: TestAndTruth, name: str) -> Difference:
+    return Difference(getattr(found, name), getattr(found, f"{name}_interval"))
+
+
+def _fault(found: TestAndTruth) -> str | None:
     """How the test goes wrong, to precede an outcome's name; None if it is not seen to."""
     test, truth = part(found, "test"), part(found, "truth")
-    if not part(found, "error").sign or abs(found["error"]) < _NEGLIGIBLE * abs(found["truth"]):
+    if found.test is None or found.truth is None or not part(found, "error").sign:
+        return None
+    if abs(found.error or 0) < _NEGLIGIBLE * abs(found.truth):
         return None
     if not truth.sign:
         return "reports an effect that shipping is not seen to have on"
@@ -39,7 +45,7 @@ def _fault(found: Mapping[str, Any]) -> str | None:
         return "misses the effect on"
     if test.sign != truth.sign:
         return "gets the sign wrong for"
-    caught = found["test"] / found["truth"]
+    caught = found.test / found.truth
     if abs(caught - 1) < _NEGLIGIBLE:
         return None
     if caught < 1:
@@ -48,8 +54,8 @@ def _fault(found: Mapping[str, Any]) -> str | None:
 
 
 def _finding(rival: Rival) -> str:
-    outcomes = rival.cell["rollout"]
-    if all(found["test"] is None for found in outcomes.values()):
+    outcomes = outcomes_of(rival)
+    if all(found.test is None for found in outcomes.values()):
         return "cannot be made, since one of its cohorts is empty"
     if faults := [
         f"{fault} {measure_words(name)}"
@@ -66,41 +72,42 @@ def headline(rivals: Sequence[Rival]) -> str:
     return " ".join(f"An A/B test of {rival.name} {_finding(rival)}." for rival in tested(rivals))
 
 
-def _figure(found: Mapping[str, Any], name: str) -> str:
-    return with_margin(found[name], found[f"{name}_interval"], "+", 2)
+def _figure(found: TestAndTruth, name: str) -> str:
+    figure = part(found, name)
+    return with_margin(figure.mean, figure.interval, "+", 2)
 
 
-def sentences(results: Results, rivals: Sequence[Rival]) -> list[str]:
+def sentences(results: ComparisonResults, rivals: Sequence[Rival]) -> list[str]:
     lines = []
     for rival in tested(rivals):
-        outcomes = rival.cell["rollout"]
+        outcomes = outcomes_of(rival)
         tests = [
             f"{_figure(found, 'test')} {measure_words(name)}" for name, found in outcomes.items()
         ]
         truths = [_figure(found, "truth") for found in outcomes.values()]
         lines.append(
-            f"With {share(results['rollout'])} of users moved from {old_policy(rivals).name} to "
+            f"With {share(results.rollout or 0)} of users moved from {old_policy(rivals).name} to "
             f"{rival.name}, a test reports {joined(tests)} for each user. With everyone moved, the "
             f"figures are {joined(truths)}."
         )
     return lines
 
 
-def table(results: Results) -> Table:
+def table(results: ComparisonResults) -> Table:
     rows = [
         [
             rival.name,
             rival.scenario,
             measure_words(name),
             *(
-                "≈ " * (found[f"{each}_interval"] is not None and not part(found, each).sign)
+                "≈ " * (part(found, each).interval is not None and not part(found, each).sign)
                 + _figure(found, each)
                 for each in ("test", "truth")
             ),
         ]
         for rivals in scenarios(results)
         for rival in tested(rivals)
-        for name, found in rival.cell["rollout"].items()
+        for name, found in outcomes_of(rival).items()
     ]
     header = [
         "new policy",

@@ -1,25 +1,26 @@
 """What happened in a run, in plain sentences."""
 
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from statistics import fmean
-from typing import Any
 
 from emulator.errors import plural
 from emulator.models.measures.catalogue import HEADLINE
+from emulator.models.measures.tick_record import TickRecord
 from emulator.reports.commands import graph_arguments
-from emulator.reports.timeline import Report, change_label, predictions
+from emulator.reports.timeline import change_label, predictions
 from emulator.reports.words.assumptions import ACCEPT_ALIKE, accepts_alike
 from emulator.reports.words.wording import figure, joined, printable, title_of
+from emulator.runs.report import Report
 
 _NOTICEABLE = 0.02
 _TICKS_TO_SETTLE = 10
 
 
 def _conditions(report: Report) -> str:
-    settings = report["settings"]
-    if report["changes"] and report["changes"][-1]["tick"] > 1:
-        last = report["changes"][-1]
+    settings = report.settings
+    if report.changes and report.changes[-1]["tick"] > 1:
+        last = report.changes[-1]
         return f"with a change at tick {last['tick']} ({change_label(last)})"
     if settings.get("protocol") == 1 or settings.get("recommender") == "none":
         return "with no recommender"
@@ -27,7 +28,7 @@ def _conditions(report: Report) -> str:
         acceptance = "Markov acceptance"
     elif target := settings.get("target"):
         acceptance = f"acceptance steered towards {target['measure']} {target['value']:g}"
-    elif report["model"] == "opinion" and not settings["acceptance"]:
+    elif report.model == "opinion" and not settings["acceptance"]:
         return "without ARM"
     else:
         acceptance = f"acceptance {settings['acceptance']:.4g}"
@@ -35,25 +36,27 @@ def _conditions(report: Report) -> str:
 
 
 def headline(report: Report) -> str:
-    first, last = report["ticks"][0], report["ticks"][-1]
+    first, last = report.ticks[0], report.ticks[-1]
     start, end = first["assortativity"], last["assortativity"]
-    if not report["tick"]:
+    if not report.tick:
         return (
-            f"Nothing has happened yet: {plural(last['follows'], 'follow')}, with assortativity "
+            f"Nothing has happened yet: {plural(last.graph.follows, 'follow')}, with assortativity "
             f"{figure(end, 3)}."
         )
-    opening = f"In {plural(report['tick'], 'tick')} {_conditions(report)},"
-    if report["model"] == "game":
-        if not last["cross_follows"]:
+    opening = f"In {plural(report.tick, 'tick')} {_conditions(report)},"
+    if report.model == "game":
+        if not last.graph.cross_follows:
             return f"{opening} the groups separated completely: no follow crosses between them."
-        inward = min(last["strategy"].values()) > 0.995
+        inward = min((last.strategy or {}).values()) > 0.995
         verdict = "the groups turned inward" if inward else "the groups kept in touch"
-        crossing = f"{last['cross_follows']:,} of {last['follows']:,} follows cross between them"
+        crossing = (
+            f"{last.graph.cross_follows:,} of {last.graph.follows:,} follows cross between them"
+        )
         return f"{opening} {verdict}: {crossing}."
     if start is None or end is None:
         alone = (
             "one opinion prevailed"
-            if report["model"] == "opinion"
+            if report.model == "opinion"
             else "no two groups can be compared"
         )
         return f"{opening} {alone}, so segregation is undefined."
@@ -69,7 +72,7 @@ def headline(report: Report) -> str:
 
 def comparison(reports: Sequence[Report]) -> str:
     """One sentence on several runs."""
-    ends = [(r["graph"]["assortativity"], r["name"]) for r in reports]
+    ends = [(r.now["assortativity"], r.name) for r in reports]
     known = sorted((abs(end), end, name) for end, name in ends if end is not None)
     if len(known) < 2:
         return "These runs cannot be ranked, since fewer than two have a defined assortativity."
@@ -84,74 +87,76 @@ def comparison(reports: Sequence[Report]) -> str:
 
 
 def comparison_details(reports: Sequence[Report]) -> list[str]:
-    lines = [f"{report['name']}: {headline(report)}" for report in reports]
-    alike = [report["name"] for report in reports if accepts_alike(report["settings"])]
+    lines = [f"{report.name}: {headline(report)}" for report in reports]
+    alike = [report.name for report in reports if accepts_alike(report.settings)]
     whose = f"{joined(alike)}: " if 0 < len(alike) < len(reports) else ""
     return lines + [whose + ACCEPT_ALIKE] * bool(alike)
 
 
 def details(report: Report) -> list[str]:
-    records, predicted = report["ticks"], predictions(report)[-1]
+    records, predicted = report.ticks, predictions(report)[-1]
     first, last = records[0], records[-1]
     lines = []
-    if report["settings"].get("best_response"):
-        strategies = ", ".join(f"{group} {p:.4f}" for group, p in last["strategy"].items())
+    if report.settings.get("best_response"):
+        strategies = ", ".join(f"{group} {p:.4f}" for group, p in (last.strategy or {}).items())
         basis = f"theory {predicted['strategy']:.4f}" if predicted else "measured best responses"
         if predicted and _still_adjusting(records, predicted["strategy"]):
             basis += "; still adjusting to a new acceptance"
         lines.append(f"Strategies: {strategies} ({basis}).")
-    on_platform = report["model"] == "platform"
+    on_platform = report.model == "platform"
     for name in HEADLINE if on_platform else ("segregation", "assortativity"):
         line = f"{title_of(name)}: {figure(last[name])}"
         notes = (
             [f"{figure(first[name])} at the start"]
-            if report["tick"] and not predicted.get(name)
+            if report.tick and not predicted.get(name)
             else []
         )
         if name in predicted:
             notes = [*_recent_mean(report, name), f"theory {figure(predicted[name])}"]
         lines.append(line + (f" ({'; '.join(notes)})." if notes else "."))
-    if (target := report["settings"].get("target")) and report["tick"]:
+    if (target := report.settings.get("target")) and report.tick:
         value = figure(last[target["measure"]])
         lines.append(
             f"Steering: {target['measure']} is {value} for a target of {target['value']:g}, "
-            f"with acceptance at {last['acceptance']:.3f}."
+            f"with acceptance at {last.acceptance:.3f}."
         )
-    if last["offered"]:
+    if last.offered:
         lines.append(
-            f"Last tick: {plural(last['offered'], 'offer')}, {last['cross_offered']:,} of "
+            f"Last tick: {plural(last.offered, 'offer')}, {last.cross_offered:,} of "
             "them across "
-            f"groups; {last['accepted']:,} accepted."
+            f"groups; {last.accepted:,} accepted."
         )
-    if rollout := report["settings"].get("rollout"):
+    if rollout := report.settings.get("rollout"):
         names = {
-            "treated": report["settings"]["recommender"],
+            "treated": report.settings["recommender"],
             "control": rollout["old"]["recommender"],
         }
+        users, accepted, offered = (
+            each or {} for each in (last.cohorts, last.accepted_by_cohort, last.offered_by_cohort)
+        )
         lines += [
-            f"{cohort.capitalize()}: {plural(last['cohorts'][cohort], 'user')} on {name}, who "
-            f"accepted {last['accepted_by_cohort'][cohort]:,} of "
-            f"{plural(last['offered_by_cohort'][cohort], 'offer')} in the last tick."
+            f"{cohort.capitalize()}: {plural(users[cohort], 'user')} on {name}, who accepted "
+            f"{accepted[cohort]:,} of {plural(offered[cohort], 'offer')} in the last tick."
             for cohort, name in names.items()
         ]
-    if accepts_alike(report["settings"]):
+    if accepts_alike(report.settings):
         lines.append(ACCEPT_ALIKE)
-    if report["model"] == "opinion" and last["acceptance"]:
+    if report.model == "opinion" and last.acceptance:
         lines.append("In this model ARM delays segregation and does not prevent it.")
     return lines
 
 
-def _still_adjusting(records: Sequence[Mapping[str, Any]], equilibrium: float) -> bool:
-    moved = len({record["acceptance"] for record in records[-_TICKS_TO_SETTLE:]}) > 1
-    return moved and any(abs(p - equilibrium) > 0.01 for p in records[-1]["strategy"].values())
+def _still_adjusting(records: Sequence[TickRecord], equilibrium: float) -> bool:
+    moved = len({record.acceptance for record in records[-_TICKS_TO_SETTLE:]}) > 1
+    return moved and any(abs(p - equilibrium) > 0.01 for p in (records[-1].strategy or {}).values())
 
 
 def _recent_mean(report: Report, name: str) -> list[str]:
     """Over the ticks since play settled at the present acceptance, since one tick is noisy."""
-    records, steady = report["ticks"], []
-    changed = max((change["tick"] for change in report["changes"]), default=0)
+    records, steady = report.ticks, []
+    changed = max((change["tick"] for change in report.changes), default=0)
     for record in reversed(records[1:]):
-        if record["acceptance"] != records[-1]["acceptance"] or record["tick"] < changed:
+        if record.acceptance != records[-1].acceptance or record.tick < changed:
             break
         steady.append(record[name])
     values = [value for value in steady[:-_TICKS_TO_SETTLE] if value is not None]
@@ -161,26 +166,26 @@ def _recent_mean(report: Report, name: str) -> list[str]:
 
 
 def closing_lines(report: Report) -> str:
-    name = shlex.quote(report["name"])
+    name = shlex.quote(report.name)
     ideas = [f"report {name} -o report.html", f"browse {name}"]
-    if report["model"] == "platform":
-        own = report["settings"]["recommender"]
+    if report.model == "platform":
+        own = report.settings["recommender"]
         rivals = [own, "friends-of-friends" if own == "arm" else "arm"]
-        if rollout := report["settings"].get("rollout"):
+        if rollout := report.settings.get("rollout"):
             rivals = [rollout["old"]["recommender"], own, "--rollout", f"{rollout['share']:g}"]
-        if report["source"].get("graph"):
-            graph, *reading = graph_arguments(report["source"])
+        if report.origin.graph:
+            graph, *reading = graph_arguments(report.origin)
             ideas.append(shlex.join(["compare", graph, *rivals, *reading]))
     else:
-        acceptance = 0.5 if report["ticks"][-1]["acceptance"] > 0.85 else 1
-        no_arm = report["settings"].get("protocol") == 1
+        acceptance = 0.5 if report.ticks[-1].acceptance > 0.85 else 1
+        no_arm = report.settings.get("protocol") == 1
         ideas.append(
             f"tick {name} -n 20 "
             + ("--recommender arm" if no_arm else f"--acceptance {acceptance}")
         )
     text = "\n".join(
         [
-            f"Run {name} is at tick {report['tick']:,} (seed {report['settings']['seed']}).",
+            f"Run {name} is at tick {report.tick:,} (seed {report.settings['seed']}).",
             headline(report),
             *(f"  {line}" for line in details(report)),
             "Try next:",

@@ -1,25 +1,23 @@
 """What a sweep or an equilibrium found, in plain sentences."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from emulator.errors import plural
 from emulator.reports.words.assumptions import ACCEPT_ALIKE, accepts_alike
 from emulator.reports.words.wording import figure, with_margin
+from emulator.studies.equilibrium import Equilibrium
 from emulator.studies.labels import label
+from emulator.studies.results import StudyResults
 from emulator.studies.statistics import paired
-from emulator.studies.summary import values_of
 
 
-def sweep_headline(results: Mapping[str, Any]) -> str:
-    cells = results["summary"]
-    means = ((cell["measures"]["assortativity"]["mean"], at) for at, cell in enumerate(cells))
-    known = sorted(pair for pair in means if pair[0] is not None)
+def sweep_headline(results: StudyResults) -> str:
+    cells = results.summary
+    means = ((cell.measures["assortativity"].mean, at) for at, cell in enumerate(cells))
+    known = sorted((mean, at) for mean, at in means if mean is not None)
     if len(known) < 2:
         return f"Mean assortativity ended at {figure(known[0][0] if known else None, 3)}."
     (low, lowest), (high, highest) = known[0], known[-1]
     # The extremes of many cells differ by luck alone, so allow for every pair that could be them.
-    values = (values_of(results, cell, "assortativity") for cell in (highest, lowest))
+    values = (results.values(cell, "assortativity") for cell in (highest, lowest))
     gap = paired(next(values), next(values), len(known) * (len(known) - 1) // 2)
     span = f"Mean assortativity ended between {low:.3f} and {high:.3f}"
     if gap.interval is None:
@@ -28,30 +26,30 @@ def sweep_headline(results: Mapping[str, Any]) -> str:
         widest = with_margin(gap.mean, gap.interval, digits=3)
         return f"{span}, and the cells cannot be told apart: the widest gap is {widest}."
     return (
-        f"Mean assortativity ended lowest with {label(cells[lowest]['options'])} ({low:.3f}), and "
-        f"highest with {label(cells[highest]['options'])} ({high:.3f}); 0 is fully mixed."
+        f"Mean assortativity ended lowest with {label(cells[lowest].options)} ({low:.3f}), and "
+        f"highest with {label(cells[highest].options)} ({high:.3f}); 0 is fully mixed."
     )
 
 
-def sweep_details(results: Mapping[str, Any]) -> list[str]:
-    cells = results["summary"]
+def sweep_details(results: StudyResults) -> list[str]:
+    cells = results.summary
     basis = (
-        f"{plural(results['replicates'], 'replicate')} in each cell, from seed {results['seed']}. "
+        f"{plural(results.replicates, 'replicate')} in each cell, from seed {results.seed}. "
         "A replicate has the same seed in every cell, so differences are paired."
     )
-    return [basis] + [ACCEPT_ALIKE] * all(accepts_alike(cell["settings"]) for cell in cells)
+    return [basis] + [ACCEPT_ALIKE] * all(accepts_alike(cell.settings) for cell in cells)
 
 
-def equilibrium_lines(result: Mapping[str, Any]) -> list[str]:
-    settings, strategy = result["settings"], result["strategy"]
+def equilibrium_lines(result: Equilibrium) -> list[str]:
+    settings, strategy = result.settings, result.strategy
     inward = min(strategy.values()) > 0.98
     verdict = "each group keeps to itself" if inward else "users choose to follow across groups"
     return [
         f"With {settings['recommender']} and acceptance {settings['acceptance']:.4g}, {verdict}.",
         *(
             f"Strategy of {group}: {strategy[group]:.3f} (95% interval {low:.3f} to {high:.3f})."
-            for group, (low, high) in result["interval"].items()
+            for group, (low, high) in result.interval.items()
         ),
-        f"Segregation there: {figure(result['segregation'])}.",
-        f"Measured on {result['fit']['graphs']} drawn graphs (seed {settings['seed']}).",
+        f"Segregation there: {figure(result.segregation)}.",
+        f"Measured on {result.fit.graphs} drawn graphs (seed {settings['seed']}).",
     ]

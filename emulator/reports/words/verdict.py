@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from emulator.errors import plural
-from emulator.reports.rivals import Results, Rival, scenarios
+from emulator.reports.rivals import Rival, scenarios
 from emulator.reports.words import gains, rollout
 from emulator.reports.words.assumptions import assumptions
 from emulator.reports.words.wording import joined, share, with_margin
+from emulator.studies.results import ComparisonResults
 from emulator.studies.statistics import Difference
 
 _SLIGHT = 0.02
@@ -29,18 +30,18 @@ class Verdict:
         )
 
 
-def verdict(results: Results) -> Verdict:
+def verdict(results: ComparisonResults) -> Verdict:
     played = scenarios(results)
     none, *rivals = played[0]
-    if results["replicates"] < 2:
+    if results.replicates < 2:
         lead = "One run of each cannot tell an effect from luck. Use --replicates 10."
         return Verdict(lead, [], assumptions(results))
     lead = f"{_on_mixing(none, rivals)} {_on_offers(rivals)}".strip()
     points = [_describe(none, rival) for rival in rivals] + _beaten(rivals)
-    if results.get("rollout") is not None:
+    if results.rollout is not None:
         points[:0] = rollout.sentences(results, played[0])
         lead = f"{lead} {rollout.headline(played[0])}".strip()
-    if results.get("by_column"):
+    if results.by_column:
         points += gains.compared(played[0], "by")
     if len(played) > 1:
         lead = f"With {none.scenario}: {lead}"

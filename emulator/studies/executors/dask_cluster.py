@@ -12,8 +12,9 @@ from typing import Any
 
 from emulator.errors import SettingError, WeaktiesError
 from emulator.progress import log
-from emulator.studies.executors.local import Save, relayed
-from emulator.studies.grid import Grid
+from emulator.store.bolt.connection import Connect
+from emulator.studies.executors.local import play_here, relayed
+from emulator.studies.grid import Executor, Grid, Job, Save
 from emulator.version import build
 
 _SECONDS_TO_CONNECT = 5
@@ -22,11 +23,26 @@ _RESUMING = "The finished runs are saved: run the same command again to resume."
 
 
 @contextmanager
-def connected(given: Any) -> Iterator[Any]:
-    """A client, from one or from a scheduler's address. None stays None."""
-    if given is None:
-        yield None
+def executor(connect: Connect, scheduler: Any) -> Iterator[Executor]:
+    """On a Dask cluster, given a client or a scheduler's address. With None, on this machine."""
+    if scheduler is None:
+        yield partial(play_here, connect)
         return
+    with _connected(scheduler) as client:
+        yield partial(_spread, connect, client)
+
+
+def _spread(connect: Connect, client: Any, grid: Grid, jobs: list[Job], save: Save) -> None:
+    portable = grid.portable()
+    if here := [job for job in jobs if job.cell not in portable.cells]:
+        log.warning("A function's runs are played here. Put it in a .py file to spread them.")
+    if away := [job for job in jobs if job.cell in portable.cells]:
+        _play_on(client, portable, away, save)
+    play_here(connect, grid, here, save)
+
+
+@contextmanager
+def _connected(given: Any) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
@@ -75,7 +91,7 @@ def _worker_tasks() -> tuple[Callable[..., Any], Callable[..., Any]]:
             return {"weakties": "missing, or too old"}
         return build()
 
-    def play(number: int, study: str, wanted: dict[str, str]) -> Any:
+    def play(job: tuple[int, int], study: str, wanted: dict[str, str]) -> Any:
         from distributed import get_worker
 
         worker = get_worker()
@@ -84,7 +100,7 @@ def _worker_tasks() -> tuple[Callable[..., Any], Callable[..., Any]]:
             return worker.name, found, None
         from emulator.studies.executors.dask_worker import play_one
 
-        return worker.name, found, play_one(worker.plugins[study], number)
+        return worker.name, found, play_one(worker.plugins[study], job)
 
     return report_build, play
 
@@ -134,7 +150,7 @@ def _remark_if_idle(client: Any) -> None:
             log.warning("The scheduler has no workers yet. Start some with `dask worker ADDRESS`.")
 
 
-def play_on(client: Any, grid: Grid, numbers: list[int], seed: int, save: Save) -> None:
+def _play_on(client: Any, grid: Grid, jobs: list[Job], save: Save) -> None:
     from distributed import KilledWorker
     from distributed.client import ClosedClientError
 
@@ -145,8 +161,8 @@ def play_on(client: Any, grid: Grid, numbers: list[int], seed: int, save: Save) 
         workers = client.scheduler_info(n_workers=-1)["workers"]
         for address, found in client.run(report_build, on_error="ignore").items():
             _check_build(workers.get(address, {}).get("name", address), found)
-        with _on_every_worker(client, pickle.dumps((grid.portable(), seed))) as study:
-            _gather(client, partial(play, study=study, wanted=build()), numbers, save)
+        with _on_every_worker(client, pickle.dumps(grid)) as study:
+            _gather(client, partial(play, study=study, wanted=build()), jobs, save)
     except KilledWorker:
         raise WeaktiesError(
             "Several workers in turn died on one run, perhaps for lack of memory. Raise their "
@@ -158,11 +174,12 @@ def play_on(client: Any, grid: Grid, numbers: list[int], seed: int, save: Save) 
         remark.cancel()
 
 
-def _gather(client: Any, play: Callable[[int], Any], numbers: list[int], save: Save) -> None:
+def _gather(client: Any, play: Callable[..., Any], jobs: list[Job], save: Save) -> None:
     from distributed import as_completed
 
-    futures = client.map(play, numbers, key="weakties", pure=False)
-    number_of = dict(zip(futures, numbers, strict=True))
+    # As plain tuples, since the scheduler may lack this package.
+    futures = client.map(play, list(map(tuple, jobs)), key="weakties", pure=False)
+    job_of = dict(zip(futures, jobs, strict=True))
     try:
         for future in as_completed(futures, loop=client.loop):
             worker, found, played = future.result()
@@ -171,7 +188,7 @@ def _gather(client: Any, play: Callable[[int], Any], numbers: list[int], save: S
                 run = relayed(*played)
             except WeaktiesError as error:
                 raise WeaktiesError(f"On worker {worker}: {error}") from None
-            save(number_of[future], run)
+            save(job_of[future], run)
             future.release()
     finally:
         for future in futures:

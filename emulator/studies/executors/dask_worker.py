@@ -9,14 +9,14 @@ from emulator.store.bolt.address import named_address
 from emulator.store.bolt.connection import Connection
 from emulator.store.schema import ensure_schema
 from emulator.studies.executors.local import played_elsewhere
-from emulator.studies.grid import Grid
+from emulator.studies.grid import Grid, Job
+from emulator.studies.results import Replicate
 from emulator.workers import on_one_core
 
 
 class _Study:
     def __init__(self, packed: bytes) -> None:
-        self.grid: Grid
-        self.grid, self.seed = pickle.loads(packed)
+        self.grid: Grid = pickle.loads(packed)
         self._connection: Connection | None = None
         self._opening = threading.Lock()
 
@@ -36,8 +36,8 @@ class _Study:
 _unpacking = threading.Lock()
 
 
-def play_one(plugin: Any, number: int) -> tuple[dict[str, Any] | str, list[str]]:
+def play_one(plugin: Any, job: tuple[int, int]) -> tuple[Replicate | str, list[str]]:
     with _unpacking:
         study = plugin.opened = plugin.opened or _Study(plugin.packed)
     with on_one_core():
-        return played_elsewhere(study.connect, study.grid, number, study.seed)
+        return played_elsewhere(study.connect, study.grid, Job(*job))

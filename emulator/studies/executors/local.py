@@ -1,4 +1,4 @@
-"""Playing a sweep's runs on every core of this machine."""
+"""Playing a study's runs on every core of this machine."""
 
 import logging
 import threading
@@ -6,17 +6,16 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from emulator.child import Child, ChildLost, Parent
 from emulator.errors import WeaktiesError
 from emulator.progress import log
 from emulator.store.bolt.connection import Connect, retrying
-from emulator.studies.grid import Grid
+from emulator.studies.grid import Grid, Job, Save
 from emulator.studies.replicate import play
+from emulator.studies.results import Replicate
 from emulator.workers import concurrent_queries, result_of, sharing_cores, workers
-
-Save = Callable[[int, dict[str, Any]], None]
 
 _FOLLOWS_FOR_ONE_AT_A_TIME = 200_000
 """A stored graph this large keeps the server's cores busy by itself."""
@@ -24,43 +23,36 @@ _SECONDS_BEFORE_CHILDREN = 0.15
 """A sweep that is over this soon is not worth another process."""
 
 
-def needs_server(grid: Grid, cell: int) -> bool:
-    maker = (grid.cells[cell].mixed or grid.cells[cell].settings).offer_maker(in_study=True)
-    return grid.keep is not None or bool(maker and maker.reads_store)
+def play_here(connect: Connect, grid: Grid, jobs: list[Job], save: Save) -> None:
+    here, anywhere, on_server = list[Job](), list[Job](), list[Job]()
+    queues = {
+        number: here if cell.has_function else on_server if cell.needs_server else anywhere
+        for number, cell in grid.cells.items()
+    }
+    for job in jobs:
+        queues[job.cell].append(job)
+    pool = _Pool(connect, grid, save)
+    pool.play(here)
+    pool.play(anywhere, processes=min(workers(), len(anywhere)) - 1)
+    follows = (len(cell.graph.network.follows) for cell in grid.cells.values() if cell.graph)
+    is_large = max(follows, default=0) > _FOLLOWS_FOR_ONE_AT_A_TIME
+    # Small ones also wait on round trips.
+    pool.play(on_server, threads=0 if is_large else concurrent_queries())
 
 
-def play_all(connect: Connect, grid: Grid, numbers: list[int], seed: int, save: Save) -> None:
-    stored = [needs_server(grid, cell) for cell in range(len(grid.cells))]
-    here, anywhere, on_server = list[int](), list[int](), list[int]()
-    for number in numbers:
-        cell = number // grid.replicates
-        (here if grid.cells[cell].has_function else on_server if stored[cell] else anywhere).append(
-            number
-        )
-    lanes = _Lanes(connect, grid, seed, save)
-    lanes.play(here)
-    lanes.play(anywhere, processes=min(workers(), len(anywhere)) - 1)
-    large = any(
-        c.graph and len(c.graph.network.follows) > _FOLLOWS_FOR_ONE_AT_A_TIME for c in grid.cells
-    )
-    lanes.play(
-        on_server, threads=0 if large else concurrent_queries()
-    )  # Small ones also wait on round trips.
+class _Pool:
+    """This thread plays jobs from a queue, and so do any other threads and processes."""
 
-
-class _Lanes:
-    """This thread plays runs from a queue, and so do any other threads and processes."""
-
-    def __init__(self, connect: Connect, grid: Grid, seed: int, save: Save) -> None:
-        self._connect, self._grid, self._seed, self._save = connect, grid, seed, save
-        self._waiting: deque[int] = deque()
+    def __init__(self, connect: Connect, grid: Grid, save: Save) -> None:
+        self._connect, self._grid, self._save = connect, grid, save
+        self._waiting: deque[Job] = deque()
         self._stopping, self._saving = threading.Event(), threading.Lock()
         self._failures: list[BaseException] = []
         self._idle_children: set[Child] = set()
         self._children: list[Child] = []
 
-    def play(self, numbers: list[int], threads: int = 0, processes: int = 0) -> None:
-        self._waiting.extend(numbers)
+    def play(self, jobs: list[Job], threads: int = 0, processes: int = 0) -> None:
+        self._waiting.extend(jobs)
         self._stopping.clear()
         helpers = [self._in_this_process] * threads + [self._in_another_process] * processes
         with sharing_cores(1 + max(0, processes)), ThreadPoolExecutor(len(helpers) + 1) as pool:
@@ -81,9 +73,9 @@ class _Lanes:
         for child in self._children:
             child.kill()
 
-    def _guarded(self, lane: Callable[[], None]) -> None:
+    def _guarded(self, worker: Callable[[], None]) -> None:
         try:
-            lane()
+            worker()
         except Exception as failure:
             self._failures.append(failure)
             self._stop()
@@ -92,21 +84,19 @@ class _Lanes:
         if self._stopping.is_set():
             raise WeaktiesError("The sweep was stopped.")
 
-    def _drain(self, run: Callable[[int], dict[str, Any]]) -> None:
+    def _drain(self, run: Callable[[Job], Replicate]) -> None:
         while not self._stopping.is_set():
             try:
-                number = self._waiting.popleft()
+                job = self._waiting.popleft()
             except IndexError:
                 return
-            result = run(number)
+            result = run(job)
             with self._saving:
-                self._save(number, result)
+                self._save(job, result)
 
     def _in_this_process(self) -> None:
         self._drain(
-            lambda number: retrying(
-                lambda: play(self._connect, self._grid, number, self._seed, self._keep_going)
-            )
+            lambda job: retrying(lambda: play(self._connect, self._grid, job, self._keep_going))
         )
 
     def _in_another_process(self) -> None:
@@ -115,9 +105,9 @@ class _Lanes:
         self._children.append(child := Child(_serve, {"WEAKTIES_WORKERS": str(workers())}))
         self._idle_children.add(child)
 
-        def run(number: int) -> dict[str, Any]:
+        def run(job: Job) -> Replicate:
             try:
-                child.send(number)
+                child.send(job)
                 return relayed(*child.receive())
             except ChildLost as lost:
                 raise WeaktiesError(
@@ -127,7 +117,7 @@ class _Lanes:
 
         try:
             with suppress(ChildLost):  # If it never starts, the others do its share.
-                child.send((self._grid.portable(), self._seed))
+                child.send(self._grid.portable())
                 child.receive()
                 self._idle_children.discard(child)
                 self._drain(run)
@@ -146,20 +136,18 @@ class _Recorder(logging.Handler):
             self.warnings.append(record.getMessage())
 
 
-def played_elsewhere(
-    connect: Connect, grid: Grid, number: int, seed: int
-) -> tuple[dict[str, Any] | str, list[str]]:
+def played_elsewhere(connect: Connect, grid: Grid, job: Job) -> tuple[Replicate | str, list[str]]:
     """For another process: the run or the reason that it failed, and its warnings."""
     log.addHandler(recorder := _Recorder())
     try:
-        return retrying(lambda: play(connect, grid, number, seed, lambda: None)), recorder.warnings
+        return retrying(lambda: play(connect, grid, job)), recorder.warnings
     except WeaktiesError as error:
         return str(error), recorder.warnings
     finally:
         log.removeHandler(recorder)
 
 
-def relayed(answer: dict[str, Any] | str, warnings: list[str]) -> dict[str, Any]:
+def relayed(answer: Replicate | str, warnings: list[str]) -> Replicate:
     for warning in warnings:
         log.warning("%s", warning)
     if isinstance(answer, str):
@@ -172,7 +160,7 @@ def _no_server() -> NoReturn:
 
 
 def _serve(parent: Parent) -> None:
-    grid, seed = parent.receive()
+    grid = parent.receive()
     parent.send(None)
     while True:
-        parent.send(played_elsewhere(_no_server, grid, parent.receive(), seed))
+        parent.send(played_elsewhere(_no_server, grid, parent.receive()))

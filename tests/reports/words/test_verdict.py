@@ -1,23 +1,27 @@
 """No sentence may claim more than its numbers show."""
 
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pytest
 
 from emulator import Platform, connect, reports
+from emulator.models.measures.tick_record import TickRecord
+from emulator.records import from_json, to_json
 from emulator.reports.tables.layout import Table
 from emulator.reports.words import run_summary, study_summary
 from emulator.reports.words.verdict import verdict
-from emulator.studies.summary import against, values_of
+from emulator.studies.results import ComparisonResults
+from emulator.studies.summary import against
+from tests.support.runs import report_of
 from tests.support.shared import needs_graphs, real_graph
 
 
 @pytest.fixture(scope="module")
 def template():
-    model = Platform(behaviour="fitted")
-    return connect(lazy=True).sweep(
-        model, "example:karate", vary={"recommender": ["none"]}, replicates=1
-    )
+    found = connect(lazy=True).compare("example:karate", ["arm"], replicates=1)
+    return from_json(ComparisonResults, found)
 
 
 @pytest.fixture
@@ -25,27 +29,21 @@ def made_up(template):
     """A comparison in which each cell has (options, assortativity, share taken), with noise."""
 
     def make(*cells, noise=0.01, seed=0):
-        generator, (run,), (cell,) = (
-            np.random.default_rng(seed),
-            template["runs"],
-            template["summary"],
-        )
-        results = template | {"replicates": 10, "runs": [], "summary": []}
-        baseline = 0
+        generator, run, cell = np.random.default_rng(seed), template.runs[0], template.summary[0]
+        results, baseline = replace(template, replicates=10, runs=[], summary=[]), 0
         for number, (options, mixing, taken) in enumerate(cells):
             options = options if isinstance(options, dict) else {"recommender": options}
             baseline = number if options["recommender"] == "none" else baseline
             for luck in generator.normal(0, noise, (10, 3)):
-                record = {"assortativity": mixing + luck[0], "follower_gini": 0.5 + luck[1]}
-                end = {"accepted_share": taken and taken + luck[2]}
-                results["runs"].append(
-                    run | {"record": run["record"] | record, "end": run["end"] | end}
-                )
+                measures = {"assortativity": mixing + luck[0], "follower_gini": 0.5 + luck[1]}
+                record = from_json(TickRecord, to_json(run.record) | measures)
+                end = run.end | {"accepted_share": taken and taken + luck[2]}
+                results.runs.append(replace(run, record=record, end=end))
             measures = {
-                name: against(values_of(results, number, name), values_of(results, baseline, name))
-                for name in cell["measures"]
+                name: against(results.values(number, name), results.values(baseline, name))
+                for name in cell.measures
             }
-            results["summary"].append(cell | {"options": options, "measures": measures})
+            results.summary.append(replace(cell, options=options, measures=measures))
         return results
 
     return make
@@ -113,15 +111,12 @@ def test_a_sweep_of_equal_cells_seldom_names_a_winner(made_up):
     )
 
 
-def test_mixed_is_zero():
+def test_mixed_is_zero(template):
     def run(name, start, end):
-        ticks = [{"assortativity": value} for value in (start, end)]
+        record = to_json(template.runs[0].record)
+        ticks = [from_json(TickRecord, record | {"assortativity": each}) for each in (start, end)]
         settings = {"recommender": "arm", "acceptance": 0.3}
-        return {"name": name, "model": "platform", "tick": 1, "changes": []} | {
-            "settings": settings,
-            "ticks": ticks,
-            "graph": ticks[1],
-        }
+        return report_of(name=name, tick=1, settings=settings, ticks=ticks, graph=ticks[1].graph)
 
     assert run_summary.comparison([run("a", 0.7, -0.505), run("b", 0.7, 0.099)]).startswith(
         "b ended more mixed"

@@ -1,0 +1,161 @@
+"""From a study's description to its cells, each checked before anything runs."""
+
+import itertools
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from emulator.errors import SettingError, WeaktiesError
+from emulator.graphs.labelled import LabelledGraph
+from emulator.graphs.partitions import by_column
+from emulator.models.measures.outcomes import Partition
+from emulator.models.taste.appeal import Taste
+from emulator.options.declaring import built, declared, values_of
+from emulator.options.policy import Policy
+from emulator.options.reading import ReadOptions
+from emulator.options.study import Comparison, Study, Sweep
+from emulator.recommenders import loading
+from emulator.recommenders.base import Recommender
+from emulator.recommenders.resolved_policy import narrowed
+from emulator.recommenders.rollout import Rollout
+from emulator.runs import engine, tastes
+from emulator.runs.creation import check_graph_given
+from emulator.runs.settings import Settings
+from emulator.studies.grid import Cell, ComparisonCell
+from emulator.studies.labels import label
+
+Read = Callable[[Any, ReadOptions], LabelledGraph]
+
+
+def plan_sweep(read: Read, sweep: Sweep) -> list[Cell]:
+    cells = _Planner(read, sweep, sweep.average_last).cells()
+    if sweep.keep is None:
+        return cells
+    return [replace(cell, keep=f"{sweep.keep}-{at}") for at, cell in enumerate(cells, 1)]
+
+
+def plan_comparison(read: Read, comparison: Comparison) -> list[ComparisonCell]:
+    plain, share = _Planner(read, comparison, 1).cells(), comparison.rollout
+    graphs = {id(cell.graph): cell.graph for cell in plain if cell.graph}
+    parted = {key: _parted(graph, comparison.by) for key, graph in graphs.items()}
+    cells = []
+    for number, each in enumerate(plain):
+        first = number - number % len(comparison.rivals)
+        shared = vars(replace(each, baseline=first))
+        cell = ComparisonCell(**shared, by=parted[id(each.graph)], share=share)
+        old = first + comparison.old
+        if share is not None and number > old and (policy := plain[old].settings.policy):
+            cell = replace(cell, old=old, rollout=Rollout(policy, share))
+        cells.append(cell)
+    return cells
+
+
+def _parted(graph: LabelledGraph, column: str | None) -> Partition | None:
+    if column is None:
+        return None
+    return by_column(column, graph.network, graph.origin, lambda: graph.properties)
+
+
+def _varies_ranking(study: Study) -> bool:
+    varied = {name.partition(".")[0] for name in study.axes}
+    ranking = [option for option in declared(Policy) if option.changes_ranking]
+    return any(varied & {option.name, option.word} for option in ranking)
+
+
+class _Planner:
+    """Reads each file once, however many cells use it."""
+
+    def __init__(self, read: Read, study: Study, average_last: int) -> None:
+        self._read, self._study, self._average_last = read, study, average_last
+        self._base = {**study.options, "graph": study.graph}
+        names = study.axes.get("recommender") or filter(None, [study.options.get("recommender")])
+        self._recommenders = {id(name): loading.load(name) for name in names}
+        self._graphs: dict[str, LabelledGraph] = {}
+        self._tastes: dict[int, Taste] = {}
+        self._begun: set[tuple[int, str]] = set()
+
+    def cells(self) -> list[Cell]:
+        axes = self._study.axes
+        grid = [dict(zip(axes, each, strict=True)) for each in itertools.product(*axes.values())]
+        # Settings first: they are checked in a moment, and a graph may take a while to read.
+        return list(map(self._with_graph, list(map(self._cell, grid)), grid))
+
+    def _cell(self, varied: dict[str, Any]) -> Cell:
+        shown = json.loads(json.dumps(varied, default=_plain))
+        if (named := self._recommenders.get(id(varied.get("recommender")))) and not _is_name(
+            varied["recommender"], named
+        ):
+            shown["recommender"] = named.name
+        options = {**self._base, **varied}
+        own = {name[6:]: value for name, value in shown.items() if name.startswith("param.")}
+        options["params"] = {**(options.get("params") or {}), **own} or None
+        if "top" in varied:
+            options["sample"] = None
+        if varied.get("behaviour", "fitted") != "fitted":
+            options |= {"taste": None, "selectivity": None}
+        elif "taste" in varied:
+            options["behaviour"] = "fitted"
+        try:
+            policy = built(Policy, options)
+            loaded = self._recommenders.get(id(policy.recommender))
+            if loaded:
+                policy = narrowed(policy, loaded, list(self._recommenders.values()))
+            settings = Settings.resolve(
+                self._study.model, options | values_of(policy) | {"seed": 0}, loaded
+            )
+            ticks = settings.ticks(options.get("ticks"))
+            if self._average_last > max(1, ticks):
+                raise SettingError(f"average-last must be at most the number of ticks, {ticks}.")
+            check_graph_given(settings, options.get("graph"))
+        except WeaktiesError as error:
+            raise _in_cell(shown, error) from None
+        return Cell(
+            options=shown,
+            settings=settings,
+            ticks=ticks,
+            average_last=self._average_last,
+            scores_relevance=_varies_ranking(self._study),
+        )
+
+    def _with_graph(self, cell: Cell, varied: dict[str, Any]) -> Cell:
+        options = {**self._base, **varied}
+        if (given := options.get("graph")) is None:
+            return cell
+        reading = built(ReadOptions, options)
+        key = repr(
+            [
+                given if isinstance(given, str) else id(given),
+                id(options.get("nodes")),
+                reading.given(),
+            ]
+        )
+        graph = self._graphs[key] = self._graphs.get(key) or self._read(given, reading)
+        if (id(graph), repr(cell.settings.model)) not in self._begun:
+            try:
+                engine.starting_graph(cell.settings, graph)
+            except WeaktiesError as error:
+                raise _in_cell(cell.options, error) from None
+            self._begun.add((id(graph), repr(cell.settings.model)))
+        return replace(
+            cell, graph=graph, settings=cell.settings.fitted_to(lambda: self._taste(graph))
+        )
+
+    def _taste(self, graph: LabelledGraph) -> Taste:
+        if id(graph) not in self._tastes:
+            self._tastes[id(graph)] = tastes.learn(graph)
+        return self._tastes[id(graph)]
+
+
+def _is_name(given: Any, recommender: Recommender) -> bool:
+    """Whether it was given by a name or a path, and not as Cypher or a function."""
+    return recommender.is_all_in_text and given != recommender.text
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def _in_cell(options: Mapping[str, Any], error: WeaktiesError) -> WeaktiesError:
+    kind = SettingError if isinstance(error, SettingError) else WeaktiesError
+    return kind(f"With {label(options)}: {error}" if options else str(error))

@@ -1,0 +1,146 @@
+"""What a sweep or a comparison found. docs/json.md describes it as JSON."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from emulator.models.measures.catalogue import SCALARS, Figure
+from emulator.models.measures.outcomes import Gains, SetGains
+from emulator.models.measures.tick_record import TickRecord
+from emulator.studies.statistics import Difference
+
+_SUMMED_UP = (*SCALARS, "acceptance", "follows", "cross_follows", "offered", "accepted")
+
+
+@dataclass(frozen=True)
+class Relevance:
+    """How well a run's policy finds hidden follows of its starting graph."""
+
+    top: int | None
+    precision: float | None
+    recall: float
+    coverage: float
+    cross_share: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Replicate:
+    """One run of a study."""
+
+    options: dict[str, Any]
+    """The varied ones."""
+    seed: int
+    name: str | None = None
+    """If it was kept."""
+    record: TickRecord
+    """That of the last tick, or the mean of the last few."""
+    start: dict[str, float | None]
+    end: dict[str, Figure]
+    relevance: Relevance | None = None
+
+    @cached_property
+    def figures(self) -> dict[str, float | None]:
+        """All that a study's summary has a mean of."""
+        figures = {name: self.record[name] for name in _SUMMED_UP}
+        figures |= {name: each for name, each in self.end.items() if not isinstance(each, dict)}
+        figures |= {f"strategy.{group}": p for group, p in (self.record.strategy or {}).items()}
+        last, first = self.record["assortativity"], self.start["assortativity"]
+        figures["assortativity_change"] = None if last is None or first is None else last - first
+        if self.relevance:
+            figures |= {name: each for name, each in vars(self.relevance).items() if name != "top"}
+        return figures
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComparedReplicate(Replicate):
+    path: dict[str, list[float | None]]
+    outcomes: dict[str, float]
+    gains: Gains
+    by: Mapping[str, SetGains] | None = None
+    cohort_gap: dict[str, float | None] | None = None
+    """In a rollout: treated minus other users, though all have this run's policy."""
+    test: dict[str, float | None] | None = None
+    """The same in a world where only the treated have it."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A measure over a cell's runs, and its paired difference from the baseline's."""
+
+    mean: float | None
+    interval: list[float] | None
+    difference: float | None
+    difference_interval: list[float] | None
+    runs: int
+
+    @property
+    def effect(self) -> Difference:
+        return Difference(self.difference, self.difference_interval)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CellSummary:
+    options: dict[str, Any]
+    measures: dict[str, Estimate]
+    settings: dict[str, Any]
+    ticks: int
+
+
+@dataclass(frozen=True)
+class ComparedSet(SetGains):
+    """Means over a cell's runs. The lead in net gain is against the baseline too."""
+
+    net_gain_difference: float
+    net_gain_difference_interval: list[float] | None
+
+
+@dataclass(frozen=True)
+class ComparedGains(Gains):
+    groups: Mapping[str, ComparedSet]
+    popularity: Mapping[str, ComparedSet]
+
+
+@dataclass(frozen=True)
+class TestAndTruth:
+    """What an A/B test reports of one outcome, and what shipping to everyone does."""
+
+    test: float | None
+    test_interval: list[float] | None
+    truth: float | None
+    truth_interval: list[float] | None
+    error: float | None
+    error_interval: list[float] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComparedCell(CellSummary):
+    gains: ComparedGains
+    by: Mapping[str, ComparedSet] | None = None
+    rollout: dict[str, TestAndTruth] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyResults:
+    model: str
+    seed: int
+    replicates: int
+    average_last: int
+    runs: Sequence[Replicate]
+    summary: Sequence[CellSummary]
+
+    def span(self, cell: int) -> slice:
+        """Where a cell's runs are, in the order of their seeds."""
+        return slice(cell * self.replicates, (cell + 1) * self.replicates)
+
+    def values(self, cell: int, measure: str) -> list[float | None]:
+        return [run.figures.get(measure) for run in self.runs[self.span(cell)]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComparisonResults(StudyResults):
+    runs: Sequence[ComparedReplicate]
+    summary: Sequence[ComparedCell]
+    rollout: float | None
+    by_column: str | None
+    graph: str | None
