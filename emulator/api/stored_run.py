@@ -13,7 +13,6 @@ from emulator.graphs.tables.values import scalar
 from emulator.options.catalogue import ROLLOUT
 from emulator.options.policy import Policy
 from emulator.recommenders.loading import as_list, functions_among
-from emulator.recommenders.trust import Untrusted
 from emulator.records import flattened, to_json
 from emulator.reports import browser
 from emulator.reports.words import run_summary
@@ -24,6 +23,7 @@ from emulator.runs.ticking import Ticker
 from emulator.store import catalogue
 from emulator.store.bolt.connection import Connection
 from emulator.store.catalogue import Header
+from emulator.user_code.trust import Untrusted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,7 +10,7 @@ import numpy as np
 
 from emulator.models.network import NO_GROUP, Floats, Ints, spans
 from emulator.models.randomness import PRIME
-from emulator.recommenders.python.graph import Graph
+from emulator.user_code.graph import Graph
 
 Sparse = Any
 

@@ -4,8 +4,8 @@ import re
 
 from emulator.recommenders.base import Recommender
 from emulator.recommenders.cypher.file import CypherFile
-from emulator.recommenders.trust import Untrusted
 from emulator.store.inspection import Plan
+from emulator.user_code.trust import Untrusted
 
 _CALL = re.compile(r"(?<![\w.$])((?:\w+\.)+\w+)\(")
 _QUOTED = re.compile(r""""(?:\\.|[^"\\])*"|`[^`]*`""")

@@ -12,10 +12,10 @@ from typing import Any, ClassVar, Self
 
 from emulator.errors import WeaktiesError
 from emulator.options.policy import is_ours
-from emulator.recommenders import trust
 from emulator.recommenders.base import Recommender, Scorer
-from emulator.recommenders.python.process import InChild, Script
 from emulator.recommenders.python.scoring import InProcess, Program, keyword_parameters
+from emulator.user_code import trust
+from emulator.user_code.process import InChild, Script
 
 BUILT_IN = {"embedding": "embedding", "who-to-follow": "who_to_follow"}
 _NO_DEFAULT = inspect.Parameter.empty

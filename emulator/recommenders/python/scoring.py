@@ -18,8 +18,8 @@ from emulator.errors import WeaktiesError
 from emulator.graphs.working import WorkingGraph
 from emulator.models.network import Ints, Network
 from emulator.recommenders.base import Request, Scored, Scorer, refusal, too_slow
-from emulator.recommenders.python.graph import Fetch, Graph, fetching
 from emulator.recommenders.top_candidates import Rows, all_candidates, top_candidates
+from emulator.user_code.graph import Fetch, Graph, fetching
 from emulator.workers import workers
 
 _SCORES_AT_ONCE = 500_000

@@ -17,9 +17,9 @@ from emulator.child import Child, ChildLost, Parent
 from emulator.errors import WeaktiesError
 from emulator.graphs.working import WorkingGraph
 from emulator.recommenders.base import Request, Scored, Scorer, refusal, too_slow
-from emulator.recommenders.python.graph import Fetch, fetching
 from emulator.recommenders.python.scoring import Program, explaining, scored
 from emulator.store.bolt.deadline import OutOfTime, run_jobs
+from emulator.user_code.graph import Fetch, fetching
 
 _MOST_IDLE = 8
 _MOST_LOADED = 4
