@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,6 +12,16 @@ from emulator.graphs.working import WorkingGraph
 from emulator.models.network import Bools, Floats, Ints, nothing
 from emulator.models.randomness import RandomStreams
 from emulator.store.bolt.connection import Connect
+from emulator.user_code.program import Role
+
+RECOMMENDER = Role(
+    "Recommender",
+    "recommend",
+    "graph, users",
+    "It is called as recommend(graph, users), and with what train(graph) returned, if any",
+    "`weakties recommenders embedding` prints one to start from",
+    "Pass it again as Policy(recommender=...), or name another recommender",
+)
 
 
 @dataclass(frozen=True)
@@ -43,9 +53,6 @@ class Request:
     """Whether that many are needed both from other groups and from the rest."""
     time_limit: float
 
-    def for_a_few(self) -> "Request":
-        return replace(self, audience=self.audience[:3])
-
 
 class Scorer(ABC):
     """A recommender at work: it takes a graph and an audience, and gives scored pairs."""
@@ -73,14 +80,19 @@ class Idle(Scorer):
 class Recommender(ABC):
     """A recommender's source, and what can be known of it without running it."""
 
-    language: ClassVar[str]
-    """The key under which a run's settings hold the text."""
-    is_all_in_text: ClassVar[bool] = True
-    """Whether the same text always means the same recommender, in any process."""
-
     name: str
     """A built-in one's name, or the path as the user gave it."""
     text: str
+
+    @property
+    @abstractmethod
+    def language(self) -> str:
+        """The key under which a run's settings hold the text."""
+
+    @property
+    def is_all_in_text(self) -> bool:
+        """Whether the same text always means the same recommender, in any process."""
+        return True
 
     @property
     @abstractmethod
@@ -118,16 +130,4 @@ class Recommender(ABC):
         return False
 
     def refusal(self, reason: str) -> WeaktiesError:
-        return refusal(self.name, reason)
-
-
-def refusal(name: str, reason: str) -> WeaktiesError:
-    return WeaktiesError(f"Recommender {name} {reason}.")
-
-
-def too_slow(name: str, seconds: float, more: str = "") -> WeaktiesError:
-    return refusal(
-        name,
-        f"did not finish within the time limit of {seconds:g} s, so nothing was changed. "
-        f"Make it cheaper, or raise --time-limit{more}",
-    )
+        return RECOMMENDER.refusal(self.name, reason)

@@ -3,7 +3,7 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,17 +11,20 @@ from emulator import limits
 from emulator.errors import SettingError, suggestion
 from emulator.graphs.text import read_small_text
 from emulator.queries import query, query_names
-from emulator.recommenders.base import Recommender
+from emulator.recommenders.base import RECOMMENDER, Recommender
 from emulator.recommenders.cypher.recommender import CypherRecommender
-from emulator.recommenders.python import recommender as python
-from emulator.recommenders.python.recommender import PythonFile, PythonFunction
+from emulator.recommenders.python.recommender import BUILT_IN, PythonRecommender, built_in_text
+from emulator.user_code.code import CodeFile, CodeFunction, UserCode
+from emulator.user_code.program import Role
 
-_KINDS: tuple[Any, ...] = (CypherRecommender, PythonFile, PythonFunction)
-LANGUAGES: dict[str, type[Recommender]] = {kind.language: kind for kind in _KINDS}
+_IN_PYTHON: dict[str, Callable[[Role, str, str], UserCode]] = {
+    kind.language: kind for kind in (CodeFile, CodeFunction)
+}
+LANGUAGES = ("cypher", *_IN_PYTHON)
 
 
 def built_in_names() -> list[str]:
-    return sorted([*query_names("recommenders"), *python.BUILT_IN])
+    return sorted([*query_names("recommenders"), *BUILT_IN])
 
 
 def load(given: Any) -> Recommender:
@@ -32,9 +35,9 @@ def load(given: Any) -> Recommender:
                 "A recommender is a name, a path, Cypher or a function recommend(graph, users), "
                 f"not {type(given).__name__}."
             )
-        return PythonFunction.of(given)
-    if given in python.BUILT_IN:
-        return PythonFile(str(given), python.built_in_text(given))
+        return PythonRecommender.of(CodeFunction.of(RECOMMENDER, given))
+    if given in BUILT_IN:
+        return PythonRecommender.of(CodeFile(RECOMMENDER, str(given), built_in_text(given)))
     if given in built_in_names():
         return CypherRecommender(str(given), query(given, "recommenders"))
     if isinstance(given, str) and _is_cypher(given):
@@ -60,7 +63,9 @@ def _from_file(path: Path) -> Recommender:
     label = f"./{path}" if str(path) in built_in_names() else str(path)
     text = read_small_text(path, limits.QUERY_BYTES)
     if path.suffix.lower() == ".py":
-        return PythonFile(label, text, str(path.resolve())).checked()
+        return PythonRecommender.of(
+            CodeFile(RECOMMENDER, label, text, str(path.resolve())).checked()
+        )
     return CypherRecommender(label, text).checked()
 
 
@@ -76,7 +81,9 @@ def restored(settings: Mapping[str, Any], functions: Sequence[Recommender] = ())
     alike = (
         each for each in functions if (each.language, each.name, each.text) == (language, *stored)
     )
-    return next(alike, None) or LANGUAGES[language](*stored)
+    if language == "cypher":
+        return CypherRecommender(*stored)
+    return next(alike, None) or PythonRecommender.of(_IN_PYTHON[language](RECOMMENDER, *stored))
 
 
 def functions_among(given: Iterable[Any]) -> list[Recommender]:

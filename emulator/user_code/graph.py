@@ -1,4 +1,4 @@
-"""The graph as a Python recommender sees it. docs/python-recommenders.md is the contract."""
+"""The graph as users' code sees it. docs/python-recommenders.md is the contract."""
 
 from collections.abc import Callable
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""Running a recommender's Python file in a process of its own, which can be ended at any time."""
+"""Where users' code runs. A file gets a process of its own, which can be ended at any time."""
 
 import atexit
 import linecache
@@ -8,18 +8,23 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, Protocol, TypeVar, cast
 
 from emulator.child import Child, ChildLost, Parent
 from emulator.errors import WeaktiesError
 from emulator.graphs.working import WorkingGraph
-from emulator.recommenders.base import Request, Scored, Scorer, refusal, too_slow
-from emulator.recommenders.python.scoring import Program, explaining, scored
+from emulator.models.network import Network
 from emulator.store.bolt.deadline import OutOfTime, run_jobs
 from emulator.user_code.graph import Fetch, fetching
+from emulator.user_code.program import Program, Role, explaining
+
+T = TypeVar("T")
+Task = Callable[[Program, Network, Fetch], T]
+"""What to do with the loaded code. It and its result may have to be pickled."""
 
 _MOST_IDLE = 8
 _MOST_LOADED = 4
@@ -27,12 +32,26 @@ _MOST_LOADED = 4
 
 @dataclass(frozen=True)
 class Script:
+    role: Role
     name: str
     text: str
     path: str
     """Where the file is or was, so that it finds the modules and data beside it."""
     token: str = field(default_factory=lambda: secrets.token_hex(8))
     """The file's top level runs once for each."""
+
+
+class Runner(Protocol):
+    def __call__(self, task: Task[T], graph: WorkingGraph, seconds: float) -> T: ...
+
+
+def in_process(program: Program) -> Runner:
+    """Nothing can interrupt the task here, so it must watch its own time."""
+
+    def run(task: Task[T], graph: WorkingGraph, seconds: float) -> T:
+        return task(program, graph.network, fetching(graph))
+
+    return run
 
 
 # Processes are used again, since starting one takes longer than many a run.
@@ -65,65 +84,54 @@ def _end_idle() -> None:
             child.end()
 
 
-class InChild(Scorer):
-    def __init__(self, permitted: Callable[[], Script], trains: bool) -> None:
-        """`permitted` raises unless the text may be run."""
-        self._permitted, self._trains = permitted, trains
-        self._script: Script | None = None
+def in_child(permitted: Callable[[], Script]) -> Runner:
+    """`permitted` raises unless the text may be run. It is asked once, when first needed."""
+    permitted = cache(permitted)
 
-    def check_on(self, graph: WorkingGraph, request: Request) -> None:
-        # Training may take long, so then the file is only loaded.
-        self.score(
-            graph,
-            replace(request, audience=request.audience[:0])
-            if self._trains
-            else request.for_a_few(),
-        )
-
-    def score(self, graph: WorkingGraph, request: Request) -> Scored:
-        script = self._script = self._script or self._permitted()
-        folder = Path(script.path).parent
+    def run(task: Task[T], graph: WorkingGraph, seconds: float) -> T:
+        script = permitted()
+        folder, job = Path(script.path).parent, (Path.cwd(), script, graph.network, task)
         try:
             child = _borrow(folder)
-            job = Path.cwd(), script, graph.network, request
-            (answer,) = run_jobs(
-                [lambda: _converse(child, job, fetching(graph))], 1, request.time_limit, child.kill
+            ((failure, answer),) = run_jobs(
+                [lambda: _converse(child, job, fetching(graph))], 1, seconds, child.kill
             )
         except OutOfTime:
-            raise too_slow(script.name, request.time_limit) from None
+            raise script.role.too_slow(script.name, seconds) from None
         except ChildLost as lost:
             reason = f"ended its process ({lost}). It may have crashed, or run out of memory"
-            raise refusal(script.name, reason) from None
+            raise script.role.refusal(script.name, reason) from None
         _give_back(folder, child)
-        if isinstance(answer, str):
-            raise WeaktiesError(answer)
-        return answer
+        if failure:
+            raise WeaktiesError(failure)
+        return cast(T, answer)
+
+    return run
 
 
-def _converse(child: Child, job: Any, fetch: Fetch) -> Scored | str:
+def _converse(child: Child, job: Any, fetch: Fetch) -> Any:
     child.send(job)
     while True:
-        wanted, answer = child.receive()
+        wanted, outcome = child.receive()
         if wanted is None:
-            assert isinstance(answer, Scored | str)
-            return answer
+            return outcome
         child.send(fetch(wanted))
 
 
 def _load(script: Script) -> Program:
-    module = ModuleType(f"recommender_{script.token}")
+    module = ModuleType(f"user_code_{script.token}")
     module.__file__ = script.path
     sys.modules[module.__name__] = module  # Dataclasses look their module up.
     if (folder := str(Path(script.path).parent)) not in sys.path:
         sys.path.append(folder)
     # Messages must quote the run's own text, whatever the file now holds.
     linecache.cache[script.name] = 0, None, script.text.splitlines(keepends=True), script.name
-    with explaining(script.name, script.name):
+    with explaining(script.role, script.name, script.name):
         exec(compile(script.text, script.name, "exec"), vars(module))
-    if not callable(recommend := getattr(module, "recommend", None)):
-        raise refusal(script.name, "has no function recommend(graph, users). Define one")
+    if not callable(main := getattr(module, script.role.function, None)):
+        raise script.role.lacking(script.name, "Define one")
     train = getattr(module, "train", None)
-    return Program(script.name, recommend, train if callable(train) else None)
+    return Program(script.role, script.name, main, train if callable(train) else None)
 
 
 def _serve(parent: Parent) -> None:
@@ -134,18 +142,16 @@ def _serve(parent: Parent) -> None:
     loaded: dict[str, Program] = {}
     parent.send(None)
     while True:
-        folder, script, network, request = parent.receive()
+        folder, script, network, task = parent.receive()
         with suppress(OSError):
             os.chdir(folder)
         try:
             if script.token not in loaded:
                 for token in list(loaded)[: 1 - _MOST_LOADED]:
-                    del loaded[token], sys.modules[f"recommender_{token}"]
+                    del loaded[token], sys.modules[f"user_code_{token}"]
                 loaded[script.token] = _load(script)
-            program = loaded[script.token]
-            answer: Scored | str = (
-                scored(program, network, fetch, request) if len(request.audience) else Scored()
-            )
+            outcome = None, task(loaded[script.token], network, fetch)
         except WeaktiesError as error:
-            answer = str(error)
-        parent.send((None, answer))
+            parent.send((None, (str(error), None)))
+        else:
+            parent.send((None, outcome))

@@ -11,7 +11,7 @@ from emulator.server.home import home, made
 
 
 class Untrusted(WeaktiesError):
-    """A recommender may do harm, and was not run."""
+    """Some code may do harm, and was not run."""
 
     def in_run(self, name: str) -> WeaktiesError:
         reading = f"`weakties recommenders {shlex.quote(f'run:{name}')}`"

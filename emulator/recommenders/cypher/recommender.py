@@ -10,12 +10,12 @@ from typing import Any, ClassVar, Self
 from emulator.graphs.working import WorkingGraph
 from emulator.options.policy import OUR_PARAMETERS
 from emulator.queries import query, query_names
-from emulator.recommenders.base import Idle, Recommender, Request, Scored, Scorer, too_slow
+from emulator.recommenders.base import RECOMMENDER, Idle, Recommender, Request, Scored, Scorer
 from emulator.recommenders.built_in.twins import TWINS
 from emulator.recommenders.cypher import checks
 from emulator.recommenders.cypher.degrees import DEGREES, with_degrees
 from emulator.recommenders.cypher.file import CypherFile
-from emulator.recommenders.python.scoring import InProcess, Program
+from emulator.recommenders.python.scoring import PythonScorer
 from emulator.store import scoring
 from emulator.store.bolt.connection import Connect
 from emulator.store.bolt.failures import OutOfHeap, QueryFailed
@@ -26,7 +26,9 @@ _harmless: set[tuple[str, bool]] = set()
 
 
 class CypherRecommender(Recommender):
-    language: ClassVar[str] = "cypher"
+    @property
+    def language(self) -> str:
+        return "cypher"
 
     @cached_property
     def file(self) -> CypherFile:
@@ -62,7 +64,7 @@ class CypherRecommender(Recommender):
         if self.same_as("none"):
             return Idle()
         if by_matrix and self.built_in and self.name in TWINS:
-            return InProcess(Program(self.name, *TWINS[self.name], is_ours=True))
+            return PythonScorer.of_ours(self.name, *TWINS[self.name])
         return CypherScorer(self, trusted)
 
     def lacking(self, parameter: str) -> str:
@@ -164,6 +166,6 @@ class CypherScorer(Scorer):
             raise checks.runtime_failure(self._recommender, failure) from failure
         except scoring.OutOfTime as late:
             stuck = ". Neo4j has not stopped it yet; if it never does, restart the server"
-            raise too_slow(
+            raise RECOMMENDER.too_slow(
                 self._recommender.name, request.time_limit, stuck * late.still_running
             ) from None

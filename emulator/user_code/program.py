@@ -1,0 +1,90 @@
+"""Users' functions once they are loaded, and calling them so that a failure is in their terms."""
+
+import copy
+import inspect
+import linecache
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from emulator.errors import WeaktiesError
+
+
+@dataclass(frozen=True)
+class Role:
+    """What some code is for, which decides the function that it must have."""
+
+    noun: str
+    function: str
+    arguments: str
+    usage: str
+    """How it is called, for when that may be why it failed."""
+    example: str
+    """Where to find one to start from."""
+    giving_again: str
+    """How to hand a function to a stored run that needs it."""
+
+    def refusal(self, name: str, reason: str) -> WeaktiesError:
+        return WeaktiesError(f"{self.noun} {name} {reason}.")
+
+    def lacking(self, name: str, advice: str) -> WeaktiesError:
+        return self.refusal(name, f"has no function {self.function}({self.arguments}). {advice}")
+
+    def too_slow(self, name: str, seconds: float, more: str = "") -> WeaktiesError:
+        return self.refusal(
+            name,
+            f"did not finish within the time limit of {seconds:g} s, so nothing was changed. "
+            f"Make it cheaper, or raise --time-limit{more}",
+        )
+
+
+@dataclass(frozen=True)
+class Program:
+    role: Role
+    name: str
+    main: Callable[..., Any]
+    train: Callable[..., Any] | None = None
+    is_ours: bool = False
+    """If so its results need no checking, and it may be called from several threads at once."""
+
+    def refusal(self, reason: str) -> WeaktiesError:
+        return self.role.refusal(self.name, reason)
+
+    def bound(self, function: Callable[..., Any], params: Mapping[str, Any]) -> Callable[..., Any]:
+        """One of its functions, given its own copy of the parameters that it takes."""
+        wanted = keyword_parameters(function)
+        own = copy.deepcopy({name: value for name, value in params.items() if name in wanted})
+        code = getattr(inspect.unwrap(getattr(function, "func", function)), "__code__", None)
+
+        def called(*arguments: Any) -> Any:
+            with explaining(self.role, self.name, code.co_filename if code else None):
+                return function(*arguments, **own)
+
+        return called
+
+
+def keyword_parameters(function: Callable[..., Any] | None) -> dict[str, Any]:
+    """Each keyword-only argument, with its default or `inspect.Parameter.empty`."""
+    parameters = inspect.signature(function).parameters.values() if function else ()
+    return {each.name: each.default for each in parameters if each.kind is each.KEYWORD_ONLY}
+
+
+@contextmanager
+def explaining(role: Role, name: str, file: str | None) -> Iterator[None]:
+    """Turn an exception of the user's code into a message with their own file and line."""
+    try:
+        yield
+    except WeaktiesError:
+        raise
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        what = f"{type(error).__name__}: {str(error)[:500]}".rstrip(": ")
+        for frame in [frame for frame in frames if frame.filename == file][-1:]:
+            line = linecache.getline(frame.filename, frame.lineno or 0).strip()
+            raise WeaktiesError(
+                f"{role.noun} {name} failed in {frame.filename}, line {frame.lineno}: {what}"
+                + f"\n  {line[:200]}" * bool(line)
+            ) from error
+        raise role.refusal(name, f"failed: {what}. {role.usage}") from error
