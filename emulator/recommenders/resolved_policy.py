@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 from emulator import limits
 from emulator.errors import SettingError, listing
@@ -22,19 +22,21 @@ _STORED = [option.name for option in declared(Policy) if option.name in _USUAL a
 
 @dataclass(frozen=True)
 class ResolvedPolicy:
-    """It has the attributes of `Policy`. A `top` of None samples."""
+    """The fields of `Policy`, but for `sample`: a `top` of None samples."""
 
     recommender: Recommender
-    chosen: Mapping[str, Any]
-
-    def __getattr__(self, name: str) -> Any:
-        if name not in _USUAL:
-            raise AttributeError(name)
-        return self.chosen[name]
+    params: Mapping[str, Any]
+    top: int | None
+    cross_boost: float
+    cross_quota: int
+    fatigue: int
+    time_limit: float
+    engine: str
+    trust: bool | None
 
     @classmethod
     def usual(cls, recommender: str, top: int | None) -> "ResolvedPolicy":
-        return cls(loading.load(recommender), _USUAL | {"top": top})
+        return replace(cls(loading.load(recommender), **_USUAL), top=top)
 
     def under(self, policy: Policy, loaded: Recommender | None = None) -> "ResolvedPolicy":
         """This, changed by what the policy sets. `loaded` spares reading its file again."""
@@ -49,15 +51,13 @@ class ResolvedPolicy:
             changes["top"] = None
         elif policy.sample is False and policy.top is None:
             changes["top"] = self.top or USUAL_TOP
-        resolved = ResolvedPolicy(recommender, {**self.chosen, **changes})
-        resolved._check()
-        return resolved
+        return replace(self, recommender=recommender, **changes).checked()
 
     def ranking(self) -> "ResolvedPolicy":
         """This, with a top in place of any sampling."""
         return self.under(Policy(sample=False))
 
-    def _check(self) -> None:
+    def checked(self) -> Self:
         if self.cross_quota and self.top is None:
             raise SettingError("cross-quota keeps top slots, so it needs --top K, not sampling.")
         if self.top is not None and self.cross_quota > self.top:
@@ -74,10 +74,11 @@ class ResolvedPolicy:
             raise self.recommender.refusal(self.recommender.lacking(name))
         if self.recommender.built_in:
             _check_built_in(self.params)
+        return self
 
     @property
     def favours_cross(self) -> bool:
-        return bool(self.cross_boost != 1 or self.cross_quota > 0)
+        return self.cross_boost != 1 or self.cross_quota > 0
 
     @property
     def is_papers_arm(self) -> bool:
@@ -89,7 +90,7 @@ class ResolvedPolicy:
         source = {"recommender": self.recommender.name, **loading.texts(self.recommender)}
         return {
             **source,
-            **{name: self.chosen[name] for name in _STORED},
+            **{name: getattr(self, name) for name in _STORED},
             "sample": self.top is None,
         }
 
@@ -99,7 +100,7 @@ class ResolvedPolicy:
     ) -> "ResolvedPolicy":
         """A run that was stored before an option existed has its usual value."""
         chosen = _USUAL | {name: options[name] for name in _STORED if name in options}
-        return cls(loading.restored(options, functions), chosen)
+        return cls(loading.restored(options, functions), **chosen)
 
 
 def _check_built_in(values: Mapping[str, Any]) -> None:
