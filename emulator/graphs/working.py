@@ -23,6 +23,10 @@ class WorkingGraph(ABC):
     def apply(self, change: Change, since: int | None = None) -> None:
         """`since` is the tick to put on the new follows, if they are to have one."""
         self.network = self.network.changed(change)
+        if change.joining:
+            self.ids = self.ids + change.joining.ids
+            if self._details:
+                self._details.add_users(len(change.joining.ids))
         if self._details and since is not None and not change.is_empty:
             self._details.note(self.network, union(change.added, change.recommended), since)
 
@@ -55,6 +59,9 @@ class _Details:
         self.properties = graph.properties
         self._start: LabelledGraph | None = graph
         self._made: list[tuple[Ints, int]] = []
+
+    def add_users(self, count: int) -> None:
+        self.properties = {name: old + [None] * count for name, old in self.properties.items()}
 
     def note(self, network: Network, follows: Ints, tick: int) -> None:
         self._made.append((follows, tick))

@@ -90,8 +90,19 @@ def sparse_matrix(pairs: Ints, rows: int, columns: int, dtype: Any = np.int32) -
 
 
 @dataclass(frozen=True)
+class Newcomers:
+    """They take the next indexes, so that nobody else's moves, nor any draw made by position."""
+
+    ids: list[str]
+    membership: Ints
+
+
+@dataclass(frozen=True)
 class Change:
-    """Removals apply first, so a pair may be both removed and added. Arrays are sorted."""
+    """Users join first. Then removals apply, so a pair may be both removed and added.
+
+    Arrays are sorted.
+    """
 
     removed: Ints = field(default_factory=nothing)
     added: Ints = field(default_factory=nothing)
@@ -99,11 +110,12 @@ class Change:
     """Also added, but by the recommender."""
     membership: Ints | None = None
     traits: Mapping[str, Floats] = field(default_factory=dict)
+    joining: Newcomers | None = None
 
     @property
     def is_empty(self) -> bool:
         follows = len(self.removed) + len(self.added) + len(self.recommended)
-        return not follows and self.membership is None and not self.traits
+        return not follows and self.membership is None and not self.traits and not self.joining
 
 
 @dataclass(frozen=True)
@@ -189,9 +201,12 @@ class Network:
         if len(change.added) or len(change.recommended):
             follows = union(follows, change.added, change.recommended)
             recommended = union(recommended, change.recommended)
+        membership = self.membership
+        if change.joining:
+            membership = np.append(membership, change.joining.membership)
         return replace(
             self,
-            membership=self.membership if change.membership is None else change.membership,
+            membership=membership if change.membership is None else change.membership,
             follows=follows,
             recommended=recommended,
             traits={**self.traits, **change.traits},

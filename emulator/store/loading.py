@@ -7,14 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from emulator.colours import colour_labels
 from emulator.graphs.labelled import LabelledGraph
 from emulator.models.network import Ints, among, nothing
 from emulator.progress import task
 from emulator.store.bolt.connection import Connection, Transaction
-from emulator.store.stored_graph import adjacency_rows, deletions
+from emulator.store.rows import USERS_A_BATCH, adjacency_rows, deletions, user_batches
 
-_USERS_A_BATCH = 20_000
 _FOLLOWS_A_BATCH = 100_000
 
 
@@ -35,7 +33,7 @@ def load(
 
     network, created = graph.network, [nothing()]
     with task("Storing the graph", network.size + len(network.follows)) as advance:
-        for users in _user_batches(name, graph):
+        for users in user_batches(name, graph):
             with batch() as transaction:
                 created.append(np.array(transaction.run("create_users", users=users)[0]["nodes"]))
             advance(len(users))
@@ -49,8 +47,8 @@ def load(
                 with batch() as transaction:
                     _create_follows(transaction, graph, nodes, pairs, properties)
                 advance(len(pairs))
-        for start in range(0, len(graph.other_links), _USERS_A_BATCH):
-            some = graph.other_links[start : start + _USERS_A_BATCH]
+        for start in range(0, len(graph.other_links), USERS_A_BATCH):
+            some = graph.other_links[start : start + USERS_A_BATCH]
             links = [(int(nodes[user]), int(nodes[other]), *rest) for user, other, *rest in some]
             with batch() as transaction:
                 transaction.run("create_other_links", links=links)
@@ -77,20 +75,3 @@ def _create_follows(
 def _slices(pairs: Ints) -> Iterator[Ints]:
     for start in range(0, len(pairs), _FOLLOWS_A_BATCH):
         yield pairs[start : start + _FOLLOWS_A_BATCH]
-
-
-def _user_batches(name: str, graph: LabelledGraph) -> Iterator[list[Any]]:
-    labels = {
-        group: [label]
-        for group, label in colour_labels(graph.network.groups, graph.network.colours).items()
-    }
-    groups = graph.network.group_names()
-    for start in range(0, len(groups), _USERS_A_BATCH):
-        yield [
-            (
-                labels.get(groups[index] or "", []) + graph.labels.get(index, []),
-                {"run": name, "index": index, "group": groups[index], "id": graph.ids[index]}
-                | graph.properties_of(index),
-            )
-            for index in range(start, min(len(groups), start + _USERS_A_BATCH))
-        ]

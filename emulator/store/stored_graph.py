@@ -1,7 +1,6 @@
 """A stored graph inside a transaction, with a copy in memory that says what must be written."""
 
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -17,8 +16,8 @@ from emulator.models.network import (
     Change,
     Ints,
     Network,
+    Newcomers,
     among,
-    first_of_each,
     nothing,
     union,
     unpack,
@@ -27,6 +26,7 @@ from emulator.queries import query
 from emulator.store.bolt.connection import Row, Transaction
 from emulator.store.details import read_details
 from emulator.store.nodes import STRANGER, NodeIndex
+from emulator.store.rows import adjacency_rows, deletions, user_batches
 
 _MOST_WAITING_BATCHES = 8
 _CHECKSUM_PRIME = 2**31 - 1
@@ -34,27 +34,6 @@ _CHECKSUM_PRIME = 2**31 - 1
 
 class Stale(WeaktiesError):
     """The stored graph is not what was read and written: someone else is editing it."""
-
-
-def adjacency_rows(pairs: Ints, nodes: Ints) -> list[tuple[int, list[int]]]:
-    """Sorted pairs as (a user's node, the nodes at the other ends)."""
-    users, others = unpack(pairs)
-    starts, ends = first_of_each(users), nodes[others].tolist()
-    spans = pairwise([*starts.tolist(), len(pairs)])
-    heads = nodes[users[starts]].tolist()
-    return [(head, ends[start:stop]) for head, (start, stop) in zip(heads, spans, strict=True)]
-
-
-def deletions(pairs: Ints, nodes: Ints) -> dict[str, Any]:
-    """Sorted pairs as the parameters of change_follows.cypher."""
-    users, others = unpack(pairs)
-    unfollowers = users[first_of_each(users)]
-    keys = nodes[others] * len(unfollowers) + unfollowers.searchsorted(users)
-    return {
-        "unfollowers": nodes[unfollowers].tolist(),
-        "unfollowed": keys.tolist(),
-        "stride": len(unfollowers),
-    }
 
 
 class StoredGraph(WorkingGraph):
@@ -89,6 +68,9 @@ class StoredGraph(WorkingGraph):
         self.transaction, self.uncommitted = transaction, False
 
     def apply(self, change: Change, since: int | None = None) -> None:
+        if change.joining:
+            self._add_users(change.joining)
+            change = replace(change, joining=None)
         super().apply(change, since)
         if change.membership is not None:
             self._inside = None
@@ -105,6 +87,15 @@ class StoredGraph(WorkingGraph):
         self._follows = [batch for batch in self._follows + new if len(batch[1])]
         if len(self._follows) > _MOST_WAITING_BATCHES:
             self.flush()
+
+    def _add_users(self, newcomers: Newcomers) -> None:
+        """At once, since their follows need their nodes."""
+        self.flush()
+        super().apply(Change(joining=newcomers))
+        batches = user_batches(self.name, LabelledGraph(self.ids, self.network), len(self.nodes))
+        created = (self.write("create_users", users=users)[0]["nodes"] for users in batches)
+        self.nodes = np.concatenate([self.nodes, *created])
+        self.index_of, self._written, self._inside = NodeIndex(self.nodes), self.network, None
 
     def flush(self) -> None:
         if len(self._unfollows) or self._follows:

@@ -1,0 +1,50 @@
+"""Users and follows as the parameters of the queries that write them."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+from emulator.colours import colour_labels
+from emulator.graphs.labelled import LabelledGraph
+from emulator.models.network import Ints, first_of_each, unpack
+
+USERS_A_BATCH = 20_000
+
+
+def adjacency_rows(pairs: Ints, nodes: Ints) -> list[tuple[int, list[int]]]:
+    """Sorted pairs as (a user's node, the nodes at the other ends)."""
+    users, others = unpack(pairs)
+    starts, ends = first_of_each(users), nodes[others].tolist()
+    spans = pairwise([*starts.tolist(), len(pairs)])
+    heads = nodes[users[starts]].tolist()
+    return [(head, ends[start:stop]) for head, (start, stop) in zip(heads, spans, strict=True)]
+
+
+def deletions(pairs: Ints, nodes: Ints) -> dict[str, Any]:
+    """Sorted pairs as the parameters of change_follows.cypher."""
+    users, others = unpack(pairs)
+    unfollowers = users[first_of_each(users)]
+    keys = nodes[others] * len(unfollowers) + unfollowers.searchsorted(users)
+    return {
+        "unfollowers": nodes[unfollowers].tolist(),
+        "unfollowed": keys.tolist(),
+        "stride": len(unfollowers),
+    }
+
+
+def user_batches(name: str, graph: LabelledGraph, first: int = 0) -> Iterator[list[Any]]:
+    """For create_users.cypher, from the user of index `first` on."""
+    labels = {
+        group: [label]
+        for group, label in colour_labels(graph.network.groups, graph.network.colours).items()
+    }
+    groups = graph.network.group_names()
+    for start in range(first, len(groups), USERS_A_BATCH):
+        yield [
+            (
+                labels.get(groups[index] or "", []) + graph.labels.get(index, []),
+                {"run": name, "index": index, "group": groups[index], "id": graph.ids[index]}
+                | graph.properties_of(index),
+            )
+            for index in range(start, min(len(groups), start + USERS_A_BATCH))
+        ]
