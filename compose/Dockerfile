@@ -2,6 +2,7 @@ FROM python:3.12-slim-bookworm
 
 COPY pyproject.toml README.md LICENSE /source/
 COPY emulator /source/emulator
+COPY weakties /source/weakties
 COPY cypher /source/cypher
 RUN pip install --no-cache-dir /source
 

@@ -85,7 +85,7 @@ class Database:
             self._opened.close()
 
     def read_graph(self, source: Any, **options: Any) -> LabelledGraph:
-        """`emulator.read_graph`, with this database as the server in use."""
+        """`weakties.read_graph`, with this database as the server in use."""
         return self._graph(source, ReadOptions(**options))
 
     def _graph(self, source: Any, options: ReadOptions) -> LabelledGraph:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 class Document:
-    """A result made readable. Get one from a function of `emulator.reports`."""
+    """A result made readable. Get one from a function of `weakties.reports`."""
 
     def __init__(
         self,

@@ -40,10 +40,12 @@ def test_an_installed_wheel_works_from_any_folder(db, tmp_path):
     graph = f"'{POLBLOGS}' --group value" if GRAPHS.is_dir() else "example:karate"
     script = f"""export PYTHONPATH='{site}'
         '{sys.executable}' -c 'import emulator.queries as q; print(q.CYPHER)'
+        '{sys.executable}' -c 'import weakties; assert "/site/" in weakties.__file__'
         weakties run platform {graph} --name a --seed 1
         weakties report a -o a.html
         weakties compare example:karate co-follow embedding --replicates 2 --ticks 2"""
     assert shell(script, tmp_path, site / "bin").startswith(str(site / "emulator" / "cypher"))
+    assert (site / "weakties" / "py.typed").exists()
     assert (site / "emulator" / "server" / "jars.txt").exists()
     if GRAPHS.is_dir():
         history = db.open("a").history()
