@@ -17,6 +17,7 @@ from emulator.records import flattened, to_json
 from emulator.reports import browser
 from emulator.reports.words import run_summary
 from emulator.runs import creation, viewing
+from emulator.runs.preview import base_policy, preview
 from emulator.runs.report import View
 from emulator.runs.settings import Settings
 from emulator.runs.ticking import Ticker
@@ -144,9 +145,9 @@ class Run:
         if user is not None and query not in (None, "two-hop"):
             raise SettingError("--user goes with --query two-hop. Leave out one of them.")
         size = viewing.size_of(*self._key, user)
-        if user is not None and not size["has_user"]:
+        if user is not None and not size.has_user:
             raise WeaktiesError(
-                f"Run {self.name!r} has no user {user!r}. Its ids are like {size['example']!r}."
+                f"Run {self.name!r} has no user {user!r}. Its ids are like {size.example!r}."
             )
         return browser.visit(self._connection.address, self._header(), size, query, user)
 
@@ -158,7 +159,7 @@ class Run:
         The first `explain` rows also give both ends' names and groups, and who links the two.
         """
         with self._recommending(policy):
-            return viewing.preview(*self._key, users, policy, explain, self._functions)
+            return list(to_json(preview(*self._key, users, policy, explain, self._functions)))
 
     def evaluate(
         self,
@@ -184,9 +185,7 @@ class Run:
         header = self._header()
         settings = Settings.stored(header.model, header.settings, self._functions)
         names = as_list(recommenders)
-        policies = evaluation.policies_to_evaluate(
-            viewing.base_policy(settings), policy or Policy(), names
-        )
+        policies = evaluation.policies_to_evaluate(base_policy(settings), policy or Policy(), names)
         graph, seed = viewing.whole_graph(*self._key), settings.seed if seed is None else seed
         if split is None:
             test = evaluation.hide_at_random(graph, seed, holdout)

@@ -1,5 +1,6 @@
 """Each model's dynamics, from its options."""
 
+from collections.abc import Callable
 from typing import Any
 
 from emulator.models.base import Dynamics
@@ -8,7 +9,7 @@ from emulator.models.opinion import OpinionDynamics
 from emulator.models.platform.dynamics import PlatformDynamics
 from emulator.options.models import Model
 
-_BY_NAME: dict[str, Any] = {
+_BY_NAME: dict[str, Callable[[Any], Dynamics]] = {
     "game": GameDynamics,
     "platform": PlatformDynamics,
     "opinion": OpinionDynamics,
@@ -16,5 +17,4 @@ _BY_NAME: dict[str, Any] = {
 
 
 def dynamics_of(model: Model) -> Dynamics:
-    dynamics: Dynamics = _BY_NAME[model.name](model)
-    return dynamics
+    return _BY_NAME[model.name](model)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -45,7 +45,7 @@ class Scored:
 class Request:
     audience: Ints
     streams: RandomStreams
-    params: Mapping[str, Any]
+    params: Mapping[str, object]
     """Those that were given, without the defaults."""
     limit: int | None
     """How many of each user's best new candidates are enough; None for all of them."""
@@ -105,7 +105,7 @@ class Recommender(ABC):
 
     @property
     @abstractmethod
-    def defaults(self) -> dict[str, Any]: ...
+    def defaults(self) -> dict[str, object]: ...
 
     @property
     def required(self) -> frozenset[str]:

@@ -25,7 +25,7 @@ class ResolvedPolicy:
     """The fields of `Policy`, but for `sample`: a `top` of None samples."""
 
     recommender: Recommender
-    params: Mapping[str, Any]
+    params: Mapping[str, object]
     top: int | None
     cross_boost: float
     cross_quota: int
@@ -103,7 +103,7 @@ class ResolvedPolicy:
         return cls(loading.restored(options, functions), **chosen)
 
 
-def _check_built_in(values: Mapping[str, Any]) -> None:
+def _check_built_in(values: Mapping[str, object]) -> None:
     for name in sorted(values.keys() & {"fanout", "circle", "steps", "rounds", "rank"}):
         limits.whole(name, values[name], 1, 2**31 - 1)
     if "damping" in values:

@@ -2,14 +2,14 @@
 
 import json
 import re
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 from urllib.parse import quote, urlencode, urlsplit
 
 from emulator.colours import browser_style, colour_labels
 from emulator.queries import query, query_names
 
 if TYPE_CHECKING:
+    from emulator.runs.viewing import RunSize
     from emulator.store.bolt.address import Address
     from emulator.store.catalogue import Header
 
@@ -61,11 +61,11 @@ def style_command() -> str:
 
 
 def visit(
-    address: "Address", run: "Header", size: Mapping[str, Any], wanted: str | None, user: str | None
-) -> dict[str, Any]:
-    large = size["users"] > MOST_USERS or size["follows"] > MOST_FOLLOWS
+    address: "Address", run: "Header", size: "RunSize", wanted: str | None, user: str | None
+) -> dict[str, str]:
+    large = size.users > MOST_USERS or size.follows > MOST_FOLLOWS
     chosen = wanted or ("two-hop" if user is not None else "core" if large else "graph")
-    cypher = ready_query(chosen, run.name, user or size["example"] or "")
+    cypher = ready_query(chosen, run.name, user or size.example or "")
     if address.local_browser:
         lines = [f"Sign in as {address.username} with the password {address.password}"]
     else:
@@ -80,7 +80,7 @@ def visit(
         lines.append(f"Colours: {colours}.")
     if chosen == "core" and large:
         lines.append(
-            f"The run has {size['users']:,} users, so this shows the most followed of each group."
+            f"The run has {size.users:,} users, so this shows the most followed of each group."
         )
     lines += [
         f"Then press the play button to run this query:\n\n{cypher}\n",

@@ -5,9 +5,11 @@ from typing import Any
 
 from emulator.errors import WeaktiesError
 from emulator.recommenders.loading import LANGUAGES
+from emulator.records import from_json
 from emulator.reports.document import Document
 from emulator.reports.tables import data, run_tables
 from emulator.reports.tables.layout import Table
+from emulator.runs.preview import ExplainedCandidate
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -58,7 +60,7 @@ def candidates(rows: Rows, explained: int) -> Document:
     def table() -> str:
         if not rows:
             return "No candidates: the recommender found nobody new with a score above 0.\n"
-        return f"{run_tables.preview(rows[:explained])}\n"
+        return f"{run_tables.preview(from_json(list[ExplainedCandidate], rows[:explained]))}\n"
 
     return Document(rows, table, columns=["user", "candidate", "score"])
 

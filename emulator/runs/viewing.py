@@ -1,37 +1,22 @@
 """Looking at a run without changing it. Each look holds the run, so that it sees one whole tick."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from emulator.errors import WeaktiesError, listing
+from emulator.errors import WeaktiesError
 from emulator.graphs.labelled import LabelledGraph
-from emulator.graphs.tables.values import as_text, clean
 from emulator.models.measures.catalogue import IN_REPORTS, computed
 from emulator.models.measures.tick_record import Measured, TickRecord
-from emulator.models.network import NO_GROUP, unpack
-from emulator.models.randomness import RandomStreams
-from emulator.options.catalogue import how_it_runs
-from emulator.options.models import Platform
-from emulator.options.policy import Policy
+from emulator.models.network import NO_GROUP
 from emulator.progress import task
-from emulator.recommenders.base import Recommender
-from emulator.recommenders.declined import Declined
-from emulator.recommenders.offers import OfferMaker
-from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.runs import who_gains
 from emulator.runs.report import GraphNow, Report, View
-from emulator.runs.settings import Settings
-from emulator.runs.ticking import prepared
 from emulator.store import catalogue, reading
 from emulator.store.bolt.connection import Connection
 from emulator.store.catalogue import Header
-from emulator.store.stored_graph import StoredGraph
 
 EVENT_COLUMNS = ("tick", "event", "user", "target", "score", "accepted", "recommended")
-_NAME_PROPERTIES = ("name", "label", "screen_name", "username", "title", "twitter")
 
 
 def _outlined(header: Header, records: list[TickRecord]) -> Report:
@@ -69,10 +54,18 @@ def outline(connection: Connection, name: str, uid: str, recent: int = 300) -> R
     return _outlined(header, records)
 
 
-def size_of(connection: Connection, name: str, uid: str, user: str | None) -> dict[str, Any]:
+class RunSize(NamedTuple):
+    users: int
+    follows: int
+    example: str | None
+    """The id of someone who follows another."""
+    has_user: bool
+
+
+def size_of(connection: Connection, name: str, uid: str, user: str | None) -> RunSize:
     with connection.transaction() as transaction:
         catalogue.find(transaction, name, uid)
-        return dict(transaction.run("read_size", run=name, user=user)[0])
+        return RunSize(**transaction.run("read_size", run=name, user=user)[0])
 
 
 def whole_graph(connection: Connection, name: str, uid: str) -> LabelledGraph:
@@ -103,83 +96,3 @@ def events(connection: Connection, name: str, uid: str) -> Iterator[tuple[Any, .
                 yield tick, "unfollow", user, target, None, None, None
             for user, target, recommended in zip(*kept["follow"], strict=True):
                 yield tick, "follow", user, target, None, None, recommended
-
-
-def base_policy(settings: Settings) -> ResolvedPolicy:
-    """The run's policy, or for a model that has none, the platform's."""
-    return settings.policy or ResolvedPolicy.usual("arm", Platform.default_top)
-
-
-def preview(
-    connection: Connection,
-    name: str,
-    uid: str,
-    users: Sequence[str] | None,
-    policy: Policy | None,
-    explained: int = 0,
-    functions: Sequence[Recommender] = (),
-) -> list[dict[str, Any]]:
-    """The next tick's candidates. The first `explained` rows also get names, groups and links."""
-    with connection.transaction() as transaction:
-        header = catalogue.lock(transaction, name, uid)
-        settings = Settings.stored(header.model, header.settings, functions)
-        policy = policy or Policy()
-        # In a rollout each user gets its cohort's policy, unless another is being tried.
-        maker = (
-            settings.changed(None, policy).offer_maker()
-            if settings.rollout and policy == Policy(**how_it_runs(policy))
-            else None
-        )
-        maker = maker or OfferMaker(base_policy(settings).under(policy))
-        maker.check_alone(lambda: connection)
-        graph, header = prepared(transaction, header, settings)
-        maker.check_on(graph)
-        audience, streams = _audience(graph, users), RandomStreams(settings.seed, header.tick + 1)
-        with task("Recommending"):
-            declined = Declined.from_json(header.state["declined"])
-            found = maker.ranked(graph, np.sort(audience), streams, declined)
-        place = np.zeros(graph.network.size, np.int64)
-        place[audience] = np.arange(len(audience))
-        found = found[np.argsort(place[unpack(found.pairs)[0]], kind="stable")]
-        ends = (end.tolist() for end in unpack(found.pairs))
-        rows = [
-            {"user": graph.ids[user], "candidate": graph.ids[candidate], "score": score}
-            for user, candidate, score in zip(*ends, found.scores.tolist(), strict=True)
-        ]
-        if explained:
-            for row, more in zip(rows, _explanations(graph, found.pairs[:explained]), strict=False):
-                row.update(more)
-    return rows
-
-
-def _audience(graph: StoredGraph, users: Sequence[str] | None) -> np.ndarray:
-    if users is None:
-        return np.arange(graph.network.size)
-    indexes = {user: index for index, user in enumerate(graph.ids)}
-    given = [users] if isinstance(users, str) else users
-    wanted = dict.fromkeys(clean(as_text(user)) for user in given)
-    if unknown := [user for user in wanted if user not in indexes]:
-        raise WeaktiesError(
-            f"Run {graph.name!r} has no user {listing(unknown)}. "
-            f"Its ids are like {listing(graph.ids[:3])}."
-        )
-    return np.array([indexes[user] for user in wanted], np.int64)
-
-
-def _explanations(graph: StoredGraph, pairs: np.ndarray) -> Iterator[dict[str, Any]]:
-    links = graph.links(pairs)
-    involved = np.unique(np.concatenate([*unpack(pairs), *(first for first, _ in links)]))
-    names = {}
-    for user, properties in zip(involved.tolist(), graph.properties(involved), strict=True):
-        lowered = {key.lower(): value for key, value in properties.items()}
-        names[user] = next((str(lowered[key]) for key in _NAME_PROPERTIES if key in lowered), None)
-    groups = graph.network.group_names()
-    for user, candidate, (first, count) in zip(*unpack(pairs), links, strict=True):
-        yield {
-            "user_name": names[user],
-            "user_group": groups[user],
-            "name": names[candidate],
-            "group": groups[candidate],
-            "via": [names[link] or graph.ids[link] for link in first.tolist()],
-            "links": count,
-        }

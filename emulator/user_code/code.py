@@ -32,7 +32,7 @@ class UserCode(ABC):
 
     @property
     @abstractmethod
-    def _keywords(self) -> dict[str, Any]:
+    def _keywords(self) -> dict[str, object]:
         """The keyword-only arguments of its functions, with their defaults."""
 
     @property
@@ -51,7 +51,7 @@ class UserCode(ABC):
         return frozenset(name for name, default in self._keywords.items() if default is _NO_DEFAULT)
 
     @property
-    def defaults(self) -> dict[str, Any]:
+    def defaults(self) -> dict[str, object]:
         """Those that JSON can show."""
         return {name: default for name, default in self._keywords.items() if _is_plain(default)}
 
@@ -106,7 +106,7 @@ class CodeFile(UserCode):
         return self
 
     @property
-    def _keywords(self) -> dict[str, Any]:
+    def _keywords(self) -> dict[str, object]:
         return {
             argument.arg: _literal(default)
             for node in self._functions.values()
@@ -161,7 +161,7 @@ class CodeFunction(UserCode):
         )
 
     @property
-    def _keywords(self) -> dict[str, Any]:
+    def _keywords(self) -> dict[str, object]:
         return keyword_parameters(self._present.train) | keyword_parameters(self._present.main)
 
     @property

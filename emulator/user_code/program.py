@@ -52,7 +52,9 @@ class Program:
     def refusal(self, reason: str) -> WeaktiesError:
         return self.role.refusal(self.name, reason)
 
-    def bound(self, function: Callable[..., Any], params: Mapping[str, Any]) -> Callable[..., Any]:
+    def bound(
+        self, function: Callable[..., Any], params: Mapping[str, object]
+    ) -> Callable[..., Any]:
         """One of its functions, given its own copy of the parameters that it takes."""
         wanted = keyword_parameters(function)
         own = copy.deepcopy({name: value for name, value in params.items() if name in wanted})
@@ -65,7 +67,7 @@ class Program:
         return called
 
 
-def keyword_parameters(function: Callable[..., Any] | None) -> dict[str, Any]:
+def keyword_parameters(function: Callable[..., Any] | None) -> dict[str, object]:
     """Each keyword-only argument, with its default or `inspect.Parameter.empty`."""
     parameters = inspect.signature(function).parameters.values() if function else ()
     return {each.name: each.default for each in parameters if each.kind is each.KEYWORD_ONLY}

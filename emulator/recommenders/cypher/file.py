@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from emulator.options.policy import is_ours, parameter_value
 
@@ -94,7 +93,7 @@ class CypherFile:
         return frozenset(quoted or plain for quoted, plain in _PARAMETER.findall(self.code))
 
     @cached_property
-    def defaults(self) -> dict[str, Any]:
+    def defaults(self) -> dict[str, object]:
         defaults = {}
         for name, written in _DEFAULT.findall(self.text):
             value = _TRAILING_COMMENT.sub(r"\1", written.strip())

@@ -53,7 +53,7 @@ class CypherRecommender(Recommender):
         return super().required.difference(DEGREES)
 
     @property
-    def defaults(self) -> dict[str, Any]:
+    def defaults(self) -> dict[str, object]:
         return self.file.defaults
 
     @property

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from emulator.options.policy import is_ours
 from emulator.recommenders.base import Recommender, Scorer
@@ -46,7 +46,7 @@ class PythonRecommender(Recommender):
         return self.code.required
 
     @property
-    def defaults(self) -> dict[str, Any]:
+    def defaults(self) -> dict[str, object]:
         return self.code.defaults
 
     @property

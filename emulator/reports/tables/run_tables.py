@@ -1,7 +1,6 @@
 """The tables of stored runs."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from emulator.errors import plural
 from emulator.models.measures.catalogue import EACH_TICK, IN_REPORTS, SCALARS
@@ -9,6 +8,7 @@ from emulator.reports.tables.layout import Table
 from emulator.reports.timeline import change_label
 from emulator.reports.words import run_summary
 from emulator.reports.words.wording import figure
+from emulator.runs.preview import ExplainedCandidate
 from emulator.runs.report import Report
 
 _MOST_TICKS = 21
@@ -81,21 +81,21 @@ def report_text(reports: Sequence[Report]) -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def preview(rows: Sequence[Mapping[str, Any]]) -> Table:
+def preview(rows: Sequence[ExplainedCandidate]) -> Table:
     table, previous = [], None
     for row in rows:
-        more = row["links"] - len(row["via"])
-        who = ", ".join(filter(None, (row["user_name"], row["user_group"])))
+        more = row.links - len(row.via)
+        who = ", ".join(filter(None, (row.user_name, row.user_group)))
         table.append(
             [
-                "" if row["user"] == previous else row["user"] + (who and f" ({who})"),
-                row["candidate"],
-                row["name"] or "",
-                row["group"] or "",
-                f"{row['score']:.6g}",
-                ", ".join(row["via"]) + (f" +{more:,}" if more else ""),
+                "" if row.user == previous else row.user + (who and f" ({who})"),
+                row.candidate,
+                row.name or "",
+                row.group or "",
+                f"{row.score:.6g}",
+                ", ".join(row.via) + (f" +{more:,}" if more else ""),
             ]
         )
-        previous = row["user"]
+        previous = row.user
     header = ["user", "candidate", "name", "group", "score", "linked by"]
     return Table(header, table, (0, 1, 2, 3, 5)).without_empty_columns()
