@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from emulator import limits
-from emulator.api.results import Results, delivered
+from emulator.api.results import Results, as_results
 from emulator.api.stored_run import Run
 from emulator.errors import SettingError
 from emulator.files import make_folder, write_text
@@ -185,9 +185,6 @@ class Database:
                 other on this share of users would report, beside what shipping it would do.
             by: A property of the users, by which to show who gains.
         """
-        from emulator.studies.executors.dask_cluster import executor
-        from emulator.studies.sweep import comparing
-
         model = model or Platform(behaviour="fitted")
         if not isinstance(model, Platform):
             raise SettingError("compare plays on a graph, so its model is a Platform().")
@@ -200,12 +197,7 @@ class Database:
             rollout=rollout,
             by=by,
         )
-        connect = self._for_study()
-        with (
-            executor(connect, client) as execute,
-            comparing(connect, self._graph, execute, study) as found,
-        ):
-            return delivered(study, found, deliver)
+        return self._played(study, deliver, client)
 
     def sweep(
         self,
@@ -234,9 +226,6 @@ class Database:
             deliver: Called with the results. Until it returns, the same sweep resumes from them.
             client: A `dask.distributed.Client`, or a scheduler's address, on whose workers to play.
         """
-        from emulator.studies.executors.dask_cluster import executor
-        from emulator.studies.sweep import sweeping
-
         study = Sweep(
             options=by_name(model, acceptance, policy, options, seed=seed, ticks=ticks),
             model=model.name,
@@ -251,12 +240,20 @@ class Database:
                 "--keep stores the runs in one database, and each worker has its own. Leave out "
                 "--keep or --scheduler."
             )
+        return self._played(study, deliver, client)
+
+    def _played(
+        self, study: Sweep | Comparison, deliver: Callable[[Results], object] | None, client: Any
+    ) -> Results:
+        from emulator.studies.executors.dask_cluster import executor
+        from emulator.studies.sweep import studying
+
         connect = self._for_study()
-        with (
-            executor(connect, client) as execute,
-            sweeping(connect, self._graph, execute, study) as found,
-        ):
-            return delivered(study, found, deliver)
+        with executor(connect, client) as on, studying(connect, self._graph, on, study) as found:
+            results = as_results(study, found)
+            if deliver:
+                deliver(results)
+        return results
 
     def equilibrium(
         self,

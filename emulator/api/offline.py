@@ -141,6 +141,7 @@ def list_recommenders(*names: str | os.PathLike[str]) -> list[dict[str, Any]]:
     from emulator.recommenders import loading
 
     return [
-        {"name": each.name, "summary": each.summary, "params": each.defaults, **loading.texts(each)}
+        {"name": each.name, "summary": each.summary, "params": each.parameters.defaults}
+        | loading.texts(each)
         for each in map(loading.load, names or loading.built_in_names())
     ]

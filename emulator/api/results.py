@@ -1,6 +1,5 @@
 """A study's results: its JSON as a dict, which a notebook shows as a page."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from emulator import reports
@@ -44,9 +43,7 @@ class Results(dict[str, Any]):
         printer.text(self._document().text())
 
 
-def delivered(
-    study: Study, found: "StudyResults", deliver: Callable[[Results], object] | None
-) -> Results:
+def as_results(study: Study, found: "StudyResults") -> Results:
     from emulator.reports.commands import study_command
     from emulator.reports.words.verdict import verdict
     from emulator.studies.results import ComparisonResults
@@ -55,6 +52,4 @@ def delivered(
     results.command = study_command(study, found.seed)
     if isinstance(found, ComparisonResults):
         results |= {"taste": found.summary[0].settings["taste"], "verdict": str(verdict(found))}
-    if deliver:
-        deliver(results)
     return results

@@ -12,7 +12,7 @@ from emulator.graphs.working import WorkingGraph
 from emulator.models.network import Bools, Floats, Ints, nothing
 from emulator.models.randomness import RandomStreams
 from emulator.store.bolt.connection import Connect
-from emulator.user_code.program import Role
+from emulator.user_code.program import Parameters, Role
 
 RECOMMENDER = Role(
     "Recommender",
@@ -100,17 +100,7 @@ class Recommender(ABC):
 
     @property
     @abstractmethod
-    def parameters(self) -> frozenset[str]:
-        """The names that --param may set."""
-
-    @property
-    @abstractmethod
-    def defaults(self) -> dict[str, object]: ...
-
-    @property
-    def required(self) -> frozenset[str]:
-        """The parameters that have no default."""
-        return self.parameters.difference(self.defaults)
+    def parameters(self) -> Parameters: ...
 
     @property
     @abstractmethod

@@ -45,7 +45,7 @@ class ResolvedPolicy:
             named = changes.pop("recommender")
             recommender = loaded or loading.load(named)
         kept = self.params if recommender.name == self.recommender.name else {}
-        kept = {name: value for name, value in kept.items() if name in recommender.parameters}
+        kept = {name: value for name, value in kept.items() if name in recommender.parameters.names}
         changes["params"] = kept | changes.get("params", {})
         if changes.pop("sample", None):
             changes["top"] = None
@@ -64,13 +64,13 @@ class ResolvedPolicy:
             raise SettingError(
                 f"cross-quota {self.cross_quota} is more than top {self.top}. Change one of them."
             )
-        wanted = self.recommender.parameters
+        wanted = self.recommender.parameters.names
         for name in sorted(self.params.keys() - wanted):
             takes = f"It takes {listing(sorted(wanted))}." if wanted else "It takes none."
             raise SettingError(
                 f"Recommender {self.recommender.name} has no parameter {name!r}. {takes}"
             )
-        for name in sorted(self.recommender.required - self.params.keys()):
+        for name in sorted(self.recommender.parameters.required - self.params.keys()):
             raise self.recommender.refusal(self.recommender.lacking(name))
         if self.recommender.built_in:
             _check_built_in(self.params)
@@ -114,6 +114,8 @@ def _check_built_in(values: Mapping[str, object]) -> None:
 
 def narrowed(policy: Policy, recommender: Recommender, rivals: Sequence[Recommender]) -> Policy:
     """The policy for one of several recommenders, without the parameters meant for the others."""
-    theirs = {name for rival in rivals for name in rival.parameters} - recommender.parameters
+    theirs = {
+        name for rival in rivals for name in rival.parameters.names
+    } - recommender.parameters.names
     params = {name: value for name, value in (policy.params or {}).items() if name not in theirs}
     return replace(policy, params=params)

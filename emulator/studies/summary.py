@@ -6,15 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from emulator.models.measures.outcomes import OUTCOMES, Lead, SetGains
-from emulator.studies.grid import Cell
+from emulator.studies.grid import Cell, ComparisonCell
 from emulator.studies.results import (
     CellSummary,
     ComparedCell,
     ComparedGains,
     ComparedReplicate,
     ComparedSet,
+    ComparisonResults,
     Estimate,
     Replicate,
+    StudyResults,
     TestAndTruth,
 )
 from emulator.studies.statistics import estimate, mean_fields, paired
@@ -30,7 +32,18 @@ def against(values: Sequence[float | None], baseline: Sequence[float | None]) ->
     return Estimate(*estimate(values), difference.mean, interval, known)
 
 
-def summed_up(cell: Cell, own: Sequence[Replicate], baseline: Sequence[Replicate]) -> CellSummary:
+def of_sweep(cells: Sequence[Cell], runs: Sequence[Sequence[Replicate]]) -> StudyResults:
+    return StudyResults(
+        model=cells[0].settings.model.name,
+        seed=runs[0][0].seed,
+        replicates=len(runs[0]),
+        average_last=cells[0].average_last,
+        runs=[run for own in runs for run in own],
+        summary=[_summed_up(cell, runs[at], runs[cell.baseline]) for at, cell in enumerate(cells)],
+    )
+
+
+def _summed_up(cell: Cell, own: Sequence[Replicate], baseline: Sequence[Replicate]) -> CellSummary:
     measures = {
         name: against(*([run.figures.get(name) for run in runs] for runs in (own, baseline)))
         for name in own[0].figures
@@ -39,7 +52,21 @@ def summed_up(cell: Cell, own: Sequence[Replicate], baseline: Sequence[Replicate
     return CellSummary(options=cell.options, measures=measures, settings=settings, ticks=cell.ticks)
 
 
-def compared(cell: Cell, own: Compared, baseline: Compared, old: Compared | None) -> ComparedCell:
+def of_comparison(
+    cells: Sequence[ComparisonCell], runs: Sequence[Compared], by: str | None
+) -> ComparisonResults:
+    plain, graph = of_sweep(cells, runs), cells[0].graph.origin.graph if cells[0].graph else None
+    summary = [
+        _compared(each, own, runs[cell.baseline], None if cell.old is None else runs[cell.old])
+        for each, own, cell in zip(plain.summary, runs, cells, strict=True)
+    ]
+    shared = vars(replace(plain, summary=summary))
+    return ComparisonResults(**shared, rollout=cells[0].share, by_column=by, graph=graph)
+
+
+def _compared(
+    plain: CellSummary, own: Compared, baseline: Compared, old: Compared | None
+) -> ComparedCell:
     """`old` are the runs of the policy that a rollout of this one would replace."""
     both = own, baseline
     gains = ComparedGains(
@@ -48,7 +75,6 @@ def compared(cell: Cell, own: Compared, baseline: Compared, old: Compared | None
     )
     by = _gains_against(*([run.by or {} for run in runs] for runs in both))
     rollout = {name: _test_and_truth(own, old, name) for name in OUTCOMES} if old else None
-    plain = summed_up(cell, own, baseline)
     return ComparedCell(**vars(plain), gains=gains, by=by or None, rollout=rollout)
 
 

@@ -15,54 +15,29 @@ from emulator.studies import planning, summary
 from emulator.studies.grid import Cell, Executor, Grid, Job, fingerprint
 from emulator.studies.journal import Run, journal
 from emulator.studies.replicate import is_left_over
-from emulator.studies.results import ComparedReplicate, ComparisonResults, Replicate, StudyResults
+from emulator.studies.results import ComparedReplicate, Replicate, StudyResults
 
 
 @contextmanager
-def sweeping(
-    connect: Connect, read: planning.Read, execute: Executor, sweep: Sweep
+def studying(
+    connect: Connect, read: planning.Read, execute: Executor, study: Sweep | Comparison
 ) -> Iterator[StudyResults]:
     """Yields the results. What was saved of them is kept until the block has ended well."""
-    cells = planning.plan_sweep(read, sweep)
-    with _playing(connect, execute, sweep, cells, Replicate) as (seed, runs):
-        yield StudyResults(
-            model=sweep.model,
-            seed=seed,
-            replicates=len(runs[0]),
-            average_last=sweep.average_last,
-            runs=[run for own in runs for run in own],
-            summary=[summary.summed_up(c, runs[n], runs[c.baseline]) for n, c in enumerate(cells)],
-        )
-
-
-@contextmanager
-def comparing(
-    connect: Connect, read: planning.Read, execute: Executor, comparison: Comparison
-) -> Iterator[ComparisonResults]:
-    """As `sweeping`."""
-    cells = planning.plan_comparison(read, comparison)
-    with _playing(connect, execute, comparison, cells, ComparedReplicate) as (seed, runs):
-        yield ComparisonResults(
-            model=comparison.model,
-            seed=seed,
-            replicates=len(runs[0]),
-            average_last=1,
-            runs=[run for own in runs for run in own],
-            summary=[
-                summary.compared(c, own, runs[c.baseline], None if c.old is None else runs[c.old])
-                for c, own in zip(cells, runs, strict=True)
-            ],
-            rollout=comparison.rollout,
-            by_column=comparison.by,
-            graph=cells[0].graph.origin.graph if cells[0].graph else None,
-        )
+    if isinstance(study, Sweep):
+        cells = planning.plan_sweep(read, study)
+        with _playing(connect, execute, study, cells, Replicate) as runs:
+            yield summary.of_sweep(cells, runs)
+    else:
+        rivals = planning.plan_comparison(read, study)
+        with _playing(connect, execute, study, rivals, ComparedReplicate) as compared:
+            yield summary.of_comparison(rivals, compared, study.by)
 
 
 @contextmanager
 def _playing(
     connect: Connect, execute: Executor, study: Study, cells: Sequence[Cell], kind: type[Run]
-) -> Iterator[tuple[int, list[list[Run]]]]:
-    """Yields the first seed, and each cell's runs."""
+) -> Iterator[list[list[Run]]]:
+    """Yields each cell's runs."""
     _check_recommenders(connect, cells)
     cells = [replace(cell, utility=utility_for(connect, cell.settings)) for cell in cells]
     with journal(fingerprint(cells, study.replicates, study.seed), study.seed, kind) as saved:
@@ -82,7 +57,7 @@ def _playing(
                 advance(1)
 
             execute(grid, waiting, save)
-        yield saved.seed, [[saved.runs[job] for job in own] for own in jobs]
+        yield [[saved.runs[job] for job in own] for own in jobs]
 
 
 def _check_recommenders(connect: Connect, cells: Sequence[Cell]) -> None:

@@ -12,7 +12,7 @@ from typing import Any, ClassVar, Self
 from emulator.errors import WeaktiesError
 from emulator.user_code import trust
 from emulator.user_code.process import Runner, Script, in_child, in_process
-from emulator.user_code.program import Program, Role, keyword_parameters
+from emulator.user_code.program import Parameters, Program, Role, keyword_parameters
 
 _NO_DEFAULT = inspect.Parameter.empty
 
@@ -43,17 +43,11 @@ class UserCode(ABC):
     def runner(self, trusted: bool) -> Runner: ...
 
     @property
-    def parameters(self) -> frozenset[str]:
-        return frozenset(self._keywords)
-
-    @property
-    def required(self) -> frozenset[str]:
-        return frozenset(name for name, default in self._keywords.items() if default is _NO_DEFAULT)
-
-    @property
-    def defaults(self) -> dict[str, object]:
-        """Those that JSON can show."""
-        return {name: default for name, default in self._keywords.items() if _is_plain(default)}
+    def parameters(self) -> Parameters:
+        keywords = self._keywords
+        required = frozenset(name for name, default in keywords.items() if default is _NO_DEFAULT)
+        defaults = {name: default for name, default in keywords.items() if _is_plain(default)}
+        return Parameters(frozenset(keywords), required, defaults)
 
 
 def _is_plain(value: Any) -> bool:

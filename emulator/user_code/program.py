@@ -41,6 +41,15 @@ class Role:
 
 
 @dataclass(frozen=True)
+class Parameters:
+    names: frozenset[str]
+    """Those that --param may set."""
+    required: frozenset[str]
+    defaults: dict[str, object]
+    """Those that JSON can show."""
+
+
+@dataclass(frozen=True)
 class Program:
     role: Role
     name: str

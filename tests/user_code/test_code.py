@@ -32,7 +32,7 @@ def test_a_file_runs_in_another_process_and_a_function_in_this(club, tmp_path):
         (CodeFile(COUNTER, "a.py", TEXT, str(tmp_path / "a.py")), False),
         (CodeFunction.of(COUNTER, count), True),
     ):
-        assert code.defaults == {"times": 2}
+        assert code.parameters.defaults == {"times": 2}
         total, process = code.runner(False)(partial(counted, times=3), club, 60)
         assert (total, process == os.getpid()) == (102, is_here)
 

@@ -20,6 +20,7 @@ from emulator.store import scoring
 from emulator.store.bolt.connection import Connect
 from emulator.store.bolt.failures import OutOfHeap, QueryFailed
 from emulator.store.stored_graph import StoredGraph
+from emulator.user_code.program import Parameters
 
 _harmless: set[tuple[str, bool]] = set()
 """Texts that have passed, and whether on trust. It spares planning one for each run of a study."""
@@ -44,17 +45,10 @@ class CypherRecommender(Recommender):
         return self.name in query_names("recommenders")
 
     @property
-    def parameters(self) -> frozenset[str]:
+    def parameters(self) -> Parameters:
         ours = OUR_PARAMETERS | DEGREES.keys() if self.built_in else OUR_PARAMETERS
-        return self.file.parameters - ours
-
-    @property
-    def required(self) -> frozenset[str]:
-        return super().required.difference(DEGREES)
-
-    @property
-    def defaults(self) -> dict[str, object]:
-        return self.file.defaults
+        names = self.file.parameters - ours
+        return Parameters(names, names.difference(self.file.defaults, DEGREES), self.file.defaults)
 
     @property
     def summary(self) -> str:

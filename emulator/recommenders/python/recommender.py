@@ -10,6 +10,7 @@ from emulator.options.policy import is_ours
 from emulator.recommenders.base import Recommender, Scorer
 from emulator.recommenders.python.scoring import PythonScorer
 from emulator.user_code.code import CodeFile, UserCode
+from emulator.user_code.program import Parameters
 
 BUILT_IN = {"embedding": "embedding", "who-to-follow": "who_to_follow"}
 _USERS_IN_A_CHECK = 3
@@ -38,16 +39,8 @@ class PythonRecommender(Recommender):
         return self.code.is_all_in_text
 
     @property
-    def parameters(self) -> frozenset[str]:
+    def parameters(self) -> Parameters:
         return self.code.parameters
-
-    @property
-    def required(self) -> frozenset[str]:
-        return self.code.required
-
-    @property
-    def defaults(self) -> dict[str, object]:
-        return self.code.defaults
 
     @property
     def built_in(self) -> bool:

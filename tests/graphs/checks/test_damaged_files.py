@@ -150,7 +150,7 @@ def test_a_recommender(folder, name, damage):
     path.write_bytes(damaged(loading.load(name).text.encode(), damage))
     with ending():
         recommender = loading.load(path)
-        assert recommender.required <= recommender.parameters
+        assert recommender.parameters.required <= recommender.parameters.names
 
 
 @FUZZING
