@@ -6,7 +6,7 @@ from benchmarks.bench import Bench, agree, lone_row, own_server, row, side_by_si
 from benchmarks.commands import weakties
 from benchmarks.real_graph import ranker
 from emulator import Game, limits
-from emulator.models.network import unpack
+from emulator.models.arrays import unpack
 
 MICRO = 1e6
 

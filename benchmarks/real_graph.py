@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks.bench import Bench, agree, lone_row, row, side_by_side, stepper, timed
 from emulator import Platform, Policy, Run, read_graph
-from emulator.models.network import unpack
+from emulator.models.arrays import unpack
 from emulator.models.randomness import RandomStreams
 from emulator.recommenders.loading import built_in_names
 from emulator.recommenders.offers import OfferMaker

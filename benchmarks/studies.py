@@ -15,8 +15,8 @@ from benchmarks.real_graph import read_musae
 from emulator import Platform, Policy, read_graph
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import MemoryGraph
+from emulator.models.arrays import unpack
 from emulator.models.attachment import grow
-from emulator.models.network import unpack
 from emulator.models.randomness import RandomStreams
 from emulator.runs.settings import Settings
 

@@ -16,18 +16,8 @@ from emulator.graphs.labelled import OUR_PROPERTIES, LabelledGraph
 from emulator.graphs.origin import Origin
 from emulator.graphs.raw import Positions, RawGraph
 from emulator.graphs.tables.values import as_text, as_vectors, clean, typed, undefused
-from emulator.models.network import (
-    NO_GROUP,
-    Bools,
-    Floats,
-    Ints,
-    Network,
-    among,
-    distinct,
-    flipped,
-    pack,
-    unpack,
-)
+from emulator.models.arrays import Bools, Floats, Ints, among, distinct, flipped, pack, unpack
+from emulator.models.network import NO_GROUP, Network
 from emulator.options.reading import ReadOptions
 from emulator.progress import log
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from emulator import limits
 from emulator.errors import WeaktiesError, plural
-from emulator.models.network import Ints, distinct, flipped, pack, sparse_matrix, unpack
+from emulator.models.arrays import Ints, distinct, flipped, pack, sparse_matrix, unpack
 from emulator.progress import log, task
 
 _MOST_FOLLOWS_FOR_LOUVAIN = 2_000_000

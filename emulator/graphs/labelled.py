@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from emulator.graphs.origin import Origin
+from emulator.models.arrays import Floats, Ints, among, nothing, union, unpack
 from emulator.models.measures.structure import is_mutual
-from emulator.models.network import Change, Floats, Ints, Network, among, nothing, union, unpack
+from emulator.models.network import Change, Network
 
 OUR_PROPERTIES = frozenset({"run", "id", "group", "index"})
 DATE = "date"

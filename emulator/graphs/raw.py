@@ -13,7 +13,7 @@ from emulator.errors import WeaktiesError, listing
 from emulator.graphs.tables.dates import DateColumn
 from emulator.graphs.tables.values import folded
 from emulator.graphs.text import fault
-from emulator.models.network import Bools
+from emulator.models.arrays import Bools
 from emulator.progress import log
 
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from emulator.graphs.labelled import LabelledGraph
+from emulator.models.arrays import Floats, Ints, among, union
 from emulator.models.measures.counts import Counts, brokerage, counted
-from emulator.models.network import Change, Floats, Ints, Network, among, union
+from emulator.models.network import Change, Network
 
 _MOST_WAITING_TICKS = 64
 

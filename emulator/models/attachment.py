@@ -8,8 +8,9 @@ import numpy as np
 
 from emulator import limits
 from emulator.errors import SettingError
+from emulator.models.arrays import Floats, Ints, pack, unpack
 from emulator.models.game.dynamics import GROUPS
-from emulator.models.network import Floats, Ints, Network, pack, unpack
+from emulator.models.network import Network
 from emulator.models.randomness import RandomStreams
 
 _COHORT_SHARE = 0.02

@@ -7,8 +7,9 @@ from typing import ClassVar, TypedDict
 
 import numpy as np
 
+from emulator.models.arrays import Floats, Ints
 from emulator.models.measures.tick_record import Measured
-from emulator.models.network import Change, Floats, Ints, Network
+from emulator.models.network import Change, Network
 from emulator.models.randomness import RandomStreams
 
 

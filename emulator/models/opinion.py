@@ -5,10 +5,11 @@ from typing import ClassVar
 
 import numpy as np
 
+from emulator.models.arrays import Floats, Ints, nothing, pack, unpack
 from emulator.models.base import Dynamics, State, Turn
 from emulator.models.game.dynamics import GROUPS
 from emulator.models.measures.tick_record import Measured
-from emulator.models.network import Change, Floats, Ints, Network, nothing, pack, unpack
+from emulator.models.network import Change, Network
 from emulator.models.randomness import RandomStreams
 from emulator.options.models import Opinion
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.models.network import Ints
+from emulator.models.arrays import Ints
 
 PRIME = 2**31 - 1
 """The modulus of hashes in Cypher: the square of anything below it fits a 64-bit integer."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from emulator.errors import WeaktiesError
 from emulator.graphs.working import WorkingGraph
-from emulator.models.network import Bools, Floats, Ints, nothing
+from emulator.models.arrays import Bools, Floats, Ints, nothing
 from emulator.models.randomness import RandomStreams
 from emulator.store.bolt.connection import Connect
 from emulator.user_code.program import Parameters, Role

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from emulator.models.network import Bools, Ints, nothing, pack, unpack
+from emulator.models.arrays import Bools, Ints, nothing, pack, unpack
 
 
 @dataclass(frozen=True)

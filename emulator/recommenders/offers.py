@@ -3,8 +3,9 @@
 import numpy as np
 
 from emulator.graphs.working import WorkingGraph
+from emulator.models.arrays import Bools, Ints, nothing, unpack
 from emulator.models.measures.tick_record import TickRecord
-from emulator.models.network import Bools, Ints, Network, nothing, unpack
+from emulator.models.network import Network
 from emulator.models.randomness import RandomStreams
 from emulator.progress import log
 from emulator.recommenders.base import Request, Scored

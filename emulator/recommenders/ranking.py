@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from emulator.models.network import Floats, Ints, unpack
+from emulator.models.arrays import Floats, Ints, unpack
 from emulator.models.randomness import PRIME
 from emulator.recommenders.base import Scored
 

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from emulator.graphs.working import WorkingGraph
+from emulator.models.arrays import Bools, Ints, unpack
 from emulator.models.measures.tick_record import TickRecord
-from emulator.models.network import Bools, Ints, Network, unpack
+from emulator.models.network import Network
 from emulator.models.randomness import RandomStreams
 from emulator.recommenders.base import Recommender, Scored
 from emulator.recommenders.declined import Declined

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from emulator.models.network import Ints, Network, among, first_of_each, rank_among_equals, unpack
+from emulator.models.arrays import Ints, among, first_of_each, rank_among_equals, unpack
+from emulator.models.network import Network
 from emulator.recommenders.base import Scored
 from emulator.recommenders.ranking import best_first, rounded
 from emulator.recommenders.resolved_policy import ResolvedPolicy

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.models.network import Floats, Ints, Network, among, pack, rank_among_equals, unpack
+from emulator.models.arrays import Floats, Ints, among, pack, rank_among_equals, unpack
+from emulator.models.network import Network
 from emulator.recommenders.base import Scored
 from emulator.recommenders.ranking import best_first, rounded, salted_order, tie_salts
 

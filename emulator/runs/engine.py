@@ -8,10 +8,11 @@ from emulator import limits
 from emulator.errors import WeaktiesError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import WorkingGraph
+from emulator.models.arrays import Bools, Ints, among, nothing, union, unpack
 from emulator.models.base import State, Turn
 from emulator.models.measures.counts import gini
 from emulator.models.measures.tick_record import Measured, TickRecord
-from emulator.models.network import Bools, Change, Ints, Network, among, nothing, union, unpack
+from emulator.models.network import Change, Network
 from emulator.models.randomness import RandomStreams
 from emulator.recommenders.base import Scored
 from emulator.recommenders.declined import Declined

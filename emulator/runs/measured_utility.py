@@ -8,11 +8,12 @@ import numpy as np
 
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import WorkingGraph
+from emulator.models.arrays import Floats, unpack
 from emulator.models.base import State
 from emulator.models.game import utility
 from emulator.models.game.dynamics import GROUPS, block_model, redrawn
 from emulator.models.game.surfaces import Fit, Samples, fit, spread_strategies
-from emulator.models.network import Floats, Network, unpack
+from emulator.models.network import Network
 from emulator.models.randomness import RandomStreams
 from emulator.options.catalogue import bearing_on_results
 from emulator.options.models import Game

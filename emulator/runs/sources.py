@@ -11,7 +11,7 @@ from emulator.errors import SettingError
 from emulator.graphs.labelled import SIMULATED, LabelledGraph
 from emulator.graphs.raw import RawGraph
 from emulator.graphs.reading import finished, read
-from emulator.models.network import among, pack, unpack
+from emulator.models.arrays import among, pack, unpack
 from emulator.options.reading import ReadOptions, is_in_database
 from emulator.progress import log, task
 from emulator.runs import viewing

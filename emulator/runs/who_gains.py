@@ -8,9 +8,9 @@ import numpy as np
 
 from emulator.errors import SettingError
 from emulator.graphs import partitions
+from emulator.models.arrays import Ints
 from emulator.models.measures.counts import ratio
 from emulator.models.measures.outcomes import OUTCOMES, Gains, Outcomes, breakdown, by_popularity
-from emulator.models.network import Ints
 from emulator.runs.report import Report
 from emulator.store import catalogue
 from emulator.store.catalogue import Header

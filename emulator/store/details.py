@@ -9,7 +9,8 @@ import numpy as np
 
 from emulator.colours import COLOURS
 from emulator.graphs.labelled import DATE, OUR_PROPERTIES, LabelledGraph
-from emulator.models.network import Floats, Ints, Network, among, distinct, pack
+from emulator.models.arrays import Floats, Ints, among, distinct, pack
+from emulator.models.network import Network
 from emulator.progress import task
 from emulator.queries import query
 from emulator.store.bolt.connection import Transaction

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from emulator.graphs.labelled import LabelledGraph
-from emulator.models.network import Ints, among, nothing
+from emulator.models.arrays import Ints, among, nothing
 from emulator.progress import task
 from emulator.store.bolt.connection import Connection, Transaction
 from emulator.store.rows import USERS_A_BATCH, adjacency_rows, deletions, user_batches

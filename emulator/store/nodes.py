@@ -7,7 +7,7 @@ after a deletion, so they are never stored, and each tick's count checks them.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emulator.models.network import Ints
+from emulator.models.arrays import Ints
 
 STRANGER = -1
 

@@ -10,7 +10,8 @@ import numpy as np
 from emulator import limits
 from emulator.colours import COLOURS, colour_labels
 from emulator.errors import WeaktiesError, listing
-from emulator.models.network import NO_GROUP, Ints, Network, distinct, pack, unpack
+from emulator.models.arrays import Ints, distinct, pack, unpack
+from emulator.models.network import NO_GROUP, Network
 from emulator.progress import log, task
 from emulator.queries import query
 from emulator.store.bolt.connection import Transaction

@@ -6,7 +6,7 @@ from typing import Any
 
 from emulator.colours import colour_labels
 from emulator.graphs.labelled import LabelledGraph
-from emulator.models.network import Ints, first_of_each, unpack
+from emulator.models.arrays import Ints, first_of_each, unpack
 
 USERS_A_BATCH = 20_000
 

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from emulator import limits
-from emulator.models.network import Floats, Ints, pack
+from emulator.models.arrays import Floats, Ints, pack
 from emulator.queries import query
 from emulator.store.bolt.connection import Transaction
 from emulator.store.bolt.deadline import OutOfTime, run_jobs

@@ -5,7 +5,8 @@ import zlib
 
 import numpy as np
 
-from emulator.models.network import Ints, Network, pack, unpack
+from emulator.models.arrays import Ints, pack, unpack
+from emulator.models.network import Network
 from emulator.store.bolt.connection import Transaction
 
 

@@ -9,19 +9,9 @@ from emulator.colours import colour_labels
 from emulator.errors import WeaktiesError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import WorkingGraph
+from emulator.models.arrays import Bools, Ints, among, nothing, union, unpack
 from emulator.models.measures.counts import Counts
-from emulator.models.network import (
-    NO_GROUP,
-    Bools,
-    Change,
-    Ints,
-    Network,
-    Newcomers,
-    among,
-    nothing,
-    union,
-    unpack,
-)
+from emulator.models.network import NO_GROUP, Change, Network, Newcomers
 from emulator.queries import query
 from emulator.store.bolt.connection import Row, Transaction
 from emulator.store.details import read_details

@@ -11,8 +11,8 @@ from emulator import limits
 from emulator.errors import SettingError, WeaktiesError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.tables.dates import split_point
+from emulator.models.arrays import Ints, among, distinct, flipped, unpack
 from emulator.models.measures.counts import gini, ratio
-from emulator.models.network import Ints, among, distinct, flipped, unpack
 from emulator.models.randomness import RandomStreams, sample
 from emulator.models.taste.fitting import before_and_after
 from emulator.options.catalogue import SEED

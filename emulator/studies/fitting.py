@@ -10,7 +10,7 @@ import numpy as np
 from emulator.graphs.formats.offer_log import read_offer_log
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.tables.dates import split_point
-from emulator.models.network import Floats
+from emulator.models.arrays import Floats
 from emulator.models.taste.appeal import Taste
 from emulator.models.taste.fitting import before_and_after, fit_taste, linked
 from emulator.models.taste.validation import LoggedOffers, backtest, fit_answers

@@ -7,6 +7,7 @@ import numpy as np
 
 from emulator.errors import WeaktiesError
 from emulator.graphs.partitions import by_group
+from emulator.models.arrays import Bools, Ints, nothing, unpack
 from emulator.models.measures.catalogue import AT_END, OVER_A_RUN, SCALARS, TRACED, computed
 from emulator.models.measures.outcomes import (
     OUTCOMES,
@@ -17,7 +18,7 @@ from emulator.models.measures.outcomes import (
     by_popularity,
 )
 from emulator.models.measures.tick_record import TickRecord
-from emulator.models.network import Bools, Ints, Network, nothing, unpack
+from emulator.models.network import Network
 from emulator.recommenders.rollout import Rollout
 from emulator.runs import creation, engine, viewing
 from emulator.runs.settings import Settings

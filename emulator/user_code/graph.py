@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from emulator.graphs.working import WorkingGraph
-from emulator.models.network import Bools, Floats, Ints, Network, among, sparse_matrix
+from emulator.models.arrays import Bools, Floats, Ints, among, sparse_matrix
+from emulator.models.network import Network
 
 Fetch = Callable[[str], Any]
 """Gives "ids", "properties" or "times", which cost too much to hand over unasked."""

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from emulator.models.arrays import unpack
 from emulator.models.attachment import grow
-from emulator.models.network import unpack
 from tests.support.graphs import measures_of
 
 

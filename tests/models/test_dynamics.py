@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from emulator import Game, Opinion, Platform
+from emulator.models.arrays import among, nothing, pack, unpack
 from emulator.models.base import Turn
 from emulator.models.dynamics import dynamics_of
 from emulator.models.game import theory
-from emulator.models.network import among, nothing, pack, unpack
 from emulator.models.randomness import RandomStreams
 from tests.support import oracles
 from tests.support.graphs import dense, measures_of, network_of

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from emulator import Policy, SettingError, WeaktiesError
-from emulator.models.network import pack
+from emulator.models.arrays import pack
 from emulator.queries import query_names
 from emulator.recommenders.cypher.file import CypherFile
 from emulator.recommenders.loading import built_in_names, load

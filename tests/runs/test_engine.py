@@ -5,7 +5,7 @@ import pytest
 
 from emulator import Game, Opinion, Platform, Policy, connect, read_graph
 from emulator.graphs.working import MemoryGraph
-from emulator.models.network import pack
+from emulator.models.arrays import pack
 from emulator.recommenders.base import Scored, Scorer
 from emulator.recommenders.cypher.recommender import CypherRecommender
 from emulator.records import to_json

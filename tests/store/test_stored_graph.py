@@ -7,7 +7,8 @@ import pytest
 
 from emulator import Platform, Policy, read_graph
 from emulator.graphs.working import MemoryGraph
-from emulator.models.network import NO_GROUP, Change, Newcomers, pack
+from emulator.models.arrays import pack
+from emulator.models.network import NO_GROUP, Change, Newcomers
 from emulator.models.platform.dynamics import PlatformDynamics
 from emulator.records import to_json
 from emulator.runs import engine

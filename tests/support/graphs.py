@@ -1,9 +1,10 @@
 import numpy as np
 
 from emulator.graphs.formats.networkx_graphs import to_networkx
+from emulator.models.arrays import pack, unpack
 from emulator.models.measures.counts import counted
 from emulator.models.measures.tick_record import Measured
-from emulator.models.network import Network, pack, unpack
+from emulator.models.network import Network
 from emulator.records import to_json
 
 

@@ -12,7 +12,7 @@ from emulator.graphs.formats import excel
 from emulator.graphs.tables.delimited import Table, delimited
 from emulator.graphs.tables.values import clean, folded, undefused
 from emulator.graphs.text import InputFile, fault
-from emulator.models.network import Bools, Ints, pack
+from emulator.models.arrays import Bools, Ints, pack
 from emulator.progress import log
 
 _COLUMNS = (("user", "userid"), ("candidate", "candidateid", "target"), ("accepted",))

@@ -12,7 +12,7 @@ import numpy as np
 from emulator.errors import SettingError, WeaktiesError, listing, plural
 from emulator.graphs.tables.values import MISSING_WORDS, folded
 from emulator.graphs.text import fault
-from emulator.models.network import Floats
+from emulator.models.arrays import Floats
 from emulator.options.reading import ReadOptions
 from emulator.progress import log
 

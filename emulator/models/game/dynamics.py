@@ -7,21 +7,11 @@ from typing import ClassVar
 import numpy as np
 
 from emulator import limits
+from emulator.models.arrays import Bools, Floats, Ints, among, nothing, pack, union, unpack
 from emulator.models.base import Dynamics, State, Turn, cross_pairs
 from emulator.models.game import theory, utility
 from emulator.models.measures.tick_record import Measured
-from emulator.models.network import (
-    Bools,
-    Change,
-    Floats,
-    Ints,
-    Network,
-    among,
-    nothing,
-    pack,
-    union,
-    unpack,
-)
+from emulator.models.network import Change, Network
 from emulator.models.randomness import RandomStreams
 from emulator.options.models import Game
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from emulator.models.arrays import Floats
 from emulator.models.game import utility
-from emulator.models.network import Floats
 
 _DEGREES = range(2, 7)
 _TOLERABLE_MISFIT = 0.01

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import ArrayLike
 
-from emulator.models.network import Floats
+from emulator.models.arrays import Floats
 
 _STRATEGIES = np.linspace(0, 1, 1001)[1:]
 _SAME_POINT = 0.02

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from emulator.models.network import NO_GROUP, Floats, Ints, Network, distinct, pack, unpack
+from emulator.models.arrays import Floats, Ints, distinct, pack, unpack
+from emulator.models.network import NO_GROUP, Network
 
 
 def controversy(network: Network) -> float | None:

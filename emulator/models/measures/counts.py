@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from emulator.models.network import NO_GROUP, Bools, Ints, Network, sparse_matrix, unpack
+from emulator.models.arrays import Bools, Ints, sparse_matrix, unpack
+from emulator.models.network import NO_GROUP, Network
 
 
 @dataclass(frozen=True)

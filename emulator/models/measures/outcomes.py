@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from emulator.models.arrays import Bools, Floats, Ints, among, unpack
 from emulator.models.measures.counts import ratio
-from emulator.models.network import Bools, Floats, Ints, Network, among, unpack
+from emulator.models.network import Network
 
 OUTCOMES = ("follows_made", "cross_follows_made", "followers_gained")
 """Each counts the follows that stand now and did not at the start."""

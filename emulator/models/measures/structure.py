@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from emulator.models.arrays import among, blocks, pack, sparse_matrix, unpack
 from emulator.models.measures.counts import ratio
-from emulator.models.network import Network, among, blocks, pack, sparse_matrix, unpack
+from emulator.models.network import Network
 
 _LARGEST_DENSE = 4_096
 _PATHS_AT_ONCE = 4_000_000

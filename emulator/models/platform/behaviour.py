@@ -6,8 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from emulator.models.arrays import Floats, Ints
 from emulator.models.base import State, Turn
-from emulator.models.network import Floats, Ints, Network
+from emulator.models.network import Network
 from emulator.options.models import Platform
 
 

@@ -5,18 +5,10 @@ from typing import ClassVar
 import numpy as np
 
 from emulator.errors import WeaktiesError
+from emulator.models.arrays import Floats, Ints, nothing, rank_among_equals, union, unpack
 from emulator.models.base import Dynamics, State, Turn, cross_pairs
 from emulator.models.measures.tick_record import Measured
-from emulator.models.network import (
-    Change,
-    Floats,
-    Ints,
-    Network,
-    nothing,
-    rank_among_equals,
-    union,
-    unpack,
-)
+from emulator.models.network import Change, Network
 from emulator.models.platform.behaviour import Behaviour
 from emulator.models.platform.fitted import Fitted
 from emulator.models.platform.observed import Observed, Strategic

@@ -4,8 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
+from emulator.models.arrays import Floats, Ints, among, nothing, pack, unpack
 from emulator.models.base import Turn
-from emulator.models.network import NO_GROUP, Floats, Ints, Network, among, nothing, pack, unpack
+from emulator.models.network import NO_GROUP, Network
 from emulator.models.platform.behaviour import Behaviour
 from emulator.models.taste.appeal import Taste
 from emulator.models.taste.paths import Neighbours, neighbourhoods

@@ -5,19 +5,10 @@ from typing import ClassVar
 import numpy as np
 
 from emulator.errors import listing, plural
+from emulator.models.arrays import Bools, Floats, Ints, among, nothing, pack, unpack
 from emulator.models.base import State, Turn
 from emulator.models.game import theory
-from emulator.models.network import (
-    NO_GROUP,
-    Bools,
-    Floats,
-    Ints,
-    Network,
-    among,
-    nothing,
-    pack,
-    unpack,
-)
+from emulator.models.network import NO_GROUP, Network
 from emulator.models.platform.behaviour import Behaviour
 
 _DRAWS_BEFORE_LISTING = 30

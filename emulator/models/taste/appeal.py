@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from emulator.models.network import Floats, Ints, Network
+from emulator.models.arrays import Floats, Ints
+from emulator.models.network import Network
 from emulator.models.taste.terms import TERMS, Term, term_values
 
 

@@ -9,17 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from emulator.models.network import (
-    NO_GROUP,
-    Bools,
-    Floats,
-    Ints,
-    Network,
-    distinct,
-    first_of_each,
-    pack,
-    unpack,
-)
+from emulator.models.arrays import Bools, Floats, Ints, distinct, first_of_each, pack, unpack
+from emulator.models.network import NO_GROUP, Network
 from emulator.models.taste.paths import Neighbours, neighbourhoods
 from emulator.models.taste.terms import TERMS, Term
 

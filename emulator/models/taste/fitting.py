@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from emulator.errors import WeaktiesError, plural
+from emulator.models.arrays import Bools, Floats, Ints, unpack
 from emulator.models.measures.structure import is_mutual
-from emulator.models.network import Bools, Change, Floats, Ints, Network, unpack
+from emulator.models.network import Change, Network
 from emulator.models.randomness import RandomStreams, sample
 from emulator.models.taste.appeal import Taste
 from emulator.models.taste.choices import Choices, choices

@@ -5,17 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.models.network import (
-    Bools,
-    Ints,
-    Network,
-    among,
-    blocks,
-    flipped,
-    pack,
-    sparse_matrix,
-    unpack,
-)
+from emulator.models.arrays import Bools, Ints, among, blocks, flipped, pack, sparse_matrix, unpack
+from emulator.models.network import Network
 
 _WORK_AT_ONCE = 1_000_000
 # A neighbour's count of paths and its two marks share one number, so that sparse sums keep all.

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.models.network import Bools, Floats, Ints, Network, among, unpack
+from emulator.models.arrays import Bools, Floats, Ints, among, unpack
+from emulator.models.network import Network
 from emulator.models.taste.paths import paths_between
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from emulator.errors import WeaktiesError, plural
-from emulator.models.network import Bools, Floats, Ints, Network, unpack
+from emulator.models.arrays import Bools, Floats, Ints, unpack
+from emulator.models.network import Network
 from emulator.models.platform.observed import inside_shares
 from emulator.models.randomness import RandomStreams, sample
 from emulator.models.taste.appeal import Taste

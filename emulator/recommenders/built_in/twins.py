@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from emulator.models.network import NO_GROUP, Floats, Ints, spans
+from emulator.models.arrays import Floats, Ints, spans
+from emulator.models.network import NO_GROUP
 from emulator.models.randomness import PRIME
 from emulator.user_code.graph import Graph
 

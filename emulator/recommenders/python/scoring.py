@@ -11,7 +11,8 @@ import numpy as np
 
 from emulator import limits
 from emulator.graphs.working import WorkingGraph
-from emulator.models.network import Ints, Network
+from emulator.models.arrays import Ints
+from emulator.models.network import Network
 from emulator.recommenders.base import RECOMMENDER, Request, Scored, Scorer
 from emulator.recommenders.top_candidates import Rows, all_candidates, top_candidates
 from emulator.user_code.graph import Fetch, Graph

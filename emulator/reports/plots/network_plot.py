@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from emulator.colours import NO_COLOUR, RECOMMENDED, group_colours
-from emulator.models.network import NO_GROUP, Floats, Ints, Network, among, pack, unpack
+from emulator.models.arrays import Floats, Ints, among, pack, unpack
+from emulator.models.network import NO_GROUP, Network
 from emulator.reports.plots.canvas import MARKERS, group_label, legend_below
 
 _MOST_USERS = 300

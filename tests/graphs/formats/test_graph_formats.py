@@ -10,7 +10,8 @@ from emulator import WeaktiesError, read_graph
 from emulator.graphs.labelled import OUR_PROPERTIES, LabelledGraph
 from emulator.graphs.tables.values import clean
 from emulator.graphs.writing import write as write_graph
-from emulator.models.network import Network, distinct, pack
+from emulator.models.arrays import distinct, pack
+from emulator.models.network import Network
 from tests.support.graphs import contents, follows_of, groups_of
 
 WRITERS = {

@@ -3,9 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from emulator.models.arrays import distinct, pack
 from emulator.models.measures.catalogue import AT_END, computed
 from emulator.models.measures.controversy import controversy
-from emulator.models.network import Network, distinct, pack
+from emulator.models.network import Network
 from tests.support import oracles
 from tests.support.graphs import measures_of, network_of
 from tests.support.shared import needs_graphs, real_graph

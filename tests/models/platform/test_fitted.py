@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from emulator import Platform
+from emulator.models.arrays import nothing, pack, unpack
 from emulator.models.base import Turn
 from emulator.models.dynamics import dynamics_of
-from emulator.models.network import nothing, pack, unpack
 from emulator.models.platform import fitted
 from emulator.models.randomness import RandomStreams
 from emulator.models.taste.terms import TERMS

@@ -12,9 +12,9 @@ from scipy import sparse
 from emulator import Platform, Policy, WeaktiesError, connect, read_graph
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import MemoryGraph
+from emulator.models.arrays import nothing, pack, unpack
 from emulator.models.attachment import grow
 from emulator.models.measures.counts import brokerage
-from emulator.models.network import nothing, pack, unpack
 from emulator.models.randomness import RandomStreams
 from emulator.recommenders.base import Scored
 from emulator.recommenders.python import scoring as python_scoring
