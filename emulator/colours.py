@@ -58,10 +58,6 @@ def browser_style() -> dict[str, dict[str, str]]:
     style["node.Treated"] = {"color": NO_COLOUR, "border-color": "#000000", "border-width": "7px"}
     for label, colour in COLOURS.items():
         ink = "#ffffff" if label in ("Red", "Blue", "Purple") else "#1a1a1a"
-        style[f"node.{label}"] = {
-            "caption": "{id}",
-            "color": colour,
-            "text-color-internal": ink,
-        }
+        style[f"node.{label}"] = {"caption": "{id}", "color": colour, "text-color-internal": ink}
     # Every arrow is a follow, so a caption on each would only hide the graph.
     return style | {"relationship.FOLLOWS": {"caption": " ", "color": "#a5abb6"}}

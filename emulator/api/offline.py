@@ -82,11 +82,7 @@ def read_graph(
 
 
 def fit(
-    graph: Any,
-    *,
-    split: Any = None,
-    offers: str | os.PathLike[str] | None = None,
-    seed: int = 0,
+    graph: Any, *, split: Any = None, offers: str | os.PathLike[str] | None = None, seed: int = 0
 ) -> dict[str, Any]:
     """Learn a taste, as `weakties fit --format json` prints it. `Platform` takes it as `taste`.
 

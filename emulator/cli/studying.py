@@ -1,5 +1,6 @@
 """What sweep and compare share."""
 
+from dataclasses import fields
 from typing import Any
 
 import click
@@ -26,7 +27,14 @@ GRID = flags.together(
 )
 
 
-def varied(model: str, assignments: tuple[tuple[str, str], ...]) -> dict[str, list[Any]]:
+def arguments(kind: type[Study], model: str, flagged: dict[str, Any]) -> dict[str, Any]:
+    """For the API. A flag sets the study's field of its name, or else an option of each run."""
+    own = {each.name: flagged.pop(each.name) for each in fields(kind) if each.name in flagged}
+    client = flagged.pop("scheduler")
+    return own | {"vary": _varied(model, own["vary"]), "client": client, "options": flagged}
+
+
+def _varied(model: str, assignments: tuple[tuple[str, str], ...]) -> dict[str, list[Any]]:
     """Each value is read as its option would read it."""
     context = click.get_current_context()
     by_flag = {flag.lstrip("-"): param for param in context.command.params for flag in param.opts}

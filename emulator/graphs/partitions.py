@@ -27,10 +27,7 @@ def names_the_groups(column: str, origin: Origin) -> bool:
 
 
 def by_column(
-    column: str,
-    network: Network,
-    origin: Origin,
-    properties: Callable[[], Mapping[str, list[Any]]],
+    column: str, network: Network, origin: Origin, properties: Callable[[], Mapping[str, list[Any]]]
 ) -> Partition:
     if names_the_groups(column, origin):
         return by_group(network)

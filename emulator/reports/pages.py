@@ -126,10 +126,7 @@ def runs_chapter(views: Sequence[View], title: str | None = None) -> Chapter:
         [
             *sections.of_runs(reports),
             Section("Measures", run_tables.graph_measures(reports)),
-            Section(
-                "Settings",
-                _settings_table({r.name: r.source | r.settings for r in reports}),
-            ),
+            Section("Settings", _settings_table({r.name: r.source | r.settings for r in reports})),
         ],
         {
             "To reproduce": commands,

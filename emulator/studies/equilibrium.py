@@ -12,13 +12,8 @@ from emulator.models.randomness import RandomStreams
 from emulator.options.models import Game
 from emulator.progress import log
 from emulator.recommenders.offers import OfferMaker
-from emulator.runs.measured_utility import (
-    draw_terms,
-    equilibrium_warnings,
-    fit_utility,
-    measured_sizes,
-    warn_of_fatigue,
-)
+from emulator.runs import measured_utility
+from emulator.runs.measured_utility import draw_terms, fit_utility
 from emulator.runs.settings import Settings
 from emulator.store.bolt.connection import Connect
 
@@ -55,14 +50,14 @@ def find_equilibrium(connect: Connect, settings: Settings) -> Equilibrium:
     policy, seed = settings.policy, settings.seed
     acceptance: float = settings.acceptance.first_memory()["acceptance"]
     OfferMaker(policy, in_study=True).check_alone(connect)
-    warn_of_fatigue(policy)
-    sizes = measured_sizes(settings.model.sizes)
+    measured_utility.warn_of_fatigue(policy)
+    sizes = measured_utility.measured_sizes(settings.model.sizes)
     fitted, graphs = fit_utility(connect, policy, sizes, seed)
     red, blue = fitted.red.matrix(), fitted.blue.matrix()
     strategy = fitted.solve(acceptance)
     interval = fitted.interval(acceptance, RandomStreams(seed, 0)("interval")).round(3)
     found = utility.equilibria(red, blue, acceptance)
-    warnings = equilibrium_warnings(fitted, found)
+    warnings = measured_utility.equilibrium_warnings(fitted, found)
     if np.ptp(interval, axis=1).max() > _WIDE_INTERVAL:
         warnings.append("The interval is wide: the measurements fix the equilibrium only loosely.")
     for warning in warnings:

@@ -37,6 +37,15 @@ class Difference:
     interval: Sequence[float] | None
 
     @property
+    def margin(self) -> float:
+        return (self.interval[1] - self.interval[0]) / 2 if self.interval else 0.0
+
+    @property
+    def point(self) -> tuple[float, float]:
+        """For a plot: the mean, or NaN, and the margin."""
+        return np.nan if self.mean is None else self.mean, self.margin
+
+    @property
     def sign(self) -> int:
         """0 unless the whole interval is on one side of 0."""
         if self.interval is None:

@@ -30,19 +30,7 @@ _OPTIONS = [
 @flags.flags(each for each in declared(Comparison) if each not in declared(Study))
 @output.options(DRAWN)
 @flags.flags(_OPTIONS)
-def compare(
-    graph: str,
-    recommenders: tuple[str, ...],
-    vary: tuple[tuple[str, str], ...],
-    replicates: int,
-    scheduler: str | None,
-    rollout: float | None,
-    by: str | None,
-    kind: str | None,
-    path: Path | None,
-    figures: Path | None,
-    **options: Any,
-) -> None:
+def compare(kind: str | None, path: Path | None, figures: Path | None, **flagged: Any) -> None:
     """Find what recommenders do to a graph, against none.
 
     Users are fitted to GRAPH, and each recommender, a built-in one or a file, is played on the
@@ -57,17 +45,10 @@ def compare(
 
     console.if_interrupted(studying.RESUMING)
     flags.database().compare(
-        graph,
-        recommenders,
-        vary=studying.varied("platform", vary),
-        replicates=replicates,
-        options=options,
-        rollout=rollout,
-        by=by,
+        **studying.arguments(Comparison, "platform", flagged),
         deliver=lambda results: destination.deliver(
             reports.of_comparison(results), also_table=True
         ),
-        client=scheduler,
     )
 
 
@@ -78,15 +59,7 @@ def compare(
 @click.option("--seed", type=int, default=0, show_default=True, help="For the sample of follows.")
 @output.options(PLAIN)
 @flags.flags(declared(ReadOptions))
-def fit(
-    graph: str,
-    split: str | None,
-    offers: str | None,
-    seed: int,
-    kind: str | None,
-    path: Path | None,
-    **reading: Any,
-) -> None:
+def fit(graph: str, kind: str | None, path: Path | None, **flagged: Any) -> None:
     """Learn whom a graph's users like to follow. -o saves that, for --taste.
 
     \b
@@ -95,6 +68,6 @@ def fit(
       weakties fit follows.csv --date created --split 2024-06-30
     """
     destination = output.Output.checked(PLAIN, kind, path, usual="json")
-    read = flags.database().read_graph(graph, **given(ReadOptions, reading))
-    found = emulator.fit(read, split=split, offers=offers, seed=seed)
+    read = flags.database().read_graph(graph, **given(ReadOptions, flagged))
+    found = emulator.fit(read, **{key: flagged[key] for key in ("split", "offers", "seed")})
     destination.deliver(reports.of_fit(found), also_table=True)

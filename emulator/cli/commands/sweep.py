@@ -42,27 +42,17 @@ def _sweep_command(model: str) -> click.Command:
     @output.options(DRAWN)
     @flags.of_run(model)
     def command(kind: str | None, path: Path | None, figures: Path | None, **given: Any) -> None:
-        _sweep(model, output.Output.checked(DRAWN, kind, path, figures), given)
+        destination = output.Output.checked(DRAWN, kind, path, figures)
+        prefix = given.pop("name")
+        given["keep"] = prefix if given["keep"] else None
+        console.if_interrupted(studying.RESUMING)
+        flags.database().sweep(
+            MODELS[model](),
+            **studying.arguments(Sweep, model, given),
+            deliver=lambda results: destination.deliver(reports.of_sweep(results)),
+        )
 
     return command
-
-
-def _sweep(model: str, destination: output.Output, given: dict[str, Any]) -> None:
-    graph, prefix, keep = given.pop("graph", None), given.pop("name"), given.pop("keep")
-    shape = {key: given.pop(key) for key in ("replicates", "average_last")}
-    shape["client"] = given.pop("scheduler")
-    vary = studying.varied(model, given.pop("vary"))
-
-    console.if_interrupted(studying.RESUMING)
-    flags.database().sweep(
-        MODELS[model](),
-        graph,
-        vary=vary,
-        keep=prefix if keep else None,
-        options=given,
-        deliver=lambda results: destination.deliver(reports.of_sweep(results)),
-        **shape,
-    )
 
 
 for _model in MODELS:

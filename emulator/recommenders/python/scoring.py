@@ -36,7 +36,7 @@ def _as_rows(program: Program, result: Any, users: Ints, size: int) -> Rows:
     if result.shape != (len(users), size):
         raise program.refusal(
             f"returned the shape {result.shape}, and must return {(len(users), size)}: a row for "
-            "each of `users`, and a column for every user",
+            "each of `users`, and a column for every user"
         )
     if result.dtype.kind not in "biuf":
         raise program.refusal(f"returned scores of the type {result.dtype}. Return real numbers")

@@ -13,35 +13,20 @@ from emulator.reports.plots.canvas import DASHES, THEORY, Plot, legend_below, po
 from emulator.reports.rivals import Rival, scenarios
 from emulator.reports.words.wording import measure_words, title_of
 from emulator.studies.results import ComparisonResults
-from emulator.studies.statistics import estimate
+from emulator.studies.statistics import Difference, estimate
 
 _MOST_SCENARIOS = 4
-
-
-def _margin(mean: float, interval: Sequence[float] | None) -> float:
-    return interval[1] - mean if interval else 0.0
 
 
 def _trade_off(axes: Axes, rivals: Sequence[Rival], measure: str) -> None:
     axes.axhline(0, color=THEORY, linewidth=1, label="no recommender")
     for number, rival in enumerate(rivals[1:], 1):
-        taken, effect = rival.cell.measures["accepted_share"], rival.effect(measure)
-        if taken.mean is not None and effect.mean is not None:
-            axes.errorbar(
-                taken.mean,
-                effect.mean,
-                _margin(effect.mean, effect.interval),
-                _margin(taken.mean, taken.interval),
-                color=policy_look(number)["color"],
-                elinewidth=1.2,
-            )
-            axes.plot(
-                taken.mean,
-                effect.mean,
-                linestyle="",
-                label=short(rival.name),
-                **policy_look(number),
-            )
+        taken, across = Difference(*estimate(rival.values("accepted_share"))).point
+        effect, up = rival.effect(measure).point
+        if not np.isnan(taken + effect):
+            look = policy_look(number)
+            axes.errorbar(taken, effect, up, across, color=look["color"], elinewidth=1.2)
+            axes.plot(taken, effect, linestyle="", label=short(rival.name), **look)
     axes.margins(0.12)
     axes.set_xlim(left=0)
     axes.xaxis.set_major_formatter(lambda value, _: f"{100 * value:.3g}%")
@@ -61,9 +46,8 @@ def _trade_off(axes: Axes, rivals: Sequence[Rival], measure: str) -> None:
 def _paths(axes: Axes, rivals: Sequence[Rival], measure: str) -> None:
     for number, rival in enumerate(rivals):
         runs = rival.results.runs[rival.results.span(rival.number)]
-        found = [estimate(values) for values in zip(*(r.path[measure] for r in runs), strict=True)]
-        means = np.array([mean for mean, _ in found], float)
-        margins = np.array([_margin(mean or 0, interval) for mean, interval in found])
+        by_tick = zip(*(run.path[measure] for run in runs), strict=True)
+        means, margins = np.array([Difference(*estimate(each)).point for each in by_tick]).T
         ticks, style = np.arange(len(means)), policy_look(number)
         axes.fill_between(
             ticks, means - margins, means + margins, color=style["color"], alpha=0.2, linewidth=0

@@ -6,14 +6,8 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from emulator.reports.plots.canvas import (
-    THEORY,
-    Plot,
-    group_label,
-    legend_below,
-    policy_look,
-    short,
-)
+from emulator.reports.plots import canvas
+from emulator.reports.plots.canvas import Plot, legend_below, policy_look, short
 from emulator.reports.rivals import Rival
 from emulator.reports.words import gains, rollout
 from emulator.reports.words.gains import Sets
@@ -26,7 +20,7 @@ Series = Sequence[tuple[str, Sets]]
 
 def _leads(axes: Axes, series: Series, title: str, against: str) -> None:
     names = [name for name in gains.shown(series[0][1]) if series[0][1][name].net_gain_lead]
-    axes.axvline(0, color=THEORY, linewidth=1)
+    axes.axvline(0, color=canvas.THEORY, linewidth=1)
     for number, (label, sets) in enumerate(series):
         leads = [lead for name in names if (lead := sets[name].net_gain_lead)]
         places = np.arange(len(names)) + 0.6 * ((number + 0.5) / len(series) - 0.5)
@@ -40,14 +34,14 @@ def _leads(axes: Axes, series: Series, title: str, against: str) -> None:
         axes.plot(
             means, places, linestyle="", label=short(label) or None, **policy_look(number + 1)
         )
-    axes.set_yticks(range(len(names)), list(map(group_label, names)))
+    axes.set_yticks(range(len(names)), list(map(canvas.group_label, names)))
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.set(title=short(title, 45), xlabel=f"lead in net followers for each user{against}")
     legend_below(axes)
 
 
 def _by_popularity(axes: Axes, series: Series, figure: str, against: str) -> None:
-    axes.axhline(0, color=THEORY, linewidth=1)
+    axes.axhline(0, color=canvas.THEORY, linewidth=1)
     for number, (label, tenths) in enumerate(series, 1):
         places, look = list(map(int, tenths)), policy_look(number)
         axes.plot(
@@ -111,19 +105,15 @@ def of_comparison(rivals: Sequence[Rival]) -> list[Plot]:
 
 def _test_and_truth(axes: Axes, rival: Rival, old: Rival) -> None:
     outcomes = rollout.outcomes_of(rival)
-    axes.axvline(0, color=THEORY, linewidth=1)
+    axes.axvline(0, color=canvas.THEORY, linewidth=1)
     bars = (
         ("test", "what an A/B test reports", "#b9d7ee", -0.19),
         ("truth", "what shipping to everyone does", "#3d7fb3", 0.19),
     )
     for name, label, colour, shift in bars:
-        parts = [rollout.part(found, name) for found in outcomes.values()]
-        means = np.array([each.mean for each in parts], float)
-        margins = [
-            (each.interval[1] - each.interval[0]) / 2 if each.interval else 0 for each in parts
-        ]
+        means, margins = np.array([rollout.part(each, name).point for each in outcomes.values()]).T
         axes.barh(
-            np.arange(len(parts)) + shift, means, 0.36, xerr=margins, color=colour, label=label
+            np.arange(len(means)) + shift, means, 0.36, xerr=margins, color=colour, label=label
         )
     axes.set_yticks(
         range(len(outcomes)),

@@ -12,7 +12,7 @@ from emulator.reports.plots.canvas import MARKERS, THEORY, Plot, legend_below, s
 from emulator.reports.plots.network_plot import picture
 from emulator.studies import paper
 from emulator.studies.paper import Experiment, Experiments
-from emulator.studies.statistics import estimate
+from emulator.studies.statistics import Difference, estimate
 
 _TICKS_A_BLOCK = 10
 """A group keeps its follows for two ticks, so only blocks of ticks are independent."""
@@ -23,8 +23,7 @@ def _arm_or_not(acceptance: float) -> str:
 
 
 def _mean_and_margin(values: list[float]) -> tuple[float, float]:
-    mean, interval = estimate(values)
-    return (np.nan, 0.0) if mean is None else (mean, interval[1] - mean if interval else 0.0)
+    return Difference(*estimate(values)).point
 
 
 def _segregation_by_acceptance(axes: Axes, found: Experiments) -> None:

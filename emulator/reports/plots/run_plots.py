@@ -11,17 +11,8 @@ from matplotlib.ticker import MaxNLocator
 from emulator.colours import RECOMMENDED, group_colours
 from emulator.models.measures.catalogue import HEADLINE, MEASURES
 from emulator.models.measures.tick_record import TickRecord
-from emulator.reports.plots import gain_plots
-from emulator.reports.plots.canvas import (
-    DASHES,
-    MARKERS,
-    THEORY,
-    Plot,
-    group_label,
-    legend_below,
-    series_style,
-    short,
-)
+from emulator.reports.plots import canvas, gain_plots
+from emulator.reports.plots.canvas import Plot, legend_below, series_style, short
 from emulator.reports.plots.network_plot import picture
 from emulator.reports.timeline import change_label, predictions
 from emulator.reports.words.wording import measure_words, title_of
@@ -61,7 +52,9 @@ def _time_axis(axes: Axes, reports: Sequence[Report], title: str, quantity: str)
 
 def _points(records: Sequence[TickRecord], number: int = 0) -> dict[str, Any]:
     return (
-        {"marker": MARKERS[number % len(MARKERS)], "markersize": 3.5} if len(records) <= 41 else {}
+        {"marker": canvas.MARKERS[number % len(canvas.MARKERS)], "markersize": 3.5}
+        if len(records) <= 41
+        else {}
     )
 
 
@@ -72,7 +65,12 @@ def _theory(axes: Axes, reports: Sequence[Report], key: str, name: str) -> None:
             values := np.array([each.get(key) for each in predictions(report)], float)
         ).all():
             ticks = _column(report.ticks, "tick")
-            band: dict[str, Any] = {"color": THEORY, "linewidth": 4, "alpha": 0.35, "zorder": 1}
+            band: dict[str, Any] = {
+                "color": canvas.THEORY,
+                "linewidth": 4,
+                "alpha": 0.35,
+                "zorder": 1,
+            }
             axes.plot(ticks, values, label=label, drawstyle="steps-post", **band)
             label = None
 
@@ -89,7 +87,7 @@ def strategies(axes: Axes, reports: Sequence[Report], title: str | None = None) 
             _column(records, "tick"),
             group_colours(list(records[-1].graph.groups), report.origin.colours),
         )
-        dashes = DASHES[number % len(DASHES)]
+        dashes = canvas.DASHES[number % len(canvas.DASHES)]
         groups = list(records[-1].graph.groups) if _groups_move(report) else []
         for place, group in enumerate(groups[: _MOST_GROUPS // len(reports) or 1]):
             if report.model == "opinion":
@@ -97,11 +95,11 @@ def strategies(axes: Axes, reports: Sequence[Report], title: str | None = None) 
             else:
                 values = [(r.strategy or {}).get(group, np.nan) for r in records]
             marks: dict[str, Any] = {
-                "marker": MARKERS[place],
+                "marker": canvas.MARKERS[place],
                 "markersize": 4,
                 "markevery": max(1, len(ticks) // 20),
             }
-            label = _named(reports, report, group_label(group))
+            label = _named(reports, report, canvas.group_label(group))
             axes.plot(ticks, values, color=colours[group], linestyle=dashes, label=label, **marks)
         if report.settings.get("protocol") != 1:
             style = series_style(number, linewidth=1.1, drawstyle="steps-post")
@@ -175,7 +173,7 @@ def mixing(axes: Axes, report: Report, title: str) -> None:
         axes.text(
             column, row, words, ha="center", va="center", color="white" if share > 0.6 else "black"
         )
-    names = [group_label(group) for group in groups]
+    names = [canvas.group_label(group) for group in groups]
     slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if sum(map(len, names)) > 40 else {}
     axes.set_xticks(range(len(groups)), names, **slant)
     axes.set_yticks(range(len(groups)), names)
@@ -184,7 +182,7 @@ def mixing(axes: Axes, report: Report, title: str) -> None:
 
 
 def _say(axes: Axes, words: str) -> None:
-    axes.text(0.5, 0.5, words, transform=axes.transAxes, ha="center", color=THEORY)
+    axes.text(0.5, 0.5, words, transform=axes.transAxes, ha="center", color=canvas.THEORY)
 
 
 def plots(views: Sequence[View]) -> list[Plot]:
@@ -233,11 +231,7 @@ def plots(views: Sequence[View]) -> list[Plot]:
         drawn = picture(view.network)
         draw = partial(drawn.draw, title=f"The network at tick {view.report.tick:,}{whose}")
         networks.append(
-            Plot(
-                f"network{suffix}",
-                "Follows are drawn without their direction.",
-                [draw],
-            )
+            Plot(f"network{suffix}", "Follows are drawn without their direction.", [draw])
         )
     made = Plot(
         "offers",

@@ -12,6 +12,7 @@ from emulator.reports.words.wording import measure_words, title_of
 from emulator.studies.equilibrium import Equilibrium
 from emulator.studies.labels import label, value_label
 from emulator.studies.results import CellSummary, Estimate, StudyResults
+from emulator.studies.statistics import Difference
 
 Cells = Sequence[CellSummary]
 
@@ -21,12 +22,7 @@ _MOST_CELLS = 40
 def _point(cell: CellSummary, measure: str, as_difference: bool = False) -> tuple[float, float]:
     """A mean, and the half-width of its interval."""
     found = cell.measures.get(measure, Estimate(None, None, None, None, 0))
-    mean, interval = (
-        (found.difference, found.difference_interval)
-        if as_difference
-        else (found.mean, found.interval)
-    )
-    return (np.nan, 0.0) if mean is None else (mean, interval[1] - mean if interval else 0.0)
+    return (found.effect if as_difference else Difference(found.mean, found.interval)).point
 
 
 def _name(cell: CellSummary) -> str:

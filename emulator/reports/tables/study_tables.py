@@ -112,10 +112,6 @@ def sweep_rows(results: StudyResults) -> list[dict[str, Any]]:
                     "low": low,
                     "high": high,
                 }
-                | {
-                    "difference": found.difference,
-                    "difference_low": least,
-                    "difference_high": most,
-                }
+                | {"difference": found.difference, "difference_low": least, "difference_high": most}
             )
     return rows

@@ -109,11 +109,5 @@ def table(results: ComparisonResults) -> Table:
         for rival in tested(rivals)
         for name, found in outcomes_of(rival).items()
     ]
-    header = [
-        "new policy",
-        "with",
-        "outcome",
-        "the test reports",
-        "shipping does",
-    ]
+    header = ["new policy", "with", "outcome", "the test reports", "shipping does"]
     return Table(header, rows, (0, 1, 2)).without_empty_columns()
