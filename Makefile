@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KILLS ?= 100
 NEWEST ?= 2026.08.1
+IN_PARALLEL := --numprocesses logical --maxprocesses 4 --dist worksteal
 ON_NEWEST := api models recommenders releases runs store/test_catalogue.py store/test_edits.py \
 	studies/test_sweep.py
 
@@ -12,10 +13,10 @@ demo: .venv/.installed
 
 test: .venv/.installed-dev
 	sh scripts/install_chromium.sh
-	$(BIN)/pytest
+	$(BIN)/pytest $(IN_PARALLEL)
 
 quick: .venv/.installed-dev
-	$(BIN)/pytest -m "not neo4j"
+	$(BIN)/pytest $(IN_PARALLEL) -m "not neo4j"
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
