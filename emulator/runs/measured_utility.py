@@ -53,13 +53,8 @@ def draw_terms(
     """For each pair of strategies, on a graph of its own: each group's terms, for one member."""
     blank = block_model(sizes, dict.fromkeys(GROUPS, 1.0), RandomStreams(seed, 0)("follows"))
     maker, rows = OfferMaker(policy, quiet=first > 1, in_study=True), []
-    with (
-        working_copy(connect, LabelledGraph.drawn(blank), maker.reads_store, len(strategies)) as (
-            graph,
-            done,
-        ),
-        task("Measuring the utility", len(strategies)) as advance,
-    ):
+    copy = working_copy(connect, LabelledGraph.drawn(blank), maker.reads_store, len(strategies))
+    with copy as (graph, done), task("Measuring the utility", len(strategies)) as advance:
         for number, pair in enumerate(strategies, first):
             streams = RandomStreams(
                 RandomStreams(seed, number).integer("graph"), 1

@@ -22,10 +22,6 @@ def _arm_or_not(acceptance: float) -> str:
     return f"with ARM (C = {acceptance:g})" if acceptance else "without ARM"
 
 
-def _mean_and_margin(values: list[float]) -> tuple[float, float]:
-    return Difference(*estimate(values)).point
-
-
 def _segregation_by_acceptance(axes: Axes, found: Experiments) -> None:
     grid = np.linspace(min(paper.ACCEPTANCES), 1, 121)
     closed = [theory.segregation(c, paper.SIZE, paper.SIZE) for c in grid]
@@ -34,7 +30,7 @@ def _segregation_by_acceptance(axes: Axes, found: Experiments) -> None:
         np.reshape(run.steady("segregation"), (-1, _TICKS_A_BLOCK)).mean(axis=1).tolist()
         for run in found.by_acceptance.values()
     )
-    means, margins = zip(*map(_mean_and_margin, blocks), strict=True)
+    means, margins = zip(*(Difference(*estimate(each)).point for each in blocks), strict=True)
     axes.errorbar(
         list(found.by_acceptance),
         means,
@@ -54,8 +50,8 @@ def _segregation_by_acceptance(axes: Axes, found: Experiments) -> None:
 def _opinion_trend(axes: Axes, found: Experiments) -> None:
     ticks = (0, *paper.OPINION_TICKS)
     for number, acceptance in enumerate(found.opinions):
-        points = [_mean_and_margin(found.opinion_segregation(acceptance, tick)) for tick in ticks]
-        means, margins = np.array(points).T
+        by_tick = (found.opinion_segregation(acceptance, tick) for tick in ticks)
+        means, margins = np.array([Difference(*estimate(each)).point for each in by_tick]).T
         style = series_style(number)
         axes.plot(
             ticks,

@@ -126,11 +126,8 @@ def _beaten(rivals: Sequence[Rival]) -> list[str]:
         return []
     lines = []
     for rival in rivals:
-        better = [
-            other.name
-            for other in rivals
-            if all(other.compared_on(m, rival) == 1 for m in ("assortativity", "accepted_share"))
-        ]
+        both = ("assortativity", "accepted_share")
+        better = [r.name for r in rivals if all(r.compared_on(m, rival) == 1 for m in both)]
         if better:
             lines.append(
                 f"{rival.name} is beaten on both mixing and offers taken by {joined(better)}."
