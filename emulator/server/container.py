@@ -6,9 +6,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from emulator.errors import WeaktiesError
+from emulator.folders import home
 from emulator.progress import task
 from emulator.server import settings
-from emulator.server.home import Launch, home, password, stored_password
+from emulator.server.home import Launch, password, stored_password
 from emulator.server.jars import NEO4J_VERSION
 
 IMAGE = f"neo4j:{NEO4J_VERSION}-community"

@@ -1,40 +1,17 @@
-"""Where the local server keeps its files, and what it remembers between commands."""
+"""What the local server remembers between commands."""
 
 import json
-import os
 import secrets
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-import platformdirs
-
-from emulator.errors import file_error
 from emulator.files import write_text
+from emulator.folders import home, made
 from emulator.store.bolt.address import Address
-
-
-def _folder(variable: str, default: str) -> Path:
-    return Path(os.environ.get(variable) or default).expanduser().resolve()
-
-
-def home() -> Path:
-    return _folder("WEAKTIES_HOME", platformdirs.user_data_dir("weakties", appauthor=False))
-
-
-def cache() -> Path:
-    return _folder("WEAKTIES_CACHE", platformdirs.user_cache_dir("weakties", appauthor=False))
 
 
 def log_file() -> Path:
     return home() / "server.log"
-
-
-def made(folder: Path) -> Path:
-    try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    except OSError as error:
-        raise file_error("create", folder, error) from error
-    return folder
 
 
 def stored_password() -> str | None:

@@ -14,8 +14,8 @@ from pathlib import Path
 from filelock import FileLock
 
 from emulator.errors import WeaktiesError, file_error
+from emulator.folders import cache, made
 from emulator.progress import log, task
-from emulator.server.home import cache, made
 from emulator.workers import result_of
 
 NEO4J_VERSION = "5.26.30"

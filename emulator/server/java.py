@@ -13,7 +13,7 @@ import psutil
 
 from emulator.errors import WeaktiesError
 from emulator.files import writing_bytes
-from emulator.server.home import cache, home
+from emulator.folders import cache, home
 
 _MEANT_FOR_OTHER_PROGRAMS = ("JAVA_TOOL_OPTIONS", "_JAVA_OPTIONS", "JDK_JAVA_OPTIONS", "CLASSPATH")
 _CREATE_NO_WINDOW = 0x08000000

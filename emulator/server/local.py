@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from emulator.errors import WeaktiesError
+from emulator.folders import home, made
 from emulator.progress import log, task
 from emulator.server import process
-from emulator.server.home import Launch, home, log_file, made, stored_password
+from emulator.server.home import Launch, log_file, stored_password
 from emulator.store.bolt.address import Address
 from emulator.store.bolt.connection import Connection
 from emulator.store.bolt.failures import SignInRefused

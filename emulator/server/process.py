@@ -12,8 +12,9 @@ import psutil
 
 from emulator.errors import WeaktiesError
 from emulator.files import write_text
+from emulator.folders import home, made
 from emulator.server import java, settings
-from emulator.server.home import Launch, home, log_file, made, password
+from emulator.server.home import Launch, log_file, password
 
 _MAIN_CLASS = "org.neo4j.server.CommunityEntryPoint"
 JAVA_OPTIONS = [

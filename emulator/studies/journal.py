@@ -12,9 +12,9 @@ from filelock import FileLock, Timeout
 
 from emulator.errors import WeaktiesError, file_error
 from emulator.files import write_text
+from emulator.folders import home, made
 from emulator.models.randomness import new_seed
 from emulator.records import from_json, to_json
-from emulator.server.home import home, made
 from emulator.studies.grid import Job
 from emulator.studies.results import Replicate
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from emulator.errors import WeaktiesError
 from emulator.files import write_text
-from emulator.server.home import home, made
+from emulator.folders import home, made
 
 
 class Untrusted(WeaktiesError):

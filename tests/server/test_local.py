@@ -17,8 +17,8 @@ import pytest
 import emulator
 from emulator import WeaktiesError
 from emulator.errors import ConnectionLost
+from emulator.folders import cache
 from emulator.server import jars, local, settings
-from emulator.server.home import cache
 from tests.support.proxy import Proxy
 from tests.support.runs import command, finish, spawn
 from tests.support.shared import needs_neo4j
