@@ -1,6 +1,5 @@
 """Pairs of users as arrays. A pair is one integer, so that a set of follows is a sorted array."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -64,13 +63,6 @@ def spans(starts: Ints, lengths: Ints) -> Ints:
     """range(start, start + length) for each, end to end."""
     ends = np.cumsum(lengths)
     return np.asarray(np.arange(lengths.sum()) + np.repeat(starts - ends + lengths, lengths))
-
-
-def blocks(work: ArrayLike, most: int) -> Iterator[slice]:
-    """Consecutive items with about `most` work among them, to bound the memory in use."""
-    done = np.cumsum(work)
-    cuts = first_of_each(done // most).tolist()
-    return map(slice, cuts, [*cuts[1:], len(done)])
 
 
 def sparse_matrix(pairs: Ints, rows: int, columns: int, dtype: Any = np.int32) -> Any:

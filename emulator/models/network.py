@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from emulator.kernels.inputs import Adjacency, Users
 from emulator.models import arrays
 from emulator.models.arrays import Bools, Floats, Ints, among, nothing, union, unpack
 
@@ -89,6 +90,11 @@ class Network:
         return np.diff(self.offsets)
 
     @cached_property
+    def adjacency(self) -> Adjacency:
+        """Whom each user follows."""
+        return Adjacency(self.offsets, self.follows.astype(np.int32))
+
+    @cached_property
     def followers(self) -> Ints:
         return np.bincount(self.follows & 0xFFFFFFFF, minlength=self.size)
 
@@ -97,10 +103,9 @@ class Network:
         """With every follow turned round."""
         return Network(self.groups, self.membership, np.sort(arrays.flipped(self.follows)))
 
-    @cached_property
-    def matrix(self) -> Any:
-        """A sparse array in which the row follows the column."""
-        return arrays.sparse_matrix(self.follows, self.size, self.size)
+    @property
+    def for_kernels(self) -> Users:
+        return Users(self.adjacency, self.followers, self.membership)
 
     def follows_of(self, users: Ints) -> Ints:
         return self.follows[arrays.spans(self.offsets[users], self.followees[users])]

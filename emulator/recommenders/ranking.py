@@ -1,4 +1,4 @@
-"""The order of a user's candidates. rank.cypher orders the same way."""
+"""The order of a user's candidates. rank.cypher and kernels/ranking.py order the same way."""
 
 import numpy as np
 
@@ -15,26 +15,14 @@ def rounded(scores: Floats) -> Floats:
     return np.where(usual, np.floor(tame * scale + 0.5) / scale, np.minimum(scores, 1e290))
 
 
-def _reduced(values: Ints) -> Ints:
-    """Modulo PRIME. NumPy divides by a constant several times quicker than it takes a remainder."""
-    multiples = values // PRIME
-    multiples *= PRIME
-    return np.subtract(values, multiples, out=multiples)
-
-
-def tie_salts(users: Ints, seed: int) -> Ints:
-    return _reduced(_reduced(users * 1103515245 + seed) ** 2)
-
-
-def salted_order(candidates: Ints, salts: Ints, seed: int) -> Ints:
-    mixed = _reduced(_reduced(candidates * 1583458089 + salts) ** 2)
-    return _reduced(_reduced(mixed + seed) ** 2)
-
-
 def tie_order(pairs: Ints, seed: int) -> Ints:
     """A hash that shuffles each user's candidates differently."""
+
+    def squared(values: Ints) -> Ints:
+        return (values % PRIME) ** 2 % PRIME
+
     users, candidates = unpack(pairs)
-    return salted_order(candidates, tie_salts(users, seed), seed)
+    return squared(squared(candidates * 1583458089 + squared(users * 1103515245 + seed)) + seed)
 
 
 def best_first(scored: Scored, seed: int) -> Scored:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
+from emulator import kernels
 from emulator.options.study import Comparison, Study, Sweep
 from emulator.progress import log, task
 from emulator.runs import engine
@@ -38,6 +39,7 @@ def _playing(
     connect: Connect, execute: Executor, study: Study, cells: Sequence[Cell], kind: type[Run]
 ) -> Iterator[list[list[Run]]]:
     """Yields each cell's runs."""
+    kernels.compile_once()
     _check_recommenders(connect, cells)
     cells = [replace(cell, utility=utility_for(connect, cell.settings)) for cell in cells]
     with journal(fingerprint(cells, study.replicates, study.seed), study.seed, kind) as saved:

@@ -14,6 +14,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, Protocol, TypeVar, cast
 
+from emulator import kernels
 from emulator.child import Child, ChildLost, Parent
 from emulator.errors import WeaktiesError
 from emulator.graphs.working import WorkingGraph
@@ -65,6 +66,7 @@ def _borrow(folder: Path) -> Child:
         for place in reversed(range(len(_idle))):
             if _idle[place][0] == folder:
                 return _idle.pop(place)[1]
+    kernels.compile_once()
     child = Child(_serve)
     child.receive()  # It is ready, so the time limit need not pay for its start.
     return child
@@ -140,6 +142,7 @@ def _serve(parent: Parent) -> None:
         return parent.receive()
 
     loaded: dict[str, Program] = {}
+    kernels.load()  # No time limit should pay for that.
     parent.send(None)
     while True:
         folder, script, network, task = parent.receive()

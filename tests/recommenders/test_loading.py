@@ -21,7 +21,7 @@ def test_every_built_in_gives_its_formula_and_source():
 def test_parameters_are_found_in_code_only():
     text = "// $a\n/* $b */ RETURN '$c', \"it\\\"s $d\", $e, $`f g`, 'http://x' + $h; // $i;"
     recommender = CypherFile(text)
-    assert recommender.parameters.names == {"e", "f g", "h"}
+    assert recommender.parameters == {"e", "f g", "h"}
     assert recommender.body.endswith("$h")
 
 

@@ -4,19 +4,17 @@ Candidates with the same four terms are alike to a taste, so a choice needs only
 kind there were. That keeps the likelihood exact, and cheap on a graph of any size.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from emulator.models.arrays import Bools, Floats, Ints, distinct, first_of_each, pack, unpack
+from emulator import kernels
+from emulator.kernels.inputs import Indexes, Kinds
+from emulator.models.arrays import Bools, Floats, Ints, pack, sparse_matrix, unpack
 from emulator.models.network import NO_GROUP, Network
-from emulator.models.taste.paths import Neighbours, neighbourhoods
-from emulator.models.taste.terms import TERMS, Term
-
-_COUNT_BITS = 21
-"""Enough for any user's followers or paths."""
-_KIND_BITS = 2 * _COUNT_BITS + 2
+from emulator.models.taste.terms import FOLLOWS_BACK, TERMS, Term, term_values
 
 
 @dataclass(frozen=True)
@@ -42,16 +40,6 @@ class Choices:
         return np.asarray(np.exp(np.maximum(appeal - appeal.max(), -600)))
 
 
-def _kind(followers: Any, paths: Any, follows_back: Any, same_group: Any) -> Ints:
-    return np.asarray(((followers << _COUNT_BITS | paths) << 1 | follows_back) << 1 | same_group)
-
-
-def _terms(kinds: Ints) -> Floats:
-    followers, paths = np.divmod(kinds >> 2, 1 << _COUNT_BITS)
-    counts = followers, paths, kinds >> 1 & 1, kinds & 1
-    return np.column_stack([term.scaled(each) for term, each in zip(TERMS, counts, strict=True)])
-
-
 def choices(network: Network, pairs: Ints, present: Bools, mutual: bool = False) -> Choices:
     """Set each of these follows against the graph, and hide it there if it is in it.
 
@@ -59,54 +47,45 @@ def choices(network: Network, pairs: Ints, present: Bools, mutual: bool = False)
     """
     from scipy import sparse
 
-    users, others = unpack(pairs)
-    followers, paths, follows_back, same_group = (term.count(network, pairs) for term in TERMS)
-    chosen = _kind(followers, paths, follows_back & (not mutual), same_group)
-    strangers = _Strangers(network, present)
-    excluded = pack(np.arange(len(pairs)), others)
-    parts = []
-    for block, near in neighbourhoods(network, users, excluded, hide_excluded=True):
-        same = network.shares_group(pack(users[block][near.rows], near.candidates))
-        kinds = _kind(network.followers[near.candidates], near.paths, near.follows_back, same)
-        own = np.arange(len(users[block])) << _KIND_BITS | chosen[block]
-        keys = np.sort(np.append((near.rows << _KIND_BITS | kinds)[near.free], own))
-        starts = first_of_each(keys)
-        far_keys, far_counts = strangers.beyond(users[block], near, same)
-        rows, kinds = np.divmod(np.append(keys[starts], far_keys), 1 << _KIND_BITS)
-        known = distinct(kinds)
-        counts = np.append(np.diff(starts, append=len(keys)), far_counts).astype(float)
-        places = rows.astype(np.int32), known.searchsorted(kinds).astype(np.int32)
-        parts.append((known, sparse.csr_array((counts, places))))
-    every = distinct(np.concatenate([known for known, _ in parts]))
-    widened = [
-        sparse.csr_array(
-            (part.data, every.searchsorted(known).astype(np.int32)[part.indices], part.indptr),
-            shape=(part.shape[0], len(every)),
+    followers, levels = np.unique(network.followers, return_inverse=True)
+    firsts = np.append(0, np.cumsum(followers + 1))
+    rows = list(_alternatives(network, pairs, present, Kinds(levels, firsts)))
+    numbers, counts = (np.concatenate(part) for part in zip(*rows, strict=True))
+    is_met = np.bincount(numbers) > 0
+    slots, marks = np.divmod(np.flatnonzero(is_met), 4)
+    level = firsts.searchsorted(slots, "right") - 1
+    facts = followers[level], slots - firsts[level], marks // 2, marks % 2
+    others = np.column_stack([term.scaled(each) for term, each in zip(TERMS, facts, strict=True)])
+    columns = (np.cumsum(is_met, dtype=np.int32) - 1)[numbers]
+    offsets = np.cumsum([0, *(len(kinds) for kinds, _ in rows)], dtype=np.int32)
+    table = sparse.csr_array((counts.astype(float), columns, offsets), (len(pairs), len(others)))
+
+    values = term_values(network, pairs)
+    values[:, TERMS.index(FOLLOWS_BACK)] *= not mutual
+    own, chosen = np.unique(values, axis=0, return_inverse=True)
+    once = sparse_matrix(pack(np.arange(len(pairs)), chosen.ravel()), len(pairs), len(own), float)
+    table = sparse.hstack([once, table], "csr")
+    return Choices(pairs, np.vstack([own, others]), table, chosen.ravel())
+
+
+def _alternatives(
+    network: Network, pairs: Ints, present: Bools, kinds: Kinds
+) -> Iterator[tuple[Indexes, Indexes]]:
+    """For each follow: the kinds that could have been chosen instead, and how many each had."""
+    # The last row serves users with no group, who share one with nobody.
+    in_group = np.zeros((len(network.groups) + 1, len(kinds.firsts) - 1), np.int64)
+    np.add.at(in_group, (network.membership[present], kinds.levels[present]), 1)
+    everyone = in_group.sum(axis=0)
+    in_group[NO_GROUP] = 0
+    of_strangers = (4 * kinds.firsts[:-1, None] + [0, 1]).ravel().astype(np.int32)
+    graph = network.for_kernels, network.reverse.adjacency
+    scratch = np.zeros(network.size, np.int32), np.zeros(4 * kinds.firsts[-1], np.int32)
+    for user, chosen in zip(*unpack(pairs), strict=True):
+        inside = in_group[network.membership[user]]
+        strangers = np.column_stack([everyone - inside, inside]).ravel()
+        near, counts = kernels.kinds_of_candidates(user, chosen, *graph, kinds, strangers, *scratch)
+        some = strangers > 0
+        yield (
+            np.append(near, of_strangers[some]),
+            np.append(counts, strangers[some].astype(np.int32)),
         )
-        for known, part in parts
-    ]
-    return Choices(pairs, _terms(every), sparse.vstack(widened, "csr"), every.searchsorted(chosen))
-
-
-class _Strangers:
-    """Counts of those who are not near a user, by their followers and whether in its group."""
-
-    def __init__(self, network: Network, present: Bools) -> None:
-        self._membership = network.membership
-        self._levels = distinct(network.followers)
-        self._level = self._levels.searchsorted(network.followers)
-        # The last row serves users with no group, who share one with nobody.
-        self._in_group = np.zeros((len(network.groups) + 1, len(self._levels)), np.int64)
-        np.add.at(self._in_group, (network.membership[present], self._level[present]), 1)
-        self._everyone = self._in_group.sum(axis=0)
-        self._in_group[NO_GROUP] = 0
-
-    def beyond(self, users: Ints, near: Neighbours, same: Bools) -> tuple[Ints, Ints]:
-        """Keys of (a user's place, a kind), and how many strangers each has."""
-        inside = self._in_group[self._membership[users]]
-        counts = np.stack([self._everyone - inside, inside], axis=2)
-        places = (near.rows * len(self._levels) + self._level[near.candidates]) * 2 + same
-        counts -= np.bincount(places, minlength=counts.size).reshape(counts.shape)
-        rows, levels, sides = np.nonzero(counts)
-        keys = rows << _KIND_BITS | _kind(self._levels[levels], 0, 0, sides)
-        return keys, counts[rows, levels, sides]

@@ -8,7 +8,7 @@ import numpy as np
 
 from emulator.models.arrays import Bools, Floats, Ints, among, unpack
 from emulator.models.network import Network
-from emulator.models.taste.paths import paths_between
+from emulator.models.paths import paths_between
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,19 @@
-"""The built-in Cypher recommenders again, in SciPy, with the same offers. Studies use these.
+"""The built-in Cypher recommenders again, on matrices, with the same offers. Studies use these.
 
 Each file in cypher/recommenders has the formula and its source.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from emulator.kernels.inputs import Formula
 from emulator.models.arrays import Floats, Ints, spans
 from emulator.models.network import NO_GROUP
 from emulator.models.randomness import PRIME
+from emulator.recommenders.path_scores import PathScores
 from emulator.user_code.graph import Graph
 
 Sparse = Any
@@ -29,33 +32,17 @@ def _degrees(graph: Graph) -> Ints:
     return graph.follower_counts + graph.followee_counts
 
 
-def friends_of_friends(graph: Graph, users: Ints) -> Sparse:
-    return graph.follows[users] @ graph.follows
+def _two_hops(graph: Graph, users: Ints, *, formula: Formula = Formula.SUM) -> PathScores:
+    return PathScores.through(graph.follows[users], graph.follows, formula)
 
 
-def jaccard(graph: Graph, users: Ints) -> Sparse:
-    paths = friends_of_friends(graph, users)
-    user, candidate = _ends(paths, users)
-    around = graph.followee_counts[user] + graph.follower_counts[candidate] - paths.data
-    return _with(paths, paths.data / around)
+def _homophily(graph: Graph, users: Ints, *, bias: float = 3) -> PathScores:
+    return PathScores.through(graph.follows[users], graph.follows, Formula.HOMOPHILY, bias)
 
 
-def cosine(graph: Graph, users: Ints) -> Sparse:
-    paths = friends_of_friends(graph, users)
-    user, candidate = _ends(paths, users)
-    around = np.sqrt(graph.followee_counts[user] * graph.follower_counts[candidate])
-    return _with(paths, paths.data / around)
-
-
-def homophily(graph: Graph, users: Ints, *, bias: float = 3) -> Sparse:
-    paths = friends_of_friends(graph, users)
-    own, theirs = (graph.group_numbers[end] for end in _ends(paths, users))
-    return _with(paths, paths.data * np.where((own == theirs) & (own != NO_GROUP), bias, 1))
-
-
-def _weighted_paths(graph: Graph, users: Ints, weights: Floats) -> Sparse:
+def _weighted_paths(graph: Graph, users: Ints, weights: Floats) -> PathScores:
     friends = graph.follows[users]
-    return _with(friends, weights[friends.indices]) @ graph.follows
+    return PathScores.through(_with(friends, weights[friends.indices]), graph.follows)
 
 
 def _adamic_adar(graph: Graph) -> Floats:
@@ -94,9 +81,9 @@ def _weighted_bridges(graph: Graph) -> tuple[Sparse, Sparse]:
     return friends, _with(contacts, contacts.data * degrees[middles] / mean_degree[middles])
 
 
-def arm(graph: Graph, users: Ints, bridges: tuple[Sparse, Sparse]) -> Sparse:
+def arm(graph: Graph, users: Ints, bridges: tuple[Sparse, Sparse]) -> PathScores:
     friends, contacts = bridges
-    return friends[users] @ contacts
+    return PathScores.through(friends[users], contacts)
 
 
 # `popular` and `random` read a short stretch of a list for each group, exactly as their Cypher
@@ -150,11 +137,11 @@ TWINS: dict[str, tuple[Callable[..., Any], Callable[..., Any] | None]] = {
     "adamic-adar": (_weighted_paths, _adamic_adar),
     "arm": (arm, _bridges),
     "arm-weighted": (arm, _weighted_bridges),
-    "cosine": (cosine, None),
+    "cosine": (partial(_two_hops, formula=Formula.COSINE), None),
     "follow-back": (follow_back, _followers),
-    "friends-of-friends": (friends_of_friends, None),
-    "homophily": (homophily, None),
-    "jaccard": (jaccard, None),
+    "friends-of-friends": (_two_hops, None),
+    "homophily": (_homophily, None),
+    "jaccard": (partial(_two_hops, formula=Formula.JACCARD), None),
     "popular": (popular, lambda graph: _lists(graph, -graph.follower_counts)),
     "random": (random, _lists),
     "resource-allocation": (_weighted_paths, _resource_allocation),

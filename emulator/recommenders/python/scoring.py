@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from emulator import limits
+from emulator import kernels, limits
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Ints
 from emulator.models.network import Network
 from emulator.recommenders.base import RECOMMENDER, Request, Scored, Scorer
-from emulator.recommenders.top_candidates import Rows, all_candidates, top_candidates
+from emulator.recommenders.path_scores import PathScores, rows_of, weighted
 from emulator.user_code.graph import Fetch, Graph
 from emulator.user_code.process import Runner, in_process
 from emulator.user_code.program import Program, explaining
@@ -24,9 +24,11 @@ _SCORES_AT_ONCE = 500_000
 _FOLLOWS_FOR_THREADS = 200_000
 
 
-def _as_rows(program: Program, result: Any, users: Ints, size: int) -> Rows:
+def _checked(program: Program, result: Any, users: Ints, size: int) -> PathScores:
     from scipy import sparse
 
+    if isinstance(result, PathScores):
+        return result
     if not sparse.issparse(result):
         if not hasattr(result, "__array__") and not isinstance(result, list):
             found = "None" if result is None else f"a {type(result).__name__}"
@@ -42,18 +44,20 @@ def _as_rows(program: Program, result: Any, users: Ints, size: int) -> Rows:
         raise program.refusal(f"returned scores of the type {result.dtype}. Return real numbers")
     if not sparse.issparse(result):
         everyone = np.tile(np.arange(size, dtype=np.int32), len(users))
-        scores = np.fmax(result, 0, dtype=float).ravel()
-        return Rows(users, np.arange(len(users) + 1) * size, everyone, scores)
-    result = sparse.csr_array(result, dtype=float)
-    if not program.is_ours:  # This adds up any repeats, and costs less than sorting would.
-        result = result + sparse.csr_array(result.shape)
-        result.data[np.isnan(result.data)] = 0
-    return Rows(users, result.indptr.astype(np.int64), result.indices, result.data)
+        rows = weighted(np.arange(len(users) + 1) * size, everyone, result.ravel())
+        return PathScores.given(rows, result.size)
+    try:
+        result = sparse.csr_array(result, dtype=float)
+        result.check_format()  # The kernel would write wherever an index told it to.
+    except ValueError as error:
+        raise program.refusal(f"returned a sparse array that is not valid: {error}") from None
+    return PathScores.given(rows_of(result), int(np.count_nonzero(result.data)))
 
 
 def scored(program: Program, network: Network, fetch: Fetch, request: Request) -> Scored:
     if not len(request.audience):
         return Scored()
+    kernels.load()  # Before the clock starts.
     streams, until = request.streams, time.monotonic() + request.time_limit
     graph = Graph(network, fetch, streams.tick, streams.integer("recommender"), request.limit)
     trained = [program.bound(program.train, request.params)(graph)] if program.train else []
@@ -64,24 +68,22 @@ def scored(program: Program, network: Network, fetch: Fetch, request: Request) -
         # The first block allows for dense scores, and each later one goes by the last.
         parts, start, block = [], 0, max(1, _SCORES_AT_ONCE // network.size)
         while len(users := audience[start : start + block]):
-            rows = _as_rows(program, recommend(graph, users.copy(), *trained), users, network.size)
-            if request.limit is None:
-                parts.append(all_candidates(rows))
-            else:
-                parts.append(
-                    top_candidates(rows, network, request.limit, request.by_side, tie_seed)
-                )
+            scores = _checked(
+                program, recommend(graph, users.copy(), *trained), users, network.size
+            )
+            parts.append(scores.best(np.ascontiguousarray(users), network, request, tie_seed))
             counts.append(len(parts[-1]))
             limits.check_scored_pairs(sum(counts))
             if time.monotonic() > until:
                 raise program.role.too_slow(program.name, request.time_limit)
             start += block
-            block = max(1, min(4 * block, block * _SCORES_AT_ONCE // max(1, len(rows.scores))))
+            cost = max(1, scores.cost, len(parts[-1]))
+            block = max(1, min(4 * block, block * _SCORES_AT_ONCE // cost))
         return parts
 
     if not program.is_ours or len(network.follows) < _FOLLOWS_FOR_THREADS or workers() == 1:
         return Scored.joined(serve(request.audience))
-    with ThreadPoolExecutor(workers()) as pool:  # NumPy and SciPy let go of the interpreter's lock.
+    with ThreadPoolExecutor(workers()) as pool:  # The kernel lets go of the interpreter's lock.
         shares = pool.map(serve, np.array_split(request.audience, 4 * workers()))
         return Scored.joined([part for share in shares for part in share])
 

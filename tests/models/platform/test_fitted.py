@@ -80,7 +80,7 @@ def test_unaided_finds_have_the_exact_probabilities(monkeypatch, weights, ungrou
 def test_finds_do_not_depend_on_how_the_work_is_divided(monkeypatch):
     turn = Turn(RandomStreams(1, 1), 0, network_of(*oracles.random_graph(2, 80, 0.05)), {})
     whole = users_with(rewire=1).settle(turn, np.arange(80), nothing())
-    monkeypatch.setattr("emulator.models.taste.paths._WORK_AT_ONCE", 20)
+    monkeypatch.setattr("emulator.models.paths._PAIRS_AT_ONCE", 20)
     parts = users_with(rewire=1).settle(turn, np.arange(80), nothing())
     assert (whole.added.tolist(), whole.removed.tolist()) == (
         parts.added.tolist(),

@@ -12,6 +12,7 @@ from emulator.models.taste.terms import TERMS
 from emulator.records import to_json
 from emulator.runs.settings import Settings
 from tests.support import oracles
+from tests.support.graphs import dense
 from tests.support.shared import GRAPHS, needs_graphs, real_graph
 
 KNOWN = np.array([0.5, 1.0, 1.5, 0.8])
@@ -94,7 +95,7 @@ def test_a_log_of_offers_gives_acceptance_and_selectivity(cli, write, caplog):
     follows, groups = oracles.random_graph(1, 300, 0.04)
     graph = dated(follows, groups, chosen_by(KNOWN, follows, groups, 3, 5))
     taste, generator = fit(graph), np.random.default_rng(2)
-    follows = graph.network.matrix.toarray()
+    follows = dense(graph.network)
     pairs = generator.permutation(np.argwhere(follows + np.eye(300) == 0))[:30_000]
     appeal = (oracles.terms(follows, groups) @ listed(taste))[tuple(pairs.T)]
     odds = 0.2 / 0.8 * np.exp(0.6 * (appeal - taste["typical"]))

@@ -122,6 +122,7 @@ def test_dense_scores_take_bounded_memory():
         (lambda users: {0: 1}, "returned a dict"),
         (lambda users: np.ones(30), r"returned the shape \(30,\), and must return \(30, 30\)"),
         (lambda users: sparse.eye_array(30, 29), r"shape \(30, 29\)"),
+        (lambda users: sparse.csr_array(([1], [99], [0] + [1] * 30), (30, 30)), "must be < 30"),
         (lambda users: np.full((30, 30), "high"), "scores of the type <U4"),
         (lambda users: np.full((30, 30), 1j), "scores of the type complex128"),
     ],

@@ -1,0 +1,76 @@
+"""The hot loops, which Numba compiles. Arrays go in and come out, and nothing else.
+
+They are loaded on first use, since importing Numba takes longer than a small tick. What is compiled
+is kept in the user's cache, so the installation may be read-only.
+"""
+
+import functools
+import hashlib
+import sys
+from contextlib import ExitStack, suppress
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from emulator.errors import WeaktiesError
+from emulator.folders import cache, home, made
+from emulator.progress import log
+
+if TYPE_CHECKING:
+    from emulator.kernels.choosing import kinds_of_candidates, unaided_finds
+    from emulator.kernels.paths import common_targets
+    from emulator.kernels.ranking import best_candidates
+
+__all__ = ["best_candidates", "common_targets", "kinds_of_candidates", "unaided_finds"]
+
+_MODULES = ("choosing", "paths", "ranking")
+
+
+@functools.cache
+def folder() -> Path | None:
+    """For this installation's compiled code. None if nowhere can be written."""
+    from tempfile import TemporaryFile
+
+    numba = find_spec("numba")
+    sources = [*Path(__file__).parent.glob("*.py"), Path((numba and numba.origin) or __file__)]
+    stamp = repr([sys.version, sorted((str(path), path.stat().st_mtime) for path in sources)])
+    for parent in (cache(), home()):
+        with suppress(OSError, WeaktiesError):
+            own = made(made(parent) / "compiled" / hashlib.sha256(stamp.encode()).hexdigest()[:16])
+            TemporaryFile(dir=own).close()
+            return own
+    return None
+
+
+def compile_once() -> None:
+    """Unless the cache has them, compile them now, so that other processes need not."""
+    if (place := folder()) is None or not (place / "complete").exists():
+        load()
+
+
+@functools.cache
+def load() -> None:
+    from filelock import FileLock
+
+    place = folder()
+    with ExitStack() as stack:
+        if place and not (place / "complete").exists():
+            stack.enter_context(FileLock(place / "lock"))  # Others wait, and then find it done.
+        if place is None:
+            log.warning("Compiling the inner loops. To keep them, set WEAKTIES_CACHE to a folder.")
+        elif not (place / "complete").exists():
+            log.info("Compiling the inner loops. That takes some seconds, and is done only once.")
+        for name in _MODULES:
+            module = vars(import_module(f"emulator.kernels.{name}"))
+            globals().update({each: module[each] for each in __all__ if each in module})
+        if place:
+            with suppress(OSError):
+                (place / "complete").touch()
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'emulator.kernels' has no attribute {name!r}")
+    load()
+    return globals()[name]

@@ -1,0 +1,72 @@
+"""What the kernels take. They check no bounds, so every index must be in range."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Indexes = NDArray[np.int32]
+Floats = NDArray[np.float64]
+
+
+class Adjacency(NamedTuple):
+    """Row r is targets[offsets[r]:offsets[r + 1]]."""
+
+    offsets: Ints
+    targets: Indexes
+
+
+class Weighted(NamedTuple):
+    """The same, with a weight for each target."""
+
+    offsets: Ints
+    targets: Indexes
+    weights: Floats
+
+
+class Users(NamedTuple):
+    followees: Adjacency
+    follower_counts: Ints
+    groups: Ints
+    """Negative for none."""
+
+
+class Formula(IntEnum):
+    """How the weight of the paths to a candidate becomes its score."""
+
+    SUM = 0
+    JACCARD = 1
+    COSINE = 2
+    HOMOPHILY = 3
+
+
+class Odds(NamedTuple):
+    """A candidate's odds of being chosen are the product of those that apply."""
+
+    by_user: Floats
+    by_paths: Floats
+    follows_back: float
+    same_group: float
+
+
+class Line(NamedTuple):
+    """Everyone along a line, group by group, each as long as its odds as a stranger."""
+
+    order: Ints
+    ends: Floats
+    """From 0, so one longer than `order`."""
+    group_ends: Floats
+    """Group g spans group_ends[g + 1] to group_ends[g + 2]."""
+
+
+class Kinds(NamedTuple):
+    """A kind's number is 4 × (its level's first + paths) + 2 × follows back + same group.
+
+    A level is a count of followers that someone has. No candidate has more paths than followers.
+    """
+
+    levels: Ints
+    """Each user's."""
+    firsts: Ints

@@ -1,0 +1,136 @@
+"""Scoring candidates by the paths to them, and keeping each user's best.
+
+The order is that of rank.cypher, and of recommenders/ranking.py.
+"""
+
+import heapq
+import math
+
+import numpy as np
+
+from emulator.kernels.compiling import helper, kernel
+from emulator.kernels.inputs import Floats, Formula, Indexes, Ints, Users, Weighted
+
+_PRIME = 2**31 - 1
+_ROUNDING = 1e-10
+"""No score this share below another can round to the same value."""
+
+
+@helper
+def _rounded(score: float) -> float:
+    if not 1e-290 < score < 1e290:
+        return min(score, 1e290)
+    scale: float = 10.0 ** (11 - np.floor(math.log10(score)))
+    return float(np.floor(score * scale + 0.5) / scale)
+
+
+@helper
+def _squared(value: int) -> int:
+    """Modulo the prime. Unsigned remainders are the quicker."""
+    reduced = np.uint64(value) % np.uint64(_PRIME)
+    return np.int64(reduced * reduced % np.uint64(_PRIME))  # type: ignore[return-value]
+
+
+@helper
+def _best(user: int, candidates: Indexes, scores: Floats, limit: int, seed: int) -> list[int]:
+    """The places of the best few scores above 0."""
+    salt = _squared(user * 1103515245 + seed)
+    heap = [(0.0, 0, 0, 0) for _ in range(0)]  # The worst of the best is on top.
+    floor = last = rounded = 0.0
+    for place in range(len(scores)):
+        if not scores[place] > floor:
+            continue
+        if scores[place] != last:  # Ties come in crowds, and rounding is slow.
+            last, rounded = scores[place], _rounded(scores[place])
+        candidate = int(candidates[place])
+        luck = _squared(_squared(candidate * 1583458089 + salt) + seed)
+        entry = (rounded, -luck, -candidate, place)
+        if len(heap) < limit:
+            heapq.heappush(heap, entry)
+        elif entry > heap[0]:
+            heapq.heapreplace(heap, entry)
+            floor = heap[0][0] * (1 - _ROUNDING)
+    return [entry[3] for entry in heap]
+
+
+@helper
+def _apply(
+    formula: int, bias: float, graph: Users, user: int, candidates: Indexes, scores: Floats
+) -> None:
+    """Turn the weights of paths into scores."""
+    offsets, followers, groups = graph.followees.offsets, graph.follower_counts, graph.groups
+    followees = offsets[user + 1] - offsets[user]
+    for place, candidate in enumerate(candidates):
+        if formula == Formula.JACCARD:
+            scores[place] /= followees + followers[candidate] - scores[place]
+        elif formula == Formula.COSINE:
+            scores[place] /= math.sqrt(followees * followers[candidate])
+        elif groups[user] == groups[candidate] >= 0:
+            scores[place] *= bias
+
+
+@kernel
+def best_candidates(
+    users: Ints,
+    first: Weighted,
+    second: Weighted,
+    formula: int,
+    bias: float,
+    graph: Users,
+    limit: int,
+    by_side: bool,
+    seed: int,
+) -> tuple[Ints, Floats]:
+    """Packed pairs and their scores, for each user's best `limit` new candidates.
+
+    A path is a hop in the user's row of `first` and then one in `second`, and it weighs their
+    product. With `by_side`, as many are kept from other groups as from the rest.
+    """
+    size, groups, (offsets, followed) = len(graph.groups), graph.groups, graph.followees
+    room = longest = 0
+    for row in range(len(users)):
+        paths = 0
+        for middle in first.targets[first.offsets[row] : first.offsets[row + 1]]:
+            paths += second.offsets[middle + 1] - second.offsets[middle]
+        room, longest = room + min(paths, size, 2 * limit), max(longest, paths)
+    pairs, kept_scores, kept = np.empty(room, np.int64), np.empty(room), 0
+    totals, reached, scores = np.zeros(size), np.empty(longest + 1, np.int32), np.empty(longest)
+
+    for row, user in enumerate(users):
+        count = 0
+        for hop in range(first.offsets[row], first.offsets[row + 1]):
+            middle, weight = first.targets[hop], first.weights[hop]
+            start, stop = second.offsets[middle], second.offsets[middle + 1]
+            ends, weights = second.targets[start:stop], second.weights[start:stop]
+            for at in range(len(ends) if weight else 0):
+                end = np.uint32(ends[at])  # Unsigned, an index needs no check for being negative.
+                reached[np.uint64(count)] = end
+                count += totals[end] == 0  # Without a branch, which could not be predicted.
+                totals[end] += weight * weights[at]
+        totals[user] = 0
+        for known in followed[offsets[user] : offsets[user + 1]]:
+            totals[known] = 0
+        for place in range(count):
+            end = np.uint32(reached[place])
+            scores[place], totals[end] = totals[end], 0
+        candidates, own = reached[:count], scores[:count]
+        if formula != Formula.SUM:
+            _apply(formula, bias, graph, user, candidates, own)
+
+        if count <= limit or limit >= size:
+            places = [place for place in range(count) if own[place] > 0]
+        elif by_side:
+            across = np.zeros(count)
+            for place, candidate in enumerate(candidates):
+                if 0 <= groups[user] != groups[candidate] >= 0:
+                    across[place], own[place] = own[place], 0
+            places = _best(user, candidates, own, limit, seed)
+            for place in _best(user, candidates, across, limit, seed):
+                own[place] = across[place]
+                places.append(place)
+        else:
+            places = _best(user, candidates, own, limit, seed)
+        for place in places:
+            pairs[kept], kept_scores[kept] = user << 32 | candidates[place], own[place]
+            kept += 1
+    return pairs[:kept].copy(), kept_scores[:kept].copy()

@@ -1,0 +1,57 @@
+"""Scores as the product of two sparse matrices, of which only each user's best are ever held."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from emulator import kernels
+from emulator.kernels.inputs import Formula, Weighted
+from emulator.models.arrays import Ints
+from emulator.models.network import Network
+from emulator.recommenders.base import Request, Scored
+
+_PATHS_AS_DEAR_AS_A_SCORE = 16
+
+
+def weighted(offsets: Any, targets: Any, weights: Any) -> Weighted:
+    types = np.int64, np.int32, np.float64
+    parts = zip((offsets, targets, weights), types, strict=True)
+    return Weighted(*(np.require(part, kind, ["C", "W"]) for part, kind in parts))
+
+
+def rows_of(matrix: Any) -> Weighted:
+    return weighted(matrix.indptr, matrix.indices, matrix.data)
+
+
+@dataclass(frozen=True)
+class PathScores:
+    """`first` has a row for each user who is served, and `second` a column for every candidate."""
+
+    first: Weighted
+    second: Weighted
+    cost: int
+    """Of working them out, in scores held."""
+    formula: Formula = Formula.SUM
+    bias: float = 1
+
+    @classmethod
+    def through(
+        cls, first: Any, second: Any, formula: Formula = Formula.SUM, bias: float = 1
+    ) -> Self:
+        """From two CSR arrays."""
+        paths = second.indptr[first.indices + 1] - second.indptr[first.indices]
+        cost = int(paths.sum(dtype=np.int64)) // _PATHS_AS_DEAR_AS_A_SCORE
+        return cls(rows_of(first), rows_of(second), cost, formula, bias)
+
+    @classmethod
+    def given(cls, scores: Weighted, cost: int) -> Self:
+        """Scores that have been worked out: each user's one hop is to its own row."""
+        steps = np.arange(len(scores.offsets))
+        return cls(weighted(steps, steps[:-1], np.ones(len(steps) - 1)), scores, cost)
+
+    def best(self, users: Ints, network: Network, request: Request, seed: int) -> Scored:
+        limit = network.size if request.limit is None else min(request.limit, network.size)
+        scoring = self.first, self.second, int(self.formula), float(self.bias)
+        cut = limit, request.by_side, seed
+        return Scored(*kernels.best_candidates(users, *scoring, network.for_kernels, *cut))

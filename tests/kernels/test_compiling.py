@@ -1,0 +1,73 @@
+"""What is compiled is kept, wherever the package is installed, and loaded only when needed."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.support.runs import command, finish, spawn
+from tests.support.shared import ROOT
+
+COMPARE = ["compare", "example:karate", "arm", "mine.py", "--replicates", 40, "--seed", 1]
+NOTICE = "Compiling the inner loops"
+
+
+def files_in(folder):
+    return {path: path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
+
+
+def test_of_many_processes_one_compiles_and_says_so_and_writes_only_to_the_cache(
+    tmp_path, write, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    write(
+        "mine.py", "def recommend(graph, users):\n    return graph.follows[users] @ graph.follows"
+    )
+    for folder in ("emulator", "cypher"):
+        shutil.copytree(ROOT / folder, tmp_path / "site" / folder)
+    installed = files_in(tmp_path / "site")
+    own = {"PYTHONPATH": tmp_path / "site", "PYTHONDONTWRITEBYTECODE": 1, "NUMBA_DEBUG_CACHE": 1}
+    own |= {"WEAKTIES_CACHE": tmp_path / "cache", "WEAKTIES_WORKERS": 2}
+    started = [spawn(*COMPARE, "--ticks", ticks, **own) for ticks in (19, 20)]
+    said = list(map(finish, started))
+    assert [each.code for each in said] == [0, 0]
+    assert sorted(each.err.count(NOTICE) for each in said) == [0, 1]
+    saved = sum((each.out + each.err).count("[cache] data saved") for each in said)
+    assert saved == len(list(tmp_path.glob("cache/**/*.nbc"))) > 0
+    assert files_in(tmp_path / "site") == installed
+
+    for index in tmp_path.glob("cache/**/*.nbi"):
+        index.write_bytes(b"cut short")
+    again = command("fit", "example:karate", **own)
+    assert (again.code, NOTICE in again.err) == (0, False)
+
+
+def test_with_no_cache_to_write_it_is_kept_in_the_home(tmp_path, write, monkeypatch):
+    from emulator.kernels import folder
+
+    monkeypatch.setenv("WEAKTIES_CACHE", str(write("a file", "") / "cache"))
+    monkeypatch.setenv("WEAKTIES_HOME", str(tmp_path / "home"))
+    assert folder.__wrapped__().parent == tmp_path / "home" / "compiled"
+    monkeypatch.setenv("WEAKTIES_HOME", str(tmp_path / "a file" / "home"))
+    assert folder.__wrapped__() is None
+
+
+def imports_numba(*arguments):
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "emulator", *arguments],
+        env=os.environ | {"PYTHONPATH": str(ROOT)},
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    return " numba\n" in done.stderr
+
+
+@pytest.mark.usefixtures("nothing_is_left_behind")
+def test_help_and_a_tick_that_needs_no_kernel_do_not_import_numba(cli):
+    cli("run", "platform", "example:karate", "--name", "a", "--ticks", 0)
+    assert not imports_numba("--help")
+    assert not imports_numba("tick", "a")
+    assert imports_numba("tick", "a", "--engine", "matrix")
