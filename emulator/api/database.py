@@ -245,11 +245,15 @@ class Database:
     def _played(
         self, study: Sweep | Comparison, deliver: Callable[[Results], object] | None, client: Any
     ) -> Results:
+        from emulator.runs.working_copy import WorkingCopies
         from emulator.studies.executors.dask_cluster import executor
         from emulator.studies.sweep import studying
 
-        connect = self._for_study()
-        with executor(connect, client) as on, studying(connect, self._graph, on, study) as found:
+        with (
+            WorkingCopies(self._for_study()) as copies,
+            executor(copies, client) as execute,
+            studying(copies, self._graph, execute, study) as found,
+        ):
             results = as_results(study, found)
             if deliver:
                 deliver(results)

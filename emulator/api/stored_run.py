@@ -180,6 +180,7 @@ class Run:
             seed: By default the run's.
             split: A date. Hide the real follows made after it, in place of a share of all.
         """
+        from emulator.runs.working_copy import WorkingCopies
         from emulator.studies import evaluation
 
         header = self._header()
@@ -191,10 +192,8 @@ class Run:
             test = evaluation.hide_at_random(graph, seed, holdout)
         else:
             test = evaluation.hide_later(graph, seed, split)
-        with self._recommending(policy):
-            found = evaluation.evaluate(
-                lambda: self._connection, test, policies, users, header.tick + 1
-            )
+        with self._recommending(policy), WorkingCopies(lambda: self._connection) as copies:
+            found = evaluation.evaluate(copies, test, policies, users, header.tick + 1)
         return list(to_json(found))
 
     def fork(self, name: str, *, replace: bool = False) -> "Run":

@@ -21,7 +21,7 @@ from emulator.progress import log, task
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.runs.settings import Settings
-from emulator.runs.working_copy import working_copy
+from emulator.runs.working_copy import WorkingCopies
 from emulator.store.bolt.connection import Connect
 
 _LARGEST_MEASURED = 100
@@ -53,8 +53,11 @@ def draw_terms(
     """For each pair of strategies, on a graph of its own: each group's terms, for one member."""
     blank = block_model(sizes, dict.fromkeys(GROUPS, 1.0), RandomStreams(seed, 0)("follows"))
     maker, rows = OfferMaker(policy, quiet=first > 1, in_study=True), []
-    copy = working_copy(connect, LabelledGraph.drawn(blank), maker.reads_store, len(strategies))
-    with copy as (graph, done), task("Measuring the utility", len(strategies)) as advance:
+    with (
+        WorkingCopies(connect) as copies,
+        copies.of(LabelledGraph.drawn(blank), maker.reads_store, len(strategies)) as (graph, done),
+        task("Measuring the utility", len(strategies)) as advance,
+    ):
         for number, pair in enumerate(strategies, first):
             streams = RandomStreams(
                 RandomStreams(seed, number).integer("graph"), 1

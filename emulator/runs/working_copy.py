@@ -1,18 +1,55 @@
-"""A throwaway copy of a graph, which is stored only if Cypher is to read it."""
+"""Throwaway copies of graphs, which are stored only if Cypher is to read them."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from typing import Any, Self
 
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import MemoryGraph, WorkingGraph
+from emulator.store import drafts, scratch
 from emulator.store.bolt.connection import Connect
-from emulator.store.scratch import scratch
+
+Copy = AbstractContextManager[tuple[WorkingGraph, Callable[[], None]]]
+"""The copy, and a function to call after each round of changes to it."""
 
 
-def working_copy(
-    connect: Connect, graph: LabelledGraph, stored: bool, rounds: int = 1
-) -> AbstractContextManager[tuple[WorkingGraph, Callable[[], None]]]:
-    """The copy, and a function to call after each round of changes to it."""
-    if stored:
-        return scratch(connect(), graph, rounds)
-    return nullcontext((MemoryGraph(graph), lambda: None))
+class WorkingCopies:
+    """A large stored copy is kept for the next use, since undoing a run costs less than an import.
+
+    Those that are left are dropped as the `with` block ends. Threads may share it.
+    """
+
+    def __init__(self, connect: Connect) -> None:
+        self.connect = connect
+        self._idle: list[tuple[scratch.DraftCopy, ExitStack]] = []
+        self._taking = threading.Lock()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *failure: Any) -> None:
+        while self._idle:
+            self._idle.pop()[1].__exit__(*failure)
+
+    def of(self, graph: LabelledGraph, stored: bool, rounds: int = 1) -> Copy:
+        if not stored:
+            return nullcontext((MemoryGraph(graph), lambda: None))
+        if scratch.fits_a_transaction(graph, rounds):
+            return scratch.uncommitted_copy(self.connect(), graph)
+        return self._draft_of(graph)
+
+    @contextmanager
+    def _draft_of(self, graph: LabelledGraph) -> Iterator[scratch.Lent]:
+        with self._taking:
+            self._idle.sort(key=lambda idle: idle[0].ids is graph.ids)
+            copy, dropping = self._idle.pop() if self._idle else (None, ExitStack())
+        with dropping:
+            if copy is None or copy.ids is not graph.ids:
+                dropping.close()
+                draft = dropping.enter_context(drafts.draft(self.connect()))
+                copy = scratch.DraftCopy(self.connect(), draft, graph)
+            with copy.lent(graph) as lent:
+                yield lent
+            with self._taking:
+                self._idle.append((copy, dropping.pop_all()))

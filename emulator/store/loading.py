@@ -1,36 +1,38 @@
 """Writing a whole graph under a reserved name."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import partial
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from emulator.graphs.labelled import LabelledGraph
-from emulator.models.arrays import Ints, among, nothing
-from emulator.progress import task
+from emulator.models.arrays import Ints, among, nothing, union
+from emulator.progress import Advance, task
 from emulator.store.bolt.connection import Connection, Transaction
 from emulator.store.rows import USERS_A_BATCH, adjacency_rows, deletions, user_batches
 
 _FOLLOWS_A_BATCH = 100_000
 
 
+Batch = Callable[[], AbstractContextManager[Transaction]]
+
+
+@contextmanager
+def committed(connection: Connection, name: str) -> Iterator[Transaction]:
+    # The tag is the draft's lease, so a batch in flight keeps it from being cleared.
+    with connection.transaction(tag=name) as transaction:
+        yield transaction
+        transaction.commit()
+
+
 def load(
     connection: Connection, name: str, graph: LabelledGraph, within: Transaction | None = None
 ) -> Ints:
     """Each user's node. Every batch is committed, unless all are `within` one transaction."""
-
-    @contextmanager
-    def committed() -> Iterator[Transaction]:
-        # The tag is the draft's lease, so a batch in flight keeps it from being cleared.
-        with connection.transaction(tag=name) as transaction:
-            yield transaction
-            transaction.commit()
-
-    def batch() -> AbstractContextManager[Transaction]:
-        return nullcontext(within) if within else committed()
-
+    batch = (lambda: nullcontext(within)) if within else partial(committed, connection, name)
     network, created = graph.network, [nothing()]
     with task("Storing the graph", network.size + len(network.follows)) as advance:
         for users in user_batches(name, graph):
@@ -38,15 +40,7 @@ def load(
                 created.append(np.array(transaction.run("create_users", users=users)[0]["nodes"]))
             advance(len(users))
         nodes = np.concatenate(created)
-        plain = network.follows
-        if graph.follow_properties:
-            detailed = np.sort(np.concatenate([pairs for _, pairs in graph.follow_properties]))
-            plain = plain[~among(plain, detailed)]
-        for properties, follows in [(None, plain), *graph.follow_properties]:
-            for pairs in _slices(follows):
-                with batch() as transaction:
-                    _create_follows(transaction, graph, nodes, pairs, properties)
-                advance(len(pairs))
+        create_follows(batch, graph, nodes, network.follows, advance)
         for start in range(0, len(graph.other_links), USERS_A_BATCH):
             some = graph.other_links[start : start + USERS_A_BATCH]
             links = [(int(nodes[user]), int(nodes[other]), *rest) for user, other, *rest in some]
@@ -55,7 +49,30 @@ def load(
     return nodes
 
 
-def _create_follows(
+def create_follows(
+    batch: Batch,
+    graph: LabelledGraph,
+    nodes: Ints,
+    follows: Ints,
+    advance: Advance = lambda _: None,
+) -> None:
+    """Some of the graph's follows, each with its properties and its date."""
+    kinds = [(kind, pairs[among(pairs, follows)]) for kind, pairs in graph.follow_properties]
+    plain = follows[~among(follows, union(nothing(), *(pairs for _, pairs in kinds)))]
+    for properties, alike in [(None, plain), *kinds]:
+        for pairs in _slices(alike):
+            with batch() as transaction:
+                _create_alike(transaction, graph, nodes, pairs, properties)
+            advance(len(pairs))
+
+
+def delete_follows(batch: Batch, nodes: Ints, follows: Ints) -> None:
+    for pairs in _slices(follows):
+        with batch() as transaction:
+            transaction.run("change_follows", follows=[], **deletions(pairs, nodes))
+
+
+def _create_alike(
     transaction: Transaction,
     graph: LabelledGraph,
     nodes: Ints,

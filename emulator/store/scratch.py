@@ -2,45 +2,99 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
+
+import numpy as np
 
 from emulator.graphs.labelled import LabelledGraph
+from emulator.models.arrays import among, distinct, nothing
+from emulator.models.measures.counts import Counts, counted
+from emulator.models.network import Change
 from emulator.store import drafts
 from emulator.store.bolt.connection import Connection
-from emulator.store.loading import load
+from emulator.store.loading import committed, create_follows, delete_follows, load
 from emulator.store.stored_graph import StoredGraph
 
 # What one transaction may hold in the server's heap, and may rewrite before it ends.
 _MOST_UNCOMMITTED = 200_000
 _MOST_REWRITTEN = 20_000_000
 
+Lent = tuple[StoredGraph, Callable[[], None]]
+"""A stored copy of a graph, and a function to call after each round of changes to it."""
+
+
+class ScratchGraph(StoredGraph):
+    """Nobody else edits it, so its copy in memory gives the same counts, and sooner."""
+
+    made = nothing()
+    """Every follow that has been added."""
+
+    def apply(self, change: Change, since: int | None = None) -> None:
+        super().apply(change, since)
+        self.made = distinct(np.concatenate([self.made, change.added, change.recommended]))
+
+    def counts(self, has_strays: bool = False) -> Counts:
+        return counted(self.network)
+
+    def verify(self) -> None:
+        """Raise Stale unless the store agrees."""
+        super().counts()
+
+
+def fits_a_transaction(graph: LabelledGraph, rounds: int) -> bool:
+    size = graph.network.size + len(graph.network.follows)
+    return size <= _MOST_UNCOMMITTED and size * rounds <= _MOST_REWRITTEN
+
 
 @contextmanager
-def scratch(
-    connection: Connection, graph: LabelledGraph, rounds: int = 1
-) -> Iterator[tuple[StoredGraph, Callable[[], None]]]:
-    """A stored copy of the graph, and a function to call after each round of changes to it.
+def uncommitted_copy(
+    connection: Connection, graph: LabelledGraph, kind: type[StoredGraph] = ScratchGraph
+) -> Iterator[Lent]:
+    """In a transaction that is rolled back, with nothing to sync, drop or leave behind."""
+    with connection.transaction() as transaction:
+        name = drafts.reserved_name()
+        nodes = load(connection, name, graph, within=transaction)
+        yield kind(transaction, name, graph.network, nodes, graph.ids, True), lambda: None
 
-    A small one lives in a transaction that is rolled back, with nothing to sync, drop or leave
-    behind. A large one is a draft, committed after each round.
-    """
-    size = graph.network.size + len(graph.network.follows)
-    if size <= _MOST_UNCOMMITTED and size * rounds <= _MOST_REWRITTEN:
-        with connection.transaction() as transaction:
-            name = drafts.reserved_name()
-            nodes = load(connection, name, graph, within=transaction)
-            live = StoredGraph(transaction, name, graph.network, nodes, graph.ids, uncommitted=True)
-            yield live, lambda: None
-        return
-    with drafts.draft(connection) as draft, ExitStack() as current:
-        nodes = load(connection, draft.name, graph)
-        first = current.enter_context(connection.transaction())
-        live = StoredGraph(first, draft.name, graph.network, nodes, graph.ids)
 
-        def commit() -> None:
-            live.flush()
-            live.transaction.commit()
-            current.close()
-            draft.renew()
-            live.continue_in(current.enter_context(connection.transaction()))
+class DraftCopy:
+    """A graph that is loaded once as a draft, and put back as it was for each later use."""
 
-        yield live, commit
+    def __init__(self, connection: Connection, draft: drafts.Draft, graph: LabelledGraph) -> None:
+        self._connection, self._draft = connection, draft
+        self._nodes = load(connection, draft.name, graph)
+        self._live: ScratchGraph | None = None
+        self.ids = graph.ids
+
+    @contextmanager
+    def lent(self, graph: LabelledGraph) -> Iterator[Lent]:
+        """`graph` is the one that was loaded, or another cut from the same by `without`."""
+        connection, name = self._connection, self._draft.name
+        if self._live:
+            self._restore(self._live, graph)
+        with ExitStack() as current:
+            first = current.enter_context(connection.transaction())
+            live = self._live = ScratchGraph(first, name, graph.network, self._nodes, graph.ids)
+
+            def commit() -> None:
+                live.flush()
+                live.transaction.commit()
+                current.close()
+                self._draft.renew()
+                live.continue_in(current.enter_context(connection.transaction()))
+
+            yield live, commit
+            commit()
+            live.verify()
+
+    def _restore(self, left: ScratchGraph, graph: LabelledGraph) -> None:
+        self._draft.renew()
+        batch = partial(committed, self._connection, self._draft.name)
+        with batch() as transaction:  # Had it been cleared, its nodes might now be another run's.
+            left.continue_in(transaction)
+            left.verify()
+        now, wanted = left.network.follows, graph.network.follows
+        # One that came back has lost its date, and has the properties of a new one.
+        kept = now[among(now, wanted) & ~among(now, left.made)]
+        delete_follows(batch, self._nodes, now[~among(now, kept)])
+        create_follows(batch, graph, self._nodes, wanted[~among(wanted, kept)])

@@ -21,8 +21,7 @@ from emulator.progress import task
 from emulator.recommenders import loading
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy, narrowed
-from emulator.runs.working_copy import working_copy
-from emulator.store.bolt.connection import Connect
+from emulator.runs.working_copy import WorkingCopies
 
 HOLDOUT = 0.1
 MOST_USERS = 2_000
@@ -102,7 +101,7 @@ def hide_later(graph: LabelledGraph, seed: int, split: Any) -> HeldOut:
 
 
 def evaluate(
-    connect: Connect,
+    copies: WorkingCopies,
     test: HeldOut,
     policies: Sequence[ResolvedPolicy],
     most_users: int = MOST_USERS,
@@ -113,11 +112,11 @@ def evaluate(
     limits.whole("users", most_users, 1, limits.USERS)
     makers = [OfferMaker(policy, quiet=checked, in_study=True) for policy in policies]
     for maker in () if checked else makers:
-        maker.check_alone(connect)
+        maker.check_alone(copies.connect)
     with_hidden = distinct(unpack(test.hidden)[0])
     audience = sample(with_hidden, most_users, RandomStreams(test.seed, 1)("evaluated"))
     results = []
-    copy = working_copy(connect, test.shown, any(maker.reads_store for maker in makers))
+    copy = copies.of(test.shown, any(maker.reads_store for maker in makers))
     with copy as (working, _), task("Evaluating", len(makers)) as advance:
         for maker in makers:
             if not checked:

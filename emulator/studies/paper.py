@@ -8,6 +8,7 @@ from statistics import fmean
 
 import numpy as np
 
+from emulator.graphs.labelled import LabelledGraph
 from emulator.models.game import theory
 from emulator.models.measures.tick_record import TickRecord
 from emulator.models.network import Network
@@ -17,7 +18,10 @@ from emulator.options.policy import Policy
 from emulator.progress import task
 from emulator.runs.report import Report
 from emulator.runs.settings import Settings
+from emulator.runs.working_copy import Copy, WorkingCopies
 from emulator.store.bolt.connection import Connect
+from emulator.store.scratch import uncommitted_copy
+from emulator.store.stored_graph import StoredGraph
 from emulator.studies.simulation import simulate
 from emulator.workers import concurrent_queries
 
@@ -79,8 +83,16 @@ class Claim:
     holds: bool
 
 
+class _InNeo4j(WorkingCopies):
+    """Every graph is stored, and measured there. All of these are small."""
+
+    def of(self, graph: LabelledGraph, stored: bool, rounds: int = 1) -> Copy:
+        return uncommitted_copy(self.connect(), graph, StoredGraph)
+
+
 def run_experiments(connect: Connect, seed: int, engine: str) -> Experiments:
     stored = engine != "matrix"
+    copies = _InNeo4j(connect) if stored else WorkingCopies(connect)
 
     def experiment(
         model: Model,
@@ -99,9 +111,7 @@ def run_experiments(connect: Connect, seed: int, engine: str) -> Experiments:
                 networks[tick] = network
 
         def run() -> Experiment:
-            records = simulate(
-                connect, settings, None, ticks[-1], ticks, watch=watch, always_stored=stored
-            )
+            records = simulate(copies, settings, None, ticks[-1], ticks, watch=watch)
             report = Report(
                 name=model.name,
                 model=model.name,

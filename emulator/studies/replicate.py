@@ -22,6 +22,7 @@ from emulator.models.network import Network
 from emulator.recommenders.rollout import Rollout
 from emulator.runs import creation, engine, viewing
 from emulator.runs.settings import Settings
+from emulator.runs.working_copy import WorkingCopies
 from emulator.store import drafts
 from emulator.store.bolt.connection import Connect, Connection
 from emulator.studies import evaluation
@@ -50,7 +51,7 @@ class _Tally:
 
 
 def play(
-    connect: Connect, grid: Grid, job: Job, keep_going: Callable[[], None] = lambda: None
+    copies: WorkingCopies, grid: Grid, job: Job, keep_going: Callable[[], None] = lambda: None
 ) -> Replicate:
     """`keep_going` is called after each tick, and raises if the study is to stop."""
     cell, tally, name = grid.cells[job.cell], _Tally(keep_going), None
@@ -58,10 +59,10 @@ def play(
     if cell.keep is None:
         first = 1 if isinstance(cell, ComparisonCell) else cell.ticks - cell.average_last + 1
         played = cell.graph, cell.ticks, range(first, cell.ticks + 1)
-        records = simulate(connect, settings, *played, job.replicate > 0, tally.watch, cell.utility)
+        records = simulate(copies, settings, *played, job.replicate > 0, tally.watch, cell.utility)
     else:
         name = cell.kept_name(job.replicate)
-        records, tally = _kept_run(connect, name, grid.mark, settings, cell)
+        records, tally = _kept_run(copies.connect, name, grid.mark, settings, cell)
     end = computed(AT_END, tally.network)
     if settings.model.takes_graph:  # The game skips the offers of ticks that it does not measure.
         end |= computed(OVER_A_RUN, RunTotals(tally.offered, tally.accepted))
@@ -72,24 +73,28 @@ def play(
         record=replace(mean_fields(records[-cell.average_last :]), tick=cell.ticks),
         start={measure: records[0][measure] for measure in SCALARS},
         end=end,
-        relevance=_relevance(connect, settings, cell) if cell.scores_relevance else None,
+        relevance=_relevance(copies, settings, cell) if cell.scores_relevance else None,
     )
     if isinstance(cell, ComparisonCell):
-        return _compared(connect, run, cell, records, tally)
+        return _compared(copies, run, cell, records, tally)
     return run
 
 
-def _relevance(connect: Connect, settings: Settings, cell: Cell) -> Relevance | None:
+def _relevance(copies: WorkingCopies, settings: Settings, cell: Cell) -> Relevance | None:
     start = engine.starting_graph(settings, cell.graph)[0]
     if not settings.policy or len(start.network.follows) <= len(start.network.recommended):
         return None
     test = evaluation.hide_at_random(start, settings.seed)
-    (found,) = evaluation.evaluate(connect, test, [settings.policy.ranking()], checked=True)
+    (found,) = evaluation.evaluate(copies, test, [settings.policy.ranking()], checked=True)
     return Relevance(found.top, found.precision, found.recall, found.coverage, found.cross_share)
 
 
 def _compared(
-    connect: Connect, run: Replicate, cell: ComparisonCell, records: list[TickRecord], tally: _Tally
+    copies: WorkingCopies,
+    run: Replicate,
+    cell: ComparisonCell,
+    records: list[TickRecord],
+    tally: _Tally,
 ) -> ComparedReplicate:
     assert cell.graph
     assert cell.settings.policy
@@ -100,7 +105,7 @@ def _compared(
         gap = _between_cohorts(outcomes, treated)
         if cell.rollout:
             mixed, shared = replace(cell.all_settings, seed=run.seed), _Tally(tally.keep_going)
-            simulate(connect, mixed, cell.graph, cell.ticks, (), True, shared.watch)
+            simulate(copies, mixed, cell.graph, cell.ticks, (), True, shared.watch)
             test = _between_cohorts(Outcomes.between(start, shared.network, None), treated)
     return ComparedReplicate(
         **vars(run),

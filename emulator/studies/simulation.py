@@ -8,12 +8,11 @@ from emulator.models.measures.tick_record import TickRecord
 from emulator.models.network import Network
 from emulator.runs import engine
 from emulator.runs.settings import Settings
-from emulator.runs.working_copy import working_copy
-from emulator.store.bolt.connection import Connect
+from emulator.runs.working_copy import WorkingCopies
 
 
 def simulate(
-    connect: Connect,
+    copies: WorkingCopies,
     settings: Settings,
     given: LabelledGraph | None,
     ticks: int,
@@ -21,7 +20,6 @@ def simulate(
     quiet: bool = True,
     watch: Callable[[int, Network, engine.Outcome], None] = lambda *_: None,
     utility: State | None = None,
-    always_stored: bool = False,
 ) -> list[TickRecord]:
     """The records of tick 0 and of the `measured` ticks. `watch` sees the graph after each tick.
 
@@ -30,8 +28,7 @@ def simulate(
     start, model_state = engine.starting_graph(settings, given)
     model_state |= utility or {}
     maker = settings.offer_maker(quiet, in_study=True)
-    stored = always_stored or bool(maker and maker.reads_store)
-    with working_copy(connect, start, stored, ticks) as (graph, done):
+    with copies.of(start, bool(maker and maker.reads_store), ticks) as (graph, done):
         settings, state, opening = engine.open_run(settings, graph, model_state)
         records, outcome = [opening], engine.Outcome(state, opening)
         watch(0, graph.network, outcome)

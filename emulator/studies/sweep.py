@@ -9,7 +9,7 @@ from emulator.options.study import Comparison, Study, Sweep
 from emulator.progress import log, task
 from emulator.runs import engine
 from emulator.runs.measured_utility import utility_for
-from emulator.runs.working_copy import working_copy
+from emulator.runs.working_copy import WorkingCopies
 from emulator.store import catalogue
 from emulator.store.bolt.connection import Connect
 from emulator.studies import planning, summary
@@ -21,27 +21,27 @@ from emulator.studies.results import ComparedReplicate, Replicate, StudyResults
 
 @contextmanager
 def studying(
-    connect: Connect, read: planning.Read, execute: Executor, study: Sweep | Comparison
+    copies: WorkingCopies, read: planning.Read, execute: Executor, study: Sweep | Comparison
 ) -> Iterator[StudyResults]:
     """Yields the results. What was saved of them is kept until the block has ended well."""
     if isinstance(study, Sweep):
         cells = planning.plan_sweep(read, study)
-        with _playing(connect, execute, study, cells, Replicate) as runs:
+        with _playing(copies, execute, study, cells, Replicate) as runs:
             yield summary.of_sweep(cells, runs)
     else:
         rivals = planning.plan_comparison(read, study)
-        with _playing(connect, execute, study, rivals, ComparedReplicate) as compared:
+        with _playing(copies, execute, study, rivals, ComparedReplicate) as compared:
             yield summary.of_comparison(rivals, compared, study.by)
 
 
 @contextmanager
 def _playing(
-    connect: Connect, execute: Executor, study: Study, cells: Sequence[Cell], kind: type[Run]
+    copies: WorkingCopies, execute: Executor, study: Study, cells: Sequence[Cell], kind: type[Run]
 ) -> Iterator[list[list[Run]]]:
     """Yields each cell's runs."""
     kernels.compile_once()
-    _check_recommenders(connect, cells)
-    cells = [replace(cell, utility=utility_for(connect, cell.settings)) for cell in cells]
+    _check_recommenders(copies, cells)
+    cells = [replace(cell, utility=utility_for(copies.connect, cell.settings)) for cell in cells]
     with journal(fingerprint(cells, study.replicates, study.seed), study.seed, kind) as saved:
         grid = Grid(dict(enumerate(cells)), saved.seed, saved.mark)
         jobs = [[Job(cell, each) for each in range(study.replicates)] for cell in grid.cells]
@@ -49,7 +49,7 @@ def _playing(
         total = len(saved.runs) + len(waiting)
         if saved.runs:
             log.info("Resuming: %d of %d runs were already done.", len(saved.runs), total)
-        _check_names(connect, grid, waiting)
+        _check_names(copies.connect, grid, waiting)
         with task("Sweeping", total) as advance:
             advance(len(saved.runs))
 
@@ -62,7 +62,7 @@ def _playing(
         yield [[saved.runs[job] for job in own] for own in jobs]
 
 
-def _check_recommenders(connect: Connect, cells: Sequence[Cell]) -> None:
+def _check_recommenders(copies: WorkingCopies, cells: Sequence[Cell]) -> None:
     """Try each of the user's files once, and give each warning once."""
     tried, formulas = set(), set()
     for cell in cells:
@@ -75,9 +75,9 @@ def _check_recommenders(connect: Connect, cells: Sequence[Cell]) -> None:
         key = (policy.recommender, repr(policy.params), id(cell.graph))
         if not policy.recommender.built_in and key not in tried:
             tried.add(key)
-            maker.check_alone(connect)
+            maker.check_alone(copies.connect)
             start = engine.starting_graph(cell.settings, cell.graph)[0]
-            with working_copy(connect, start, maker.reads_store) as (graph, _):
+            with copies.of(start, maker.reads_store) as (graph, _):
                 maker.check_on(graph)
 
 

@@ -13,7 +13,8 @@ from emulator.models.platform.dynamics import PlatformDynamics
 from emulator.records import to_json
 from emulator.runs import engine
 from emulator.runs.settings import Settings
-from emulator.store.scratch import scratch
+from emulator.store.scratch import uncommitted_copy
+from emulator.store.stored_graph import StoredGraph
 from tests.support import oracles
 from tests.support.graphs import dense
 from tests.support.shared import needs_neo4j
@@ -47,7 +48,7 @@ def test_users_join_a_stored_graph_as_they_do_one_in_memory(db, three_join_each_
     three_join_each_tick()
     start = replace(read_graph("example:karate"), properties={"age": list(range(34))})
     memory = MemoryGraph(start)
-    with scratch(db._connection, start) as (stored, _):
+    with uncommitted_copy(db._connection, start, StoredGraph) as (stored, _):
         there, here = (played(each, "jaccard", 3, activity=0.8) for each in (stored, memory))
         assert there.record == here.record
         assert stored.user_properties() == memory.user_properties()

@@ -3,7 +3,7 @@ import pytest
 from emulator import Game, Policy, read_graph
 from emulator.models.game import theory
 from emulator.recommenders.loading import load
-from emulator.store.scratch import scratch
+from emulator.store.scratch import uncommitted_copy
 from tests.support import oracles
 from tests.support.runs import column
 from tests.support.shared import needs_neo4j
@@ -21,7 +21,10 @@ RETURN candidate, 1.0 / ($group_sizes[user.group] - 1) AS score"""
 @pytest.mark.parametrize("seed", range(3))
 def test_brokerage_matches_the_oracle(db, seed):
     follows, groups = oracles.random_graph(seed, 25, 0.3, 2)
-    with scratch(db._connection, read_graph(oracles.as_networkx(follows, groups))) as (graph, _):
+    with uncommitted_copy(db._connection, read_graph(oracles.as_networkx(follows, groups))) as (
+        graph,
+        _,
+    ):
         expected = oracles.brokerage(follows, groups)
         assert graph.brokerage() == {
             f"g{group}": expected[groups == group].sum() for group in (0, 1)

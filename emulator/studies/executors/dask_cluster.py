@@ -12,7 +12,7 @@ from typing import Any
 
 from emulator.errors import SettingError, WeaktiesError
 from emulator.progress import log
-from emulator.store.bolt.connection import Connect
+from emulator.runs.working_copy import WorkingCopies
 from emulator.studies.executors.local import play_here, relayed
 from emulator.studies.grid import Executor, Grid, Job, Save
 from emulator.version import build
@@ -23,22 +23,22 @@ _RESUMING = "The finished runs are saved: run the same command again to resume."
 
 
 @contextmanager
-def executor(connect: Connect, scheduler: Any) -> Iterator[Executor]:
+def executor(copies: WorkingCopies, scheduler: Any) -> Iterator[Executor]:
     """On a Dask cluster, given a client or a scheduler's address. With None, on this machine."""
     if scheduler is None:
-        yield partial(play_here, connect)
+        yield partial(play_here, copies)
         return
     with _connected(scheduler) as client:
-        yield partial(_spread, connect, client)
+        yield partial(_spread, copies, client)
 
 
-def _spread(connect: Connect, client: Any, grid: Grid, jobs: list[Job], save: Save) -> None:
+def _spread(copies: WorkingCopies, client: Any, grid: Grid, jobs: list[Job], save: Save) -> None:
     portable = grid.portable()
     if here := [job for job in jobs if job.cell not in portable.cells]:
         log.warning("A function's runs are played here. Put it in a .py file to spread them.")
     if away := [job for job in jobs if job.cell in portable.cells]:
         _play_on(client, portable, away, save)
-    play_here(connect, grid, here, save)
+    play_here(copies, grid, here, save)
 
 
 @contextmanager

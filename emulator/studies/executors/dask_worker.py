@@ -2,8 +2,11 @@
 
 import pickle
 import threading
+from contextlib import closing, suppress
 from typing import Any
 
+from emulator.errors import WeaktiesError
+from emulator.runs.working_copy import WorkingCopies
 from emulator.server.opening import open_connection
 from emulator.store.bolt.address import named_address
 from emulator.store.bolt.connection import Connection
@@ -19,6 +22,7 @@ class _Study:
         self.grid: Grid = pickle.loads(packed)
         self._connection: Connection | None = None
         self._opening = threading.Lock()
+        self.copies = WorkingCopies(self.connect)
 
     def connect(self) -> Connection:
         with self._opening:
@@ -30,7 +34,8 @@ class _Study:
 
     def close(self) -> None:
         if self._connection:
-            self._connection.close()
+            with closing(self._connection), suppress(WeaktiesError):
+                self.copies.__exit__(None, None, None)
 
 
 _unpacking = threading.Lock()
@@ -40,4 +45,4 @@ def play_one(plugin: Any, job: tuple[int, int]) -> tuple[Replicate | str, list[s
     with _unpacking:
         study = plugin.opened = plugin.opened or _Study(plugin.packed)
     with on_one_core():
-        return played_elsewhere(study.connect, study.grid, Job(*job))
+        return played_elsewhere(study.copies, study.grid, Job(*job))

@@ -11,7 +11,8 @@ from typing import NoReturn
 from emulator.child import Child, ChildLost, Parent
 from emulator.errors import WeaktiesError
 from emulator.progress import log
-from emulator.store.bolt.connection import Connect, retrying
+from emulator.runs.working_copy import WorkingCopies
+from emulator.store.bolt.connection import retrying
 from emulator.studies.grid import Grid, Job, Save
 from emulator.studies.replicate import play
 from emulator.studies.results import Replicate
@@ -23,7 +24,7 @@ _SECONDS_BEFORE_CHILDREN = 0.15
 """A sweep that is over this soon is not worth another process."""
 
 
-def play_here(connect: Connect, grid: Grid, jobs: list[Job], save: Save) -> None:
+def play_here(copies: WorkingCopies, grid: Grid, jobs: list[Job], save: Save) -> None:
     here, anywhere, on_server = list[Job](), list[Job](), list[Job]()
     queues = {
         number: here if cell.has_function else on_server if cell.needs_server else anywhere
@@ -31,7 +32,7 @@ def play_here(connect: Connect, grid: Grid, jobs: list[Job], save: Save) -> None
     }
     for job in jobs:
         queues[job.cell].append(job)
-    pool = _Pool(connect, grid, save)
+    pool = _Pool(copies, grid, save)
     pool.play(here)
     pool.play(anywhere, processes=min(workers(), len(anywhere)) - 1)
     follows = (len(cell.graph.network.follows) for cell in grid.cells.values() if cell.graph)
@@ -43,8 +44,8 @@ def play_here(connect: Connect, grid: Grid, jobs: list[Job], save: Save) -> None
 class _Pool:
     """This thread plays jobs from a queue, and so do any other threads and processes."""
 
-    def __init__(self, connect: Connect, grid: Grid, save: Save) -> None:
-        self._connect, self._grid, self._save = connect, grid, save
+    def __init__(self, copies: WorkingCopies, grid: Grid, save: Save) -> None:
+        self._copies, self._grid, self._save = copies, grid, save
         self._waiting: deque[Job] = deque()
         self._stopping, self._saving = threading.Event(), threading.Lock()
         self._failures: list[BaseException] = []
@@ -96,7 +97,7 @@ class _Pool:
 
     def _in_this_process(self) -> None:
         self._drain(
-            lambda job: retrying(lambda: play(self._connect, self._grid, job, self._keep_going))
+            lambda job: retrying(lambda: play(self._copies, self._grid, job, self._keep_going))
         )
 
     def _in_another_process(self) -> None:
@@ -136,11 +137,13 @@ class _Recorder(logging.Handler):
             self.warnings.append(record.getMessage())
 
 
-def played_elsewhere(connect: Connect, grid: Grid, job: Job) -> tuple[Replicate | str, list[str]]:
+def played_elsewhere(
+    copies: WorkingCopies, grid: Grid, job: Job
+) -> tuple[Replicate | str, list[str]]:
     """For another process: the run or the reason that it failed, and its warnings."""
     log.addHandler(recorder := _Recorder())
     try:
-        return retrying(lambda: play(connect, grid, job)), recorder.warnings
+        return retrying(lambda: play(copies, grid, job)), recorder.warnings
     except WeaktiesError as error:
         return str(error), recorder.warnings
     finally:
@@ -163,4 +166,4 @@ def _serve(parent: Parent) -> None:
     grid = parent.receive()
     parent.send(None)
     while True:
-        parent.send(played_elsewhere(_no_server, grid, parent.receive()))
+        parent.send(played_elsewhere(WorkingCopies(_no_server), grid, parent.receive()))
