@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from emulator import limits
 from emulator.api.results import Results, as_results
@@ -162,7 +162,7 @@ class Database:
         *,
         model: Platform | None = None,
         vary: Mapping[str, Sequence[Any]] | None = None,
-        replicates: int = 10,
+        replicates: int | Literal["auto"] = 10,
         acceptance: Acceptance = None,
         policy: Policy | None = None,
         seed: int | None = None,
@@ -205,7 +205,7 @@ class Database:
         graph: Any = None,
         *,
         vary: Mapping[str, Sequence[Any]],
-        replicates: int = 10,
+        replicates: int | Literal["auto"] = 10,
         average_last: int = 1,
         acceptance: Acceptance = None,
         policy: Policy | None = None,
@@ -220,6 +220,7 @@ class Database:
 
         Args:
             vary: Values by option, named as in a run's settings; "param.KEY" for a parameter.
+            replicates: Runs in each cell, or "auto" for as few as make the effects on mixing clear.
             seed: Replicate r has this seed plus r, in every cell.
             keep: Keep the runs, under names that begin with this.
             options: Any options by name, as in `create`.

@@ -23,6 +23,7 @@ Decorator = Callable[[Any], Any]
 _TYPES = {
     "number": values.NUMBER,
     "whole": click.INT,
+    "whole or auto": values.WHOLE_OR_AUTO,
     "text": click.STRING,
     "taste": click.STRING,
     "numbers": values.NUMBERS,

@@ -59,6 +59,9 @@ def _matrix(text: str) -> list[list[float]]:
 
 
 NUMBER = Parsed("number", _number, "0.8 or 2/3")
+WHOLE_OR_AUTO = Parsed(
+    "n|auto", lambda text: "auto" if text.lower() == "auto" else int(text), "10 or auto"
+)
 NUMBERS = Parsed("a,b", lambda text: [_number(part) for part in text.split(",")], "0.6,0.8", True)
 SIZES = Parsed("n[,n]", _sizes, "20 or 30,10", True)
 NAMES = Parsed("a,b", _names, "A,B", True)

@@ -12,6 +12,7 @@ T = TypeVar("T")
 Kind = Literal[
     "number",
     "whole",
+    "whole or auto",
     "flag",
     "yes or no",
     "text",
@@ -59,7 +60,9 @@ class Option:
         if self.choices and value not in self.choices:
             *others, last = self.choices
             raise SettingError(f"{self.word} must be {', '.join(others)} or {last}.")
-        if self.span and self.kind == "whole":
+        if self.kind == "whole or auto" and value == "auto":
+            return value
+        if self.span and self.kind.startswith("whole"):
             return limits.whole(self.word, value, *map(int, self.span))
         if self.span:
             return limits.number(self.word, value, *self.span)

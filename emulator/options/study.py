@@ -4,12 +4,14 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from emulator import limits
 from emulator.errors import SettingError
 from emulator.options.catalogue import check_variable
 from emulator.options.declaring import check_fields, option
+
+FEWEST_AUTO, MOST_AUTO = 3, 30
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,18 +21,24 @@ class Study:
     options: Mapping[str, Any]
     """Those of each run, by name. `seed` is the first replicate's."""
     vary: Mapping[str, Sequence[Any]]
-    replicates: int = option("whole", "Runs in each cell.", 10, span=(1, limits.SWEEP_RUNS))
+    replicates: int | Literal["auto"] = option(
+        "whole or auto",
+        f"Runs in each cell. auto: {FEWEST_AUTO} to {MOST_AUTO}, as the effects on mixing need.",
+        10,
+        span=(1, limits.SWEEP_RUNS),
+    )
 
     def __post_init__(self) -> None:
         check_fields(self)
+        most = MOST_AUTO if self.replicates == "auto" else self.replicates
         if self.seed is not None:
-            limits.whole("seed", self.seed, 0, limits.SEED - self.replicates)
+            limits.whole("seed", self.seed, 0, limits.SEED - most)
         object.__setattr__(self, "vary", {name: _listed(v) for name, v in self.vary.items()})
         for name, values in self.vary.items():
             check_variable(self.model, name)
             if not values:
                 raise SettingError(f"Give a list of values to vary {name} over.")
-        runs = math.prod(map(len, self.axes.values())) * self.replicates
+        runs = math.prod(map(len, self.axes.values())) * most
         if runs > limits.SWEEP_RUNS:
             raise SettingError(
                 f"That sweep has {runs:,} runs, and the limit is {limits.SWEEP_RUNS:,}. "

@@ -34,6 +34,11 @@ class Rival:
         found = self.cell.measures.get(measure)
         return found.mean if found else None
 
+    def level(self, measure: str) -> Difference:
+        """Its mean and interval."""
+        found = self.cell.measures[measure]
+        return Difference(found.mean, found.interval)
+
     def effect(self, measure: str) -> Difference:
         """Against `none`."""
         return self.cell.measures[measure].effect
@@ -45,7 +50,7 @@ class Rival:
             [None if value is None else merit(value) for value in each.values(measure)]
             for each in (self, other)
         )
-        return paired(own, theirs).sign
+        return paired(own, theirs, self.results.caution).sign
 
     def values(self, measure: str) -> list[float | None]:
         return self.results.values(self.number, measure)

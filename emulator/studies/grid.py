@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -14,7 +14,6 @@ from emulator.recommenders.rollout import Rollout
 from emulator.runs.creation import checked_name
 from emulator.runs.settings import Settings
 from emulator.store.catalogue import FORMAT
-from emulator.studies.results import Replicate
 from emulator.version import build
 
 
@@ -93,11 +92,6 @@ class Grid:
     def portable(self) -> "Grid":
         """For another process, which is never asked to play a cell that has a function."""
         return replace(self, cells={n: c for n, c in self.cells.items() if not c.has_function})
-
-
-Save = Callable[[Job, Replicate], None]
-Executor = Callable[[Grid, list[Job], Save], None]
-"""Plays the jobs in any order, and saves each as it ends."""
 
 
 def fingerprint(cells: Sequence[Cell], *more: object) -> str | None:

@@ -36,14 +36,14 @@ from emulator.studies.statistics import mean_fields
 class _Tally:
     """What a run's ticks add up to."""
 
-    keep_going: Callable[[], None] = lambda: None
+    after_tick: Callable[[int], None] = lambda _: None
     network: Network = field(default_factory=lambda: Network((), nothing(), nothing()))
     times_offered: Ints = field(default_factory=nothing)
     offered: int = 0
     accepted: int = 0
 
     def watch(self, tick: int, network: Network, outcome: engine.Outcome) -> None:
-        self.keep_going()
+        self.after_tick(tick)
         shown = np.bincount(unpack(outcome.offered)[1], minlength=network.size)
         self.network, self.times_offered = network, self.times_offered + shown if tick else shown
         self.offered += len(outcome.offered)
@@ -51,10 +51,10 @@ class _Tally:
 
 
 def play(
-    copies: WorkingCopies, grid: Grid, job: Job, keep_going: Callable[[], None] = lambda: None
+    copies: WorkingCopies, grid: Grid, job: Job, after_tick: Callable[[int], None] = lambda _: None
 ) -> Replicate:
-    """`keep_going` is called after each tick, and raises if the study is to stop."""
-    cell, tally, name = grid.cells[job.cell], _Tally(keep_going), None
+    """`after_tick` gets each tick's number, and raises if the study is to stop."""
+    cell, tally, name = grid.cells[job.cell], _Tally(after_tick), None
     settings = replace(cell.settings, seed=grid.seed + job.replicate)
     if cell.keep is None:
         first = 1 if isinstance(cell, ComparisonCell) else cell.ticks - cell.average_last + 1
@@ -104,7 +104,7 @@ def _compared(
         treated = Rollout(cell.settings.policy, cell.share).treated(cell.graph.ids, run.seed)
         gap = _between_cohorts(outcomes, treated)
         if cell.rollout:
-            mixed, shared = replace(cell.all_settings, seed=run.seed), _Tally(tally.keep_going)
+            mixed, shared = replace(cell.all_settings, seed=run.seed), _Tally(tally.after_tick)
             simulate(copies, mixed, cell.graph, cell.ticks, (), True, shared.watch)
             test = _between_cohorts(Outcomes.between(start, shared.network, None), treated)
     return ComparedReplicate(

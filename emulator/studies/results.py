@@ -12,6 +12,10 @@ from emulator.studies.statistics import Difference
 
 _SUMMED_UP = (*SCALARS, "acceptance", "follows", "cross_follows", "offered", "accepted")
 
+AUTO_CAUTION = 2
+"""Runs that stop once their interval is narrow stop when it is too narrow by luck. So an automatic
+count's intervals are those for the more striking of this many comparisons."""
+
 
 @dataclass(frozen=True)
 class Relevance:
@@ -125,9 +129,15 @@ class StudyResults:
     model: str
     seed: int
     replicates: int
+    replicates_auto: bool | None = None
     average_last: int
     runs: Sequence[Replicate]
     summary: Sequence[CellSummary]
+
+    @property
+    def caution(self) -> int:
+        """The `comparisons` that its intervals allow for."""
+        return AUTO_CAUTION if self.replicates_auto else 1
 
     def span(self, cell: int) -> slice:
         """Where a cell's runs are, in the order of their seeds."""

@@ -1,11 +1,13 @@
 """A study's runs, summed up by cell."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from emulator.models.measures.outcomes import OUTCOMES, Lead, SetGains
+from emulator.options.study import Comparison, Study
 from emulator.studies.grid import Cell, ComparisonCell
 from emulator.studies.results import (
     CellSummary,
@@ -25,77 +27,88 @@ Compared = Sequence[ComparedReplicate]
 Sets = Mapping[str, SetGains]
 
 
-def against(values: Sequence[float | None], baseline: Sequence[float | None]) -> Estimate:
-    difference = paired(values, baseline)
+def against(
+    values: Sequence[float | None], baseline: Sequence[float | None], caution: int = 1
+) -> Estimate:
+    difference = paired(values, baseline, caution)
     interval = None if difference.interval is None else list(difference.interval)
     known = sum(value is not None for value in values)
-    return Estimate(*estimate(values), difference.mean, interval, known)
+    return Estimate(*estimate(values, caution), difference.mean, interval, known)
 
 
-def of_sweep(cells: Sequence[Cell], runs: Sequence[Sequence[Replicate]]) -> StudyResults:
-    return StudyResults(
-        model=cells[0].settings.model.name,
+def of_sweep(
+    study: Study, cells: Sequence[Cell], runs: Sequence[Sequence[Replicate]]
+) -> StudyResults:
+    results = StudyResults(
+        model=study.model,
         seed=runs[0][0].seed,
         replicates=len(runs[0]),
+        replicates_auto=study.replicates == "auto" or None,
         average_last=cells[0].average_last,
         runs=[run for own in runs for run in own],
-        summary=[_summed_up(cell, runs[at], runs[cell.baseline]) for at, cell in enumerate(cells)],
+        summary=[],
     )
+    return replace(results, summary=[_summed_up(results, *each) for each in enumerate(cells)])
 
 
-def _summed_up(cell: Cell, own: Sequence[Replicate], baseline: Sequence[Replicate]) -> CellSummary:
+def _summed_up(results: StudyResults, number: int, cell: Cell) -> CellSummary:
     measures = {
-        name: against(*([run.figures.get(name) for run in runs] for runs in (own, baseline)))
-        for name in own[0].figures
+        name: against(
+            results.values(number, name), results.values(cell.baseline, name), results.caution
+        )
+        for name in results.runs[results.span(number).start].figures
     }
     settings = {key: value for key, value in cell.settings.options().items() if key != "seed"}
     return CellSummary(options=cell.options, measures=measures, settings=settings, ticks=cell.ticks)
 
 
 def of_comparison(
-    cells: Sequence[ComparisonCell], runs: Sequence[Compared], by: str | None
+    study: Comparison, cells: Sequence[ComparisonCell], runs: Sequence[Compared]
 ) -> ComparisonResults:
-    plain, graph = of_sweep(cells, runs), cells[0].graph.origin.graph if cells[0].graph else None
-    summary = [
-        _compared(each, own, runs[cell.baseline], None if cell.old is None else runs[cell.old])
-        for each, own, cell in zip(plain.summary, runs, cells, strict=True)
-    ]
-    shared = vars(replace(plain, summary=summary))
-    return ComparisonResults(**shared, rollout=cells[0].share, by_column=by, graph=graph)
-
-
-def _compared(
-    plain: CellSummary, own: Compared, baseline: Compared, old: Compared | None
-) -> ComparedCell:
-    """`old` are the runs of the policy that a rollout of this one would replace."""
-    both = own, baseline
-    gains = ComparedGains(
-        _gains_against(*([run.gains.groups for run in runs] for runs in both)),
-        _gains_against(*([run.gains.popularity or {} for run in runs] for runs in both)),
+    plain, graph = of_sweep(study, cells, runs), cells[0].graph
+    summary = []
+    for each, own, cell in zip(plain.summary, runs, cells, strict=True):
+        gains = partial(_gains_against, own, runs[cell.baseline], plain.caution)
+        groups, tenths = (
+            gains(lambda run: run.gains.groups),
+            gains(lambda run: run.gains.popularity),
+        )
+        compared = ComparedCell(
+            **vars(each), gains=ComparedGains(groups, tenths), by=gains(lambda run: run.by) or None
+        )
+        if cell.old is not None:
+            tests = {o: _test_and_truth(own, runs[cell.old], o, plain.caution) for o in OUTCOMES}
+            compared = replace(compared, rollout=tests)
+        summary.append(compared)
+    return ComparisonResults(
+        **vars(replace(plain, summary=summary)),
+        rollout=study.rollout,
+        by_column=study.by,
+        graph=graph.origin.graph if graph else None,
     )
-    by = _gains_against(*([run.by or {} for run in runs] for runs in both))
-    rollout = {name: _test_and_truth(own, old, name) for name in OUTCOMES} if old else None
-    return ComparedCell(**vars(plain), gains=gains, by=by or None, rollout=rollout)
 
 
-def _test_and_truth(new: Compared, old: Compared, outcome: str) -> TestAndTruth:
+def _test_and_truth(new: Compared, old: Compared, outcome: str, caution: int) -> TestAndTruth:
     tests = [run.test[outcome] for run in new if run.test]
     truths = [a.outcomes[outcome] - b.outcomes[outcome] for a, b in zip(new, old, strict=True)]
     # The cohorts differ by chance even if nobody is treated, and that is no fault of the test.
     gaps = [run.cohort_gap[outcome] for run in old if run.cohort_gap]
-    error = against(
-        tests, [None if g is None else g + t for g, t in zip(gaps, truths, strict=True)]
-    )
-    return TestAndTruth(
-        *estimate(tests), *estimate(truths), error.difference, error.difference_interval
-    )
+    fair = [None if gap is None else gap + truth for gap, truth in zip(gaps, truths, strict=True)]
+    test = against(tests, fair, caution)
+    truth = estimate(truths, caution)
+    return TestAndTruth(test.mean, test.interval, *truth, test.difference, test.difference_interval)
 
 
-def _gains_against(runs: Sequence[Sets], baseline: Sequence[Sets]) -> dict[str, ComparedSet]:
+def _gains_against(
+    runs: Compared,
+    baseline: Compared,
+    caution: int,
+    sets: Callable[[ComparedReplicate], Sets | None],
+) -> dict[str, ComparedSet]:
     found = {}
-    for name in runs[0]:
-        own, theirs = [run[name] for run in runs], [run[name] for run in baseline]
-        gain = against([each.net_gain for each in own], [each.net_gain for each in theirs])
+    for name in sets(runs[0]) or ():
+        own, theirs = ([(sets(run) or {})[name] for run in each] for each in (runs, baseline))
+        gain = against([e.net_gain for e in own], [e.net_gain for e in theirs], caution)
         mean = replace(
             mean_fields(own),
             users=own[0].users,

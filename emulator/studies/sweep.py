@@ -6,17 +6,19 @@ from dataclasses import replace
 
 from emulator import kernels
 from emulator.options.study import Comparison, Study, Sweep
-from emulator.progress import log, task
+from emulator.progress import log
 from emulator.runs import engine
 from emulator.runs.measured_utility import utility_for
 from emulator.runs.working_copy import WorkingCopies
 from emulator.store import catalogue
 from emulator.store.bolt.connection import Connect
 from emulator.studies import planning, summary
-from emulator.studies.grid import Cell, Executor, Grid, Job, fingerprint
+from emulator.studies.executors.progress import Executor, Progress
+from emulator.studies.grid import Cell, Grid, Job, fingerprint
 from emulator.studies.journal import Run, journal
 from emulator.studies.replicate import is_left_over
 from emulator.studies.results import ComparedReplicate, Replicate, StudyResults
+from emulator.studies.stopping import next_count
 
 
 @contextmanager
@@ -27,11 +29,11 @@ def studying(
     if isinstance(study, Sweep):
         cells = planning.plan_sweep(read, study)
         with _playing(copies, execute, study, cells, Replicate) as runs:
-            yield summary.of_sweep(cells, runs)
+            yield summary.of_sweep(study, cells, runs)
     else:
         rivals = planning.plan_comparison(read, study)
         with _playing(copies, execute, study, rivals, ComparedReplicate) as compared:
-            yield summary.of_comparison(rivals, compared, study.by)
+            yield summary.of_comparison(study, rivals, compared)
 
 
 @contextmanager
@@ -44,22 +46,25 @@ def _playing(
     cells = [replace(cell, utility=utility_for(copies.connect, cell.settings)) for cell in cells]
     with journal(fingerprint(cells, study.replicates, study.seed), study.seed, kind) as saved:
         grid = Grid(dict(enumerate(cells)), saved.seed, saved.mark)
-        jobs = [[Job(cell, each) for each in range(study.replicates)] for cell in grid.cells]
-        waiting = [job for own in jobs for job in own if job not in saved.runs]
-        total = len(saved.runs) + len(waiting)
+        runs: list[list[Run]] = [[] for _ in cells]
+        progress = Progress(study, cells, saved.save)
         if saved.runs:
-            log.info("Resuming: %d of %d runs were already done.", len(saved.runs), total)
-        _check_names(copies.connect, grid, waiting)
-        with task("Sweeping", total) as advance:
-            advance(len(saved.runs))
+            total = "" if study.replicates == "auto" else f" of {len(cells) * study.replicates}"
+            log.info("Resuming: %d%s runs were already done.", len(saved.runs), total)
+        while (count := _wanted(study, cells, runs)) > len(runs[0]):
+            # A replicate at a time, so that every cell's pace is soon known.
+            jobs = [Job(cell, each) for each in range(len(runs[0]), count) for cell in grid.cells]
+            waiting = [job for job in jobs if job not in saved.runs]
+            _check_names(copies.connect, grid, waiting)
+            with progress.watching(waiting, len(jobs)):
+                execute(grid, waiting, progress)
+            for job in jobs:
+                runs[job.cell].append(saved.runs[job])
+        yield runs
 
-            def save(job: Job, run: Replicate) -> None:
-                assert isinstance(run, kind)
-                saved.save(job, run)
-                advance(1)
 
-            execute(grid, waiting, save)
-        yield [[saved.runs[job] for job in own] for own in jobs]
+def _wanted(study: Study, cells: Sequence[Cell], runs: Sequence[Sequence[Replicate]]) -> int:
+    return next_count(cells, runs) if study.replicates == "auto" else study.replicates
 
 
 def _check_recommenders(copies: WorkingCopies, cells: Sequence[Cell]) -> None:

@@ -21,7 +21,7 @@ _MOST_SCENARIOS = 4
 def _trade_off(axes: Axes, rivals: Sequence[Rival], measure: str) -> None:
     axes.axhline(0, color=THEORY, linewidth=1, label="no recommender")
     for number, rival in enumerate(rivals[1:], 1):
-        taken, across = Difference(*estimate(rival.values("accepted_share"))).point
+        taken, across = rival.level("accepted_share").point
         effect, up = rival.effect(measure).point
         if not np.isnan(taken + effect):
             look = policy_look(number)
@@ -47,7 +47,8 @@ def _paths(axes: Axes, rivals: Sequence[Rival], measure: str) -> None:
     for number, rival in enumerate(rivals):
         runs = rival.results.runs[rival.results.span(rival.number)]
         by_tick = zip(*(run.path[measure] for run in runs), strict=True)
-        means, margins = np.array([Difference(*estimate(each)).point for each in by_tick]).T
+        levels = (Difference(*estimate(each, rival.results.caution)) for each in by_tick)
+        means, margins = np.array([level.point for level in levels]).T
         ticks, style = np.arange(len(means)), policy_look(number)
         axes.fill_between(
             ticks, means - margins, means + margins, color=style["color"], alpha=0.2, linewidth=0

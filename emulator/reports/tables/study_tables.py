@@ -10,7 +10,6 @@ from emulator.reports.words.wording import figure, measure_words, with_margin
 from emulator.studies.evaluation import Evaluation
 from emulator.studies.labels import label, value_label
 from emulator.studies.results import ComparisonResults, StudyResults
-from emulator.studies.statistics import estimate
 
 
 def evaluation(results: Sequence[Evaluation]) -> Table:
@@ -67,12 +66,9 @@ def comparison(results: ComparisonResults, in_detail: bool = False) -> Table:
                 noise = "≈ " * (effect.interval is not None and not effect.sign)
                 row += [figure(rival.mean(name), 3), "" if is_none else noise + change]
             if not in_detail:
-                (taken, interval), precision = (
-                    estimate(rival.values("accepted_share")),
-                    rival.mean("precision"),
-                )
-                margin = f" ± {(interval[1] - interval[0]) / 2:.1%}" if interval else ""
-                row.append("" if taken is None else f"{taken:.1%}{margin}")
+                taken, precision = rival.level("accepted_share"), rival.mean("precision")
+                margin = f" ± {taken.margin:.1%}" if taken.interval else ""
+                row.append("" if taken.mean is None else f"{taken.mean:.1%}{margin}")
                 row.append("" if is_none or precision is None else figure(precision, 3))
             rows.append(row)
     named = (words for name in effects for words in (measure_words(name), "against none"))

@@ -10,6 +10,9 @@ from emulator.reports.words.wording import share
 from emulator.studies.results import CellSummary, ComparisonResults
 
 ACCEPT_ALIKE = "These users accept every offer alike. --behaviour fitted gives them a taste."
+STOPPED_EARLY = (
+    "The number of runs was chosen as they came in, so the intervals are widened for it."
+)
 
 
 def accepts_alike(settings: Mapping[str, Any]) -> bool:
@@ -65,4 +68,5 @@ def assumptions(results: ComparisonResults) -> list[str]:
         f"Effects are against no recommender, over {plural(results.replicates, 'paired run')} "
         f"from seed {results.seed}. The ± are 95% intervals for the luck of those runs alone, "
         "and not for errors in these assumptions. About one in twenty will miss.",
+        *[STOPPED_EARLY] * bool(results.replicates_auto),
     ]

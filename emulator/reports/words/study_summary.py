@@ -1,7 +1,7 @@
 """What a sweep or an equilibrium found, in plain sentences."""
 
 from emulator.errors import plural
-from emulator.reports.words.assumptions import ACCEPT_ALIKE, accepts_alike
+from emulator.reports.words.assumptions import ACCEPT_ALIKE, STOPPED_EARLY, accepts_alike
 from emulator.reports.words.wording import figure, with_margin
 from emulator.studies.equilibrium import Equilibrium
 from emulator.studies.labels import label
@@ -18,7 +18,8 @@ def sweep_headline(results: StudyResults) -> str:
     (low, lowest), (high, highest) = known[0], known[-1]
     # The extremes of many cells differ by luck alone, so allow for every pair that could be them.
     values = (results.values(cell, "assortativity") for cell in (highest, lowest))
-    gap = paired(next(values), next(values), len(known) * (len(known) - 1) // 2)
+    pairs = len(known) * (len(known) - 1) // 2
+    gap = paired(next(values), next(values), pairs * results.caution)
     span = f"Mean assortativity ended between {low:.3f} and {high:.3f}"
     if gap.interval is None:
         return f"{span}. Without more replicates, that cannot be told from luck."
@@ -37,7 +38,11 @@ def sweep_details(results: StudyResults) -> list[str]:
         f"{plural(results.replicates, 'replicate')} in each cell, from seed {results.seed}. "
         "A replicate has the same seed in every cell, so differences are paired."
     )
-    return [basis] + [ACCEPT_ALIKE] * all(accepts_alike(cell.settings) for cell in cells)
+    return (
+        [basis]
+        + [STOPPED_EARLY] * bool(results.replicates_auto)
+        + [ACCEPT_ALIKE] * all(accepts_alike(cell.settings) for cell in cells)
+    )
 
 
 def equilibrium_lines(result: Equilibrium) -> list[str]:

@@ -4,6 +4,7 @@ import logging
 import pickle
 import secrets
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
@@ -14,7 +15,8 @@ from emulator.errors import SettingError, WeaktiesError
 from emulator.progress import log
 from emulator.runs.working_copy import WorkingCopies
 from emulator.studies.executors.local import play_here, relayed
-from emulator.studies.grid import Executor, Grid, Job, Save
+from emulator.studies.executors.progress import Executor, Progress
+from emulator.studies.grid import Grid, Job
 from emulator.version import build
 
 _SECONDS_TO_CONNECT = 5
@@ -32,13 +34,15 @@ def executor(copies: WorkingCopies, scheduler: Any) -> Iterator[Executor]:
         yield partial(_spread, copies, client)
 
 
-def _spread(copies: WorkingCopies, client: Any, grid: Grid, jobs: list[Job], save: Save) -> None:
+def _spread(
+    copies: WorkingCopies, client: Any, grid: Grid, jobs: list[Job], progress: Progress
+) -> None:
     portable = grid.portable()
     if here := [job for job in jobs if job.cell not in portable.cells]:
         log.warning("A function's runs are played here. Put it in a .py file to spread them.")
     if away := [job for job in jobs if job.cell in portable.cells]:
-        _play_on(client, portable, away, save)
-    play_here(copies, grid, here, save)
+        _play_on(client, portable, away, progress)
+    play_here(copies, grid, here, progress)
 
 
 @contextmanager
@@ -100,7 +104,8 @@ def _worker_tasks() -> tuple[Callable[..., Any], Callable[..., Any]]:
             return worker.name, found, None
         from emulator.studies.executors.dask_worker import play_one
 
-        return worker.name, found, play_one(worker.plugins[study], job)
+        began, played = time.monotonic(), play_one(worker.plugins[study], job)
+        return worker.name, found, (*played, time.monotonic() - began)
 
     return report_build, play
 
@@ -150,7 +155,7 @@ def _remark_if_idle(client: Any) -> None:
             log.warning("The scheduler has no workers yet. Start some with `dask worker ADDRESS`.")
 
 
-def _play_on(client: Any, grid: Grid, jobs: list[Job], save: Save) -> None:
+def _play_on(client: Any, grid: Grid, jobs: list[Job], progress: Progress) -> None:
     from distributed import KilledWorker
     from distributed.client import ClosedClientError
 
@@ -162,7 +167,7 @@ def _play_on(client: Any, grid: Grid, jobs: list[Job], save: Save) -> None:
         for address, found in client.run(report_build, on_error="ignore").items():
             _check_build(workers.get(address, {}).get("name", address), found)
         with _on_every_worker(client, pickle.dumps(grid)) as study:
-            _gather(client, partial(play, study=study, wanted=build()), jobs, save)
+            _gather(client, partial(play, study=study, wanted=build()), jobs, progress)
     except KilledWorker:
         raise WeaktiesError(
             "Several workers in turn died on one run, perhaps for lack of memory. Raise their "
@@ -174,21 +179,24 @@ def _play_on(client: Any, grid: Grid, jobs: list[Job], save: Save) -> None:
         remark.cancel()
 
 
-def _gather(client: Any, play: Callable[..., Any], jobs: list[Job], save: Save) -> None:
+def _gather(client: Any, play: Callable[..., Any], jobs: list[Job], progress: Progress) -> None:
     from distributed import as_completed
 
     # As plain tuples, since the scheduler may lack this package.
     futures = client.map(play, list(map(tuple, jobs)), key="weakties", pure=False)
     job_of = dict(zip(futures, jobs, strict=True))
+    at_once = 0
     try:
         for future in as_completed(futures, loop=client.loop):
             worker, found, played = future.result()
             _check_build(worker, found)
             try:
-                run = relayed(*played)
+                run = relayed(*played[:2])
             except WeaktiesError as error:
                 raise WeaktiesError(f"On worker {worker}: {error}") from None
-            save(job_of[future], run)
+            # Asked only now, since workers may have joined.
+            at_once = at_once or max(1, min(len(jobs), sum(client.nthreads().values())))
+            progress.ended(job_of[future], run, played[2] / at_once)
             future.release()
     finally:
         for future in futures:

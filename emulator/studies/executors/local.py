@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -13,7 +14,8 @@ from emulator.errors import WeaktiesError
 from emulator.progress import log
 from emulator.runs.working_copy import WorkingCopies
 from emulator.store.bolt.connection import retrying
-from emulator.studies.grid import Grid, Job, Save
+from emulator.studies.executors.progress import Progress
+from emulator.studies.grid import Grid, Job
 from emulator.studies.replicate import play
 from emulator.studies.results import Replicate
 from emulator.workers import concurrent_queries, result_of, sharing_cores, workers
@@ -22,9 +24,10 @@ _FOLLOWS_FOR_ONE_AT_A_TIME = 200_000
 """A stored graph this large keeps the server's cores busy by itself."""
 _SECONDS_BEFORE_CHILDREN = 0.15
 """A sweep that is over this soon is not worth another process."""
+_SECONDS_TO_TELL_A_PACE = 3
 
 
-def play_here(copies: WorkingCopies, grid: Grid, jobs: list[Job], save: Save) -> None:
+def play_here(copies: WorkingCopies, grid: Grid, jobs: list[Job], progress: Progress) -> None:
     here, anywhere, on_server = list[Job](), list[Job](), list[Job]()
     queues = {
         number: here if cell.has_function else on_server if cell.needs_server else anywhere
@@ -32,7 +35,7 @@ def play_here(copies: WorkingCopies, grid: Grid, jobs: list[Job], save: Save) ->
     }
     for job in jobs:
         queues[job.cell].append(job)
-    pool = _Pool(copies, grid, save)
+    pool = _Pool(copies, grid, progress)
     pool.play(here)
     pool.play(anywhere, processes=min(workers(), len(anywhere)) - 1)
     follows = (len(cell.graph.network.follows) for cell in grid.cells.values() if cell.graph)
@@ -44,10 +47,10 @@ def play_here(copies: WorkingCopies, grid: Grid, jobs: list[Job], save: Save) ->
 class _Pool:
     """This thread plays jobs from a queue, and so do any other threads and processes."""
 
-    def __init__(self, copies: WorkingCopies, grid: Grid, save: Save) -> None:
-        self._copies, self._grid, self._save = copies, grid, save
+    def __init__(self, copies: WorkingCopies, grid: Grid, progress: Progress) -> None:
+        self._copies, self._grid, self._progress = copies, grid, progress
         self._waiting: deque[Job] = deque()
-        self._stopping, self._saving = threading.Event(), threading.Lock()
+        self._stopping, self._at_once = threading.Event(), 1
         self._failures: list[BaseException] = []
         self._idle_children: set[Child] = set()
         self._children: list[Child] = []
@@ -55,6 +58,7 @@ class _Pool:
     def play(self, jobs: list[Job], threads: int = 0, processes: int = 0) -> None:
         self._waiting.extend(jobs)
         self._stopping.clear()
+        self._at_once = max(1, min(len(jobs), 1 + threads + processes))
         helpers = [self._in_this_process] * threads + [self._in_another_process] * processes
         with sharing_cores(1 + max(0, processes)), ThreadPoolExecutor(len(helpers) + 1) as pool:
             try:
@@ -81,24 +85,31 @@ class _Pool:
             self._failures.append(failure)
             self._stop()
 
-    def _keep_going(self) -> None:
-        if self._stopping.is_set():
-            raise WeaktiesError("The sweep was stopped.")
-
     def _drain(self, run: Callable[[Job], Replicate]) -> None:
         while not self._stopping.is_set():
             try:
                 job = self._waiting.popleft()
             except IndexError:
                 return
-            result = run(job)
-            with self._saving:
-                self._save(job, result)
+            began, result = time.monotonic(), run(job)
+            self._progress.ended(job, result, (time.monotonic() - began) / self._at_once)
 
     def _in_this_process(self) -> None:
-        self._drain(
-            lambda job: retrying(lambda: play(self._copies, self._grid, job, self._keep_going))
-        )
+        self._drain(lambda job: retrying(lambda: self._played(job)))
+
+    def _played(self, job: Job) -> Replicate:
+        ticks, since = self._grid.cells[job.cell].ticks, 0.0
+
+        def after_tick(tick: int) -> None:
+            nonlocal since
+            if self._stopping.is_set():
+                raise WeaktiesError("The sweep was stopped.")
+            if tick == 1:  # Which is slow while caches are cold.
+                since = time.monotonic()
+            elif tick > 2 and (seconds := time.monotonic() - since) > _SECONDS_TO_TELL_A_PACE:
+                self._progress.pace(job.cell, seconds / (tick - 1) * ticks / self._at_once)
+
+        return play(self._copies, self._grid, job, after_tick)
 
     def _in_another_process(self) -> None:
         if self._stopping.wait(_SECONDS_BEFORE_CHILDREN) or not self._waiting:

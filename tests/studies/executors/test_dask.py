@@ -31,7 +31,7 @@ def long_alone():
     return command(*LONG).json
 
 
-def parcels(cluster):
+def plugins(cluster):
     held = cluster.client.run(lambda dask_worker: list(dask_worker.plugins))
     return [name for names in held.values() for name in names if "weakties" in name]
 
@@ -72,7 +72,7 @@ def test_results_equal_the_local_ones_whichever_server_a_worker_uses(
         )
     assert cluster.client.status == "running"
     wait_until(lambda: not any(cluster.client.has_what().values()))
-    assert not parcels(cluster)
+    assert not plugins(cluster)
 
 
 def test_a_worker_killed_midway_costs_only_its_runs_in_progress(cluster, home, long_alone):
@@ -101,7 +101,7 @@ def test_a_study_resumes_after_ctrl_c_a_kill_and_a_lost_scheduler(cluster, home,
         if not is_last:
             process.kill()
             finish(process)
-    assert len(parcels(cluster)) == 1
+    assert len(plugins(cluster)) == 1
     cluster.client.close()
     cluster.kill("scheduler")
     finish(process).refused("Lost the Dask scheduler", "resume")
