@@ -66,10 +66,11 @@ def create(
     if maker := settings.offer_maker():
         maker.check_alone(lambda: connection)
     ensure_schema(connection)
-    with connection.transaction() as transaction:
-        replacing = drafts.check_free(
-            transaction, name or _free_name(connection, settings), replace and bool(name)
-        )
+    replacing = False
+    # An unnamed run takes the next name, if another has just taken this one.
+    with connection.transaction() as transaction, suppress(*[drafts.NameTaken] * (not name)):
+        wanted = name or _free_name(connection, settings)
+        replacing = drafts.check_free(transaction, wanted, replace and bool(name))
     settings.warn_if_formula_misapplied()
     settings = settings.fitted_to(lambda: tastes.learn(graph))
     with drafts.draft(connection) as draft:
