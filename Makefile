@@ -2,7 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 KILLS ?= 100
 NEWEST ?= 2026.08.1
-IN_PARALLEL := --numprocesses logical --maxprocesses 4 --dist worksteal
+# Each process has one core, which BLAS's threads would only fight over.
+PYTEST_ON_EACH_CORE := OMP_NUM_THREADS=1 $(BIN)/pytest -n logical --maxprocesses 4 --dist worksteal
 ON_NEWEST := api models recommenders releases runs store/test_catalogue.py store/test_edits.py \
 	studies/test_sweep.py
 
@@ -13,10 +14,10 @@ demo: .venv/.installed
 
 test: .venv/.installed-dev
 	sh scripts/install_chromium.sh
-	$(BIN)/pytest $(IN_PARALLEL)
+	$(PYTEST_ON_EACH_CORE)
 
 quick: .venv/.installed-dev
-	$(BIN)/pytest $(IN_PARALLEL) -m "not neo4j"
+	$(PYTEST_ON_EACH_CORE) -m "not neo4j"
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -80,7 +80,13 @@ def launch() -> Launch:
     if not (folder / "data" / "databases" / "system").exists():
         _set_password(class_path)
     started.save()
-    command = [program, f"-Xmx{heap}", *JAVA_OPTIONS, java.argument_file("class-path", class_path)]
+    command = [
+        program,
+        f"-Xmx{heap}",
+        *JAVA_OPTIONS,
+        *os.environ.get("WEAKTIES_JAVA_OPTIONS", "").split(),
+    ]
+    command.append(java.argument_file("class-path", class_path))
     command += [_MAIN_CLASS, f"--home-dir={folder}", f"--config-dir={folder / 'conf'}"]
     with log_file().open("wb") as output:
         child = subprocess.Popen(

@@ -51,6 +51,7 @@ def test_it_listens_on_loopback_keeps_its_password_and_reports_nothing(cli, home
     texts = [path for path in home.rglob("*") if path.suffix in (".log", ".conf", ".json", ".args")]
     assert not [path for path in texts if server.password.encode() in path.read_bytes()]
     assert server.password not in " ".join(process.cmdline())
+    assert os.environ["WEAKTIES_JAVA_OPTIONS"] in process.cmdline()
     reporting = cypher(
         "SHOW SETTINGS YIELD name, value WHERE name =~ '.*(telemetry|usage_report).*' RETURN value"
     )

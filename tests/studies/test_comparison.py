@@ -80,9 +80,10 @@ def test_compare_is_a_sweep_of_fitted_runs_against_none(cli, db, tmp_path):
     assert "Assortativity over time" in path
 
 
-def test_equal_policies_and_a_useless_one_are_not_told_apart(db, write):
+def test_equal_policies_and_a_useless_one_are_not_told_apart(db, cli, write):
     copy = write("copy.cypher", "MATCH (user)-->()-->(candidate) RETURN candidate, 1 AS score")
-    useless = write("useless.cypher", "MATCH (user)-->(candidate) RETURN candidate, 1 AS score")
+    useless = "useless.cypher"
+    write(useless, "MATCH (user)-->(candidate) RETURN candidate, 1 AS score")
     found = db.compare(
         "example:karate", ["friends-of-friends", copy, useless], replicates=3, seed=1
     )
@@ -106,14 +107,14 @@ def test_a_comparison_without_groups_or_replicates_says_what_it_cannot_tell(cli,
 
 
 @needs_graphs
-def test_the_fitted_polblogs_table_in_which_dead_accounts_lose(db, write):
+def test_the_fitted_polblogs_table_in_which_dead_accounts_lose(db, cli, write):
     reference = {
         "none": (0.817, 0.797, 0.239, 0.275, None),
         "friends-of-friends": (0.854, 0.848, 0.219, 0.350, 0.35),
         "random": (0.807, 0.787, 0.234, 0.270, 0.04),
         "popular": (0.667, 0.846, 0.206, 0.276, 0.25),
         "arm": (0.684, 0.815, 0.229, 0.278, 0.14),
-        write("dead.cypher", DEAD_ACCOUNTS): (0.807, 0.790, 0.239, 0.275, 0.01),
+        write("dead.cypher", DEAD_ACCOUNTS).name: (0.807, 0.790, 0.239, 0.275, 0.01),
     }
     graph = real_graph("polblogs", "*.gml", group="value")
     found = db.compare(graph, reference, replicates=3, seed=1)
