@@ -7,7 +7,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import cluster, commands, fitted, game, growth, real_graph, studies
+from benchmarks import cluster, commands, fitted, game, growth, real_graph, release, studies
 from benchmarks.bench import own_server
 
 SUITES = {
@@ -19,6 +19,9 @@ SUITES = {
     "platform": real_graph.platform_tick,
     "fitted": fitted.on_musae,
     "sweeps": studies.sweeps,
+    "release": release.comparisons,
+    "release-memory": release.memory,
+    "own-cypher": release.own_cypher,
     "game-sweep": studies.game_sweep,
     "engines": studies.engines,
     "matrix-growth": studies.matrix_growth,

@@ -20,7 +20,7 @@ def on_musae(bench: Bench) -> None:
         runs.append(run)
     row("Fit of musae-github", fitting, "its import", importing, 1)
     fitted, observed = side_by_side(*map(stepper, runs), rounds=3)
-    agree("the offers", abs(fitted[1]["offered"] / observed[1]["offered"] - 1) < 0.01, True)
+    agree("the offers", abs(fitted[1].offered / observed[1].offered - 1) < 0.01, True)
     row("Fitted tick of friends-of-friends", fitted[0], "an `observed` one", observed[0], 1.3)
 
 
