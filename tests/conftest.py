@@ -37,7 +37,7 @@ def home(tmp_path_factory):
         folder = tmp_path_factory.mktemp("home")
         patch.setenv("WEAKTIES_HOME", str(folder))
         patch.setenv("WEAKTIES_HEAP", "2g")
-        # Tests are too short to earn back the time that Java's optimising compiler takes.
+        # A server for one test never earns back the time that Java's optimising compiler takes.
         patch.setenv("WEAKTIES_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")
         yield folder
 

@@ -51,7 +51,6 @@ def test_it_listens_on_loopback_keeps_its_password_and_reports_nothing(cli, home
     texts = [path for path in home.rglob("*") if path.suffix in (".log", ".conf", ".json", ".args")]
     assert not [path for path in texts if server.password.encode() in path.read_bytes()]
     assert server.password not in " ".join(process.cmdline())
-    assert os.environ["WEAKTIES_JAVA_OPTIONS"] in process.cmdline()
     reporting = cypher(
         "SHOW SETTINGS YIELD name, value WHERE name =~ '.*(telemetry|usage_report).*' RETURN value"
     )
@@ -67,6 +66,7 @@ def test_its_life_from_a_racing_start_to_a_stale_pid(server, own_home):
     assert (first.err + second.err).count("`weakties db stop` stops it") == 1
     status = local.status()
     assert status["uri"] != server.uri
+    assert os.environ["WEAKTIES_JAVA_OPTIONS"] in psutil.Process(status["pid"]).cmdline()
     assert command("runs").err == ""
 
     # As if the command that started it had died before it could note the pid.

@@ -14,7 +14,10 @@ from tests.support import newest, oracles
 @pytest.fixture(scope="session")
 def server(home):
     if not (version := os.environ.get("WEAKTIES_TEST_NEO4J")):
-        yield local.start().address()
+        with pytest.MonkeyPatch.context() as patch:
+            patch.delenv("WEAKTIES_JAVA_OPTIONS")
+            started = local.start()
+        yield started.address()
         local.stop()
         return
     with newest.running(version, home / "newest") as address, pytest.MonkeyPatch.context() as patch:
