@@ -30,10 +30,10 @@ def weakties(*arguments: object) -> tuple[float, float]:
 
 def start_up(bench: Bench) -> None:
     run = bench.db.create("small", Game(), seed=1)
-    # The driver loads pandas if it is there, as it is for tests. Users mostly lack it.
+    # The driver loads pandas if it is there, which the command spares it.
     plain = "import sys; sys.modules['pandas'] = None; "
     ours, theirs = side_by_side(
-        lambda: python("-c", plain + "from emulator.cli import main; main()", "tick", "small"),
+        lambda: weakties("tick", "small"),
         lambda: python("-c", plain + "import neo4j, numpy"),
         rounds=11,
         warm=3,

@@ -15,6 +15,8 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
+from emulator import workers
+
 _BOOTSTRAP = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
     "from emulator.child import serve; serve(*sys.argv[1:])"
@@ -109,5 +111,6 @@ class Parent:
 
 def serve(module: str, function: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
+    workers.is_own_process = True
     main = getattr(import_module(module), function)
     main(Parent())

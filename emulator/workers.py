@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _SECONDS_A_STEP = 0.2
+is_own_process = False
+"""Set in the command and its children, where no other program shares what is imported."""
+
 _sharers = 1
 _one_core = ContextVar("one_core", default=False)
 

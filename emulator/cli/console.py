@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
-from emulator import progress
+from emulator import progress, workers
 from emulator.reports.words.wording import printable
 
 INTERRUPTED = 130
@@ -129,6 +129,7 @@ def _plainer(error: UnicodeError) -> tuple[str, int]:
 
 def take_over() -> None:
     """Settings for the whole process, which a program that imports us would not want."""
+    workers.is_own_process = True
     codecs.register_error("plainer", _plainer)
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # It was closed before we started.

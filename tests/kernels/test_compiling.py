@@ -54,7 +54,7 @@ def test_with_no_cache_to_write_it_is_kept_in_the_home(tmp_path, write, monkeypa
     assert folder.__wrapped__() is None
 
 
-def imports_numba(*arguments):
+def imported_by(*arguments):
     done = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "emulator", *arguments],
         env=os.environ | {"PYTHONPATH": str(ROOT)},
@@ -62,12 +62,12 @@ def imports_numba(*arguments):
         text=True,
         check=True,
     )
-    return " numba\n" in done.stderr
+    return {line.split()[-1] for line in done.stderr.splitlines()}
 
 
 @pytest.mark.usefixtures("nothing_is_left_behind")
 def test_help_and_a_tick_that_needs_no_kernel_do_not_import_numba(cli):
     cli("run", "platform", "example:karate", "--name", "a", "--ticks", 0)
-    assert not imports_numba("--help")
-    assert not imports_numba("tick", "a")
-    assert imports_numba("tick", "a", "--engine", "matrix")
+    assert "numba" not in imported_by("--help")
+    assert not {"numba", "pandas.core"} & imported_by("tick", "a")
+    assert "numba" in imported_by("tick", "a", "--engine", "matrix")
