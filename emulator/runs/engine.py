@@ -30,6 +30,7 @@ class Outcome:
     record: TickRecord | None
     """None for a tick that was not measured."""
     events: Events | None = None
+    audience: Ints = field(default_factory=nothing)
     offered: Ints = field(default_factory=nothing)
     accepted: Ints = field(default_factory=nothing)
 
@@ -76,7 +77,7 @@ def advance(
 
     turn = Turn(streams, memory["acceptance"], graph.network, model_state)
     offers, taken, settled, declined = Scored(), np.zeros(0, bool), Change(), Declined()
-    measured = measured or bool(rule.ticks_reviewed)
+    measured, audience = measured or bool(rule.ticks_reviewed), nothing()
     if maker and (measured or maker.remembers or not model.forgets_offers):
         audience, declined = model.audience(turn), Declined.from_json(state["declined"])
         offers = maker.offers(graph, audience, streams, declined)
@@ -93,7 +94,7 @@ def advance(
     state = {"acceptance": memory, "model": model_state, "declined": declined.to_json()}
     accepted = offers.pairs[taken]
     if not measured:
-        return Outcome(state, None, None, offers.pairs, accepted)
+        return Outcome(state, None, None, audience, offers.pairs, accepted)
     measures = Measured.of(graph.counts())
     state["acceptance"] = rule.having_measured(memory, measures)
     removed = union(acted.removed, settled.removed)
@@ -103,7 +104,7 @@ def advance(
     if maker:
         record = maker.recording(record, turn.network, offers.pairs, accepted)
     events = _events(graph.ids, offers, taken, added, removed) if settings.events else None
-    return Outcome(state, record, events, offers.pairs, accepted)
+    return Outcome(state, record, events, audience, offers.pairs, accepted)
 
 
 def _record(

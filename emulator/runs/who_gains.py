@@ -30,10 +30,10 @@ def _times_offered(graph: StoredGraph, header: Header) -> Ints | None:
 def _outcomes(graph: StoredGraph, header: Header) -> Outcomes:
     network, offered = graph.network, _times_offered(graph, header)
     if (start := starting_follows(graph.transaction, header.name, graph.ids)) is not None:
-        return Outcomes.between(start, network, offered)
+        return replace(Outcomes.between(start, network), times_offered=offered)
     # A run of format 1 shows which follows it made, but not which it dropped.
     imported = network.follows[graph.follow_times()[1] == 0]
-    return replace(Outcomes.between(imported, network, offered), followers_lost=None)
+    return replace(Outcomes.between(imported, network), times_offered=offered, followers_lost=None)
 
 
 def added_to(report: Report, graph: StoredGraph, header: Header, by: str | None) -> Report:

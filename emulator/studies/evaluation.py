@@ -11,10 +11,10 @@ from emulator import limits
 from emulator.errors import SettingError, WeaktiesError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.tables.dates import split_point
-from emulator.models.arrays import Ints, among, distinct, flipped, unpack
+from emulator.models.arrays import Bools, Ints, among, distinct, flipped, unpack
 from emulator.models.measures.counts import gini, ratio
 from emulator.models.randomness import RandomStreams, sample
-from emulator.models.taste.fitting import before_and_after
+from emulator.models.taste.fitting import before_and_after, newest
 from emulator.options.catalogue import SEED
 from emulator.options.policy import Policy
 from emulator.progress import task
@@ -25,6 +25,7 @@ from emulator.runs.working_copy import WorkingCopies
 
 HOLDOUT = 0.1
 MOST_USERS = 2_000
+_FEWEST_FOLDS, _MOST_FOLDS = 5, 20
 
 
 def policies_to_evaluate(
@@ -89,14 +90,44 @@ def hide_at_random(graph: LabelledGraph, seed: int, holdout: float = HOLDOUT) ->
 
 def hide_later(graph: LabelledGraph, seed: int, split: Any) -> HeldOut:
     """The graph as it was at the split, and the real follows that its users made afterwards."""
-    last = split_point(split, graph.dates)
-    real = graph.without(graph.simulated)
+    last, real = split_point(split, graph.dates), graph.without(graph.simulated)
     assert real.dates is not None
-    _, hidden = before_and_after(real.network, real.dates > last)
-    if not len(hidden):
+    if (test := _held_out(real, real.dates > last, SEED.checked(seed))) is None:
         raise WeaktiesError("No later follow joins users who had one by the split. Split earlier.")
-    return HeldOut(
-        real.without(real.network.follows[real.dates > last]), hidden, SEED.checked(seed)
+    return test
+
+
+def hide_newest(graph: LabelledGraph) -> HeldOut | None:
+    """The same for the newest tenth of the follows. None if the graph has no such to test on."""
+    real = graph.without(graph.simulated)
+    if real.dates is None or not len(real.dates):
+        return None
+    test = _held_out(real, newest(real.dates), 0)
+    return test if test and len(distinct(unpack(test.hidden)[0])) >= _FEWEST_FOLDS else None
+
+
+def _held_out(graph: LabelledGraph, later: Bools, seed: int) -> HeldOut | None:
+    _, hidden = before_and_after(graph.network, later)
+    return (
+        HeldOut(graph.without(graph.network.follows[later]), hidden, seed) if len(hidden) else None
+    )
+
+
+def precision_by_fold(copies: WorkingCopies, test: HeldOut, policy: ResolvedPolicy) -> list[float]:
+    """For each of some fixed sets of users, scaled so that their mean is the precision of all.
+
+    Every run is tested on the same follows, so the doubt is over users and not over seeds.
+    """
+    assert policy.top
+    fixed, maker = RandomStreams(0, 1), OfferMaker(policy, quiet=True, in_study=True)
+    audience = sample(distinct(unpack(test.hidden)[0]), MOST_USERS, fixed("evaluated"))
+    with copies.of(test.shown, maker.reads_store) as (working, _):
+        offers = maker.offers(working, audience, RandomStreams(test.seed, 1)).pairs
+    count = min(_MOST_FOLDS, len(audience))
+    folds = fixed("folds").permutation(len(audience)) % count
+    hits = folds[audience.searchsorted(unpack(offers[among(offers, test.hidden)])[0])]
+    return list(
+        (np.bincount(hits, minlength=count) * count / (policy.top * len(audience))).tolist()
     )
 
 

@@ -14,6 +14,7 @@ from emulator.recommenders.rollout import Rollout
 from emulator.runs.creation import checked_name
 from emulator.runs.settings import Settings
 from emulator.store.catalogue import FORMAT
+from emulator.studies.evaluation import HeldOut
 from emulator.version import build
 
 
@@ -60,6 +61,8 @@ class Cell:
 @dataclass(frozen=True, kw_only=True)
 class ComparisonCell(Cell):
     by: Partition | None
+    newest: HeldOut | None
+    """The real follows that precision is tested on, if the graph has dates."""
     share: float | None
     """Of the users whom a rollout treats."""
     old: int | None = None

@@ -22,6 +22,7 @@ from emulator.recommenders.rollout import Rollout
 from emulator.runs import engine, tastes
 from emulator.runs.creation import check_graph_given
 from emulator.runs.settings import Settings
+from emulator.studies.evaluation import hide_newest
 from emulator.studies.grid import Cell, ComparisonCell
 from emulator.studies.labels import label
 
@@ -39,11 +40,14 @@ def plan_comparison(read: Read, comparison: Comparison) -> list[ComparisonCell]:
     plain, share = _Planner(read, comparison, 1).cells(), comparison.rollout
     graphs = {id(cell.graph): cell.graph for cell in plain if cell.graph}
     parted = {key: _parted(graph, comparison.by) for key, graph in graphs.items()}
+    newest = {key: hide_newest(graph) for key, graph in graphs.items()}
     cells = []
     for number, each in enumerate(plain):
         first = number - number % len(comparison.rivals)
         shared = vars(replace(each, baseline=first))
-        cell = ComparisonCell(**shared, by=parted[id(each.graph)], share=share)
+        cell = ComparisonCell(
+            **shared, by=parted[id(each.graph)], newest=newest[id(each.graph)], share=share
+        )
         old = first + comparison.old
         if share is not None and number > old and (policy := plain[old].settings.policy):
             cell = replace(cell, old=old, rollout=Rollout(policy, share))

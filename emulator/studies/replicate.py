@@ -1,22 +1,21 @@
 """One run of a study, and what is kept of it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-
-import numpy as np
+from dataclasses import replace
 
 from emulator.errors import WeaktiesError
 from emulator.graphs.partitions import by_group
-from emulator.models.arrays import Bools, Ints, nothing, unpack
-from emulator.models.measures.catalogue import AT_END, OVER_A_RUN, SCALARS, TRACED, computed
-from emulator.models.measures.outcomes import (
-    OUTCOMES,
-    Gains,
-    Outcomes,
-    RunTotals,
-    breakdown,
-    by_popularity,
+from emulator.models.arrays import Bools
+from emulator.models.measures.catalogue import (
+    AT_END,
+    IN_COMPARISONS,
+    OVER_A_RUN,
+    SCALARS,
+    TRACED,
+    computed,
 )
+from emulator.models.measures.outcomes import OUTCOMES, Gains, Outcomes, breakdown, by_popularity
+from emulator.models.measures.run_totals import RunTotals
 from emulator.models.measures.tick_record import TickRecord
 from emulator.models.network import Network
 from emulator.recommenders.rollout import Rollout
@@ -32,40 +31,44 @@ from emulator.studies.simulation import simulate
 from emulator.studies.statistics import mean_fields
 
 
-@dataclass
-class _Tally:
-    """What a run's ticks add up to."""
+def _simulated(
+    copies: WorkingCopies,
+    settings: Settings,
+    cell: Cell,
+    measured: range,
+    quiet: bool,
+    after_tick: Callable[[int], None],
+) -> tuple[list[TickRecord], RunTotals]:
+    totals: list[RunTotals] = []
 
-    after_tick: Callable[[int], None] = lambda _: None
-    network: Network = field(default_factory=lambda: Network((), nothing(), nothing()))
-    times_offered: Ints = field(default_factory=nothing)
-    offered: int = 0
-    accepted: int = 0
+    def watch(tick: int, network: Network, outcome: engine.Outcome) -> None:
+        after_tick(tick)
+        if not tick:
+            totals.append(RunTotals(network))
+        totals[0].add(network, outcome.audience, outcome.offered, outcome.accepted)
 
-    def watch(self, tick: int, network: Network, outcome: engine.Outcome) -> None:
-        self.after_tick(tick)
-        shown = np.bincount(unpack(outcome.offered)[1], minlength=network.size)
-        self.network, self.times_offered = network, self.times_offered + shown if tick else shown
-        self.offered += len(outcome.offered)
-        self.accepted += len(outcome.accepted)
+    played = cell.graph, cell.ticks, measured, quiet, watch, cell.utility
+    return simulate(copies, settings, *played), totals[0]
 
 
 def play(
     copies: WorkingCopies, grid: Grid, job: Job, after_tick: Callable[[int], None] = lambda _: None
 ) -> Replicate:
     """`after_tick` gets each tick's number, and raises if the study is to stop."""
-    cell, tally, name = grid.cells[job.cell], _Tally(after_tick), None
+    cell, name = grid.cells[job.cell], None
     settings = replace(cell.settings, seed=grid.seed + job.replicate)
     if cell.keep is None:
         first = 1 if isinstance(cell, ComparisonCell) else cell.ticks - cell.average_last + 1
-        played = cell.graph, cell.ticks, range(first, cell.ticks + 1)
-        records = simulate(copies, settings, *played, job.replicate > 0, tally.watch, cell.utility)
+        measured = range(first, cell.ticks + 1)
+        records, totals = _simulated(
+            copies, settings, cell, measured, job.replicate > 0, after_tick
+        )
     else:
         name = cell.kept_name(job.replicate)
-        records, tally = _kept_run(copies.connect, name, grid.mark, settings, cell)
-    end = computed(AT_END, tally.network)
+        records, totals = _kept_run(copies.connect, name, grid.mark, settings, cell)
+    end = computed(AT_END, totals.end)
     if settings.model.takes_graph:  # The game skips the offers of ticks that it does not measure.
-        end |= computed(OVER_A_RUN, RunTotals(tally.offered, tally.accepted))
+        end |= computed(OVER_A_RUN, totals)
     run = Replicate(
         options=cell.options,
         seed=settings.seed,
@@ -76,7 +79,7 @@ def play(
         relevance=_relevance(copies, settings, cell) if cell.scores_relevance else None,
     )
     if isinstance(cell, ComparisonCell):
-        return _compared(copies, run, cell, records, tally)
+        return _compared(copies, run, cell, records, totals, after_tick)
     return run
 
 
@@ -89,29 +92,43 @@ def _relevance(copies: WorkingCopies, settings: Settings, cell: Cell) -> Relevan
     return Relevance(found.top, found.precision, found.recall, found.coverage, found.cross_share)
 
 
+def _on_newest(copies: WorkingCopies, cell: ComparisonCell, seed: int) -> list[float] | None:
+    assert cell.settings.policy
+    if cell.newest is None:
+        return None
+    test, policy = replace(cell.newest, seed=seed), cell.settings.policy.ranking()
+    return evaluation.precision_by_fold(copies, test, policy)
+
+
 def _compared(
     copies: WorkingCopies,
     run: Replicate,
     cell: ComparisonCell,
     records: list[TickRecord],
-    tally: _Tally,
+    totals: RunTotals,
+    after_tick: Callable[[int], None],
 ) -> ComparedReplicate:
     assert cell.graph
     assert cell.settings.policy
     start, gap, test = cell.graph.network.follows, None, None
-    outcomes = Outcomes.between(start, tally.network, tally.times_offered)
+    outcomes = replace(
+        Outcomes.between(start, totals.end),
+        times_offered=totals.times_offered,
+        offers_got=totals.offers_got,
+    )
     if cell.share is not None:
         treated = Rollout(cell.settings.policy, cell.share).treated(cell.graph.ids, run.seed)
         gap = _between_cohorts(outcomes, treated)
         if cell.rollout:
-            mixed, shared = replace(cell.all_settings, seed=run.seed), _Tally(tally.after_tick)
-            simulate(copies, mixed, cell.graph, cell.ticks, (), True, shared.watch)
-            test = _between_cohorts(Outcomes.between(start, shared.network, None), treated)
+            mixed = replace(cell.all_settings, seed=run.seed)
+            shared = _simulated(copies, mixed, cell, range(0), True, after_tick)[1]
+            test = _between_cohorts(Outcomes.between(start, shared.end), treated)
     return ComparedReplicate(
-        **vars(run),
+        **vars(replace(run, end=run.end | computed(IN_COMPARISONS, totals))),
+        newest=_on_newest(copies, cell, run.seed),
         path={name: [record[name] for record in records] for name in TRACED},
         outcomes=outcomes.means(),
-        gains=Gains(breakdown(outcomes, by_group(tally.network)), by_popularity(outcomes)),
+        gains=Gains(breakdown(outcomes, by_group(totals.end)), by_popularity(outcomes)),
         by=breakdown(outcomes, cell.by) if cell.by else None,
         cohort_gap=gap,
         test=test,
@@ -135,11 +152,11 @@ def is_left_over(connection: Connection, name: str, mark: str) -> bool:
 
 def _kept_run(
     connect: Connect, name: str, mark: str, settings: Settings, cell: Cell
-) -> tuple[list[TickRecord], _Tally]:
+) -> tuple[list[TickRecord], RunTotals]:
     if is_left_over(connect(), name, mark):
         drafts.drop(connect(), name)
     _, uid = creation.create(connect(), name, settings, cell.graph, cell.ticks, mark=mark)
     view = viewing.view(connect(), name, uid)
     records = view.report.ticks
     offered, accepted = sum(r.offered for r in records), sum(r.accepted for r in records)
-    return records, _Tally(network=view.network, offered=offered, accepted=accepted)
+    return records, RunTotals.known_in_sum(view.network, offered, accepted)

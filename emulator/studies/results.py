@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import fmean
 from typing import Any
 
 from emulator.models.measures.catalogue import SCALARS, Figure
@@ -66,6 +67,8 @@ class ComparedReplicate(Replicate):
     """In a rollout: treated minus other users, though all have this run's policy."""
     test: dict[str, float | None] | None = None
     """The same in a world where only the treated have it."""
+    newest: list[float] | None = None
+    """Precision on the newest real follows, for each of some folds of the users."""
 
 
 @dataclass(frozen=True)
@@ -91,7 +94,7 @@ class CellSummary:
     ticks: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ComparedSet(SetGains):
     """Means over a cell's runs. The lead in net gain is against the baseline too."""
 
@@ -144,7 +147,11 @@ class StudyResults:
         return slice(cell * self.replicates, (cell + 1) * self.replicates)
 
     def values(self, cell: int, measure: str) -> list[float | None]:
+        """Those that its interval is taken over. They pair up with another cell's."""
         return [run.figures.get(measure) for run in self.runs[self.span(cell)]]
+
+    def measures(self, cell: int) -> list[str]:
+        return list(self.runs[self.span(cell).start].figures)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,3 +161,13 @@ class ComparisonResults(StudyResults):
     rollout: float | None
     by_column: str | None
     graph: str | None
+
+    def values(self, cell: int, measure: str) -> list[float | None]:
+        folds = [run.newest for run in self.runs[self.span(cell)] if run.newest]
+        if measure == "precision" and folds:
+            return [fmean(each) for each in zip(*folds, strict=True)]
+        return super().values(cell, "precision" if measure == "hidden_precision" else measure)
+
+    def measures(self, cell: int) -> list[str]:
+        is_dated = self.runs[self.span(cell).start].newest is not None
+        return super().measures(cell) + ["hidden_precision"] * is_dated

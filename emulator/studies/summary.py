@@ -36,10 +36,10 @@ def against(
     return Estimate(*estimate(values, caution), difference.mean, interval, known)
 
 
-def of_sweep(
+def _unsummed(
     study: Study, cells: Sequence[Cell], runs: Sequence[Sequence[Replicate]]
 ) -> StudyResults:
-    results = StudyResults(
+    return StudyResults(
         model=study.model,
         seed=runs[0][0].seed,
         replicates=len(runs[0]),
@@ -48,44 +48,50 @@ def of_sweep(
         runs=[run for own in runs for run in own],
         summary=[],
     )
-    return replace(results, summary=[_summed_up(results, *each) for each in enumerate(cells)])
 
 
 def _summed_up(results: StudyResults, number: int, cell: Cell) -> CellSummary:
-    measures = {
-        name: against(
-            results.values(number, name), results.values(cell.baseline, name), results.caution
-        )
-        for name in results.runs[results.span(number).start].figures
-    }
+    measures = {}
+    for name in results.measures(number):
+        own, baseline = (results.values(each, name) for each in (number, cell.baseline))
+        measures[name] = against(own, baseline, results.caution)
+        if len(own) != results.replicates:  # They are folds of the users, which every run has.
+            measures[name] = replace(measures[name], runs=results.replicates)
     settings = {key: value for key, value in cell.settings.options().items() if key != "seed"}
     return CellSummary(options=cell.options, measures=measures, settings=settings, ticks=cell.ticks)
+
+
+def of_sweep(
+    study: Study, cells: Sequence[Cell], runs: Sequence[Sequence[Replicate]]
+) -> StudyResults:
+    results = _unsummed(study, cells, runs)
+    return replace(results, summary=[_summed_up(results, *each) for each in enumerate(cells)])
 
 
 def of_comparison(
     study: Comparison, cells: Sequence[ComparisonCell], runs: Sequence[Compared]
 ) -> ComparisonResults:
-    plain, graph = of_sweep(study, cells, runs), cells[0].graph
-    summary = []
-    for each, own, cell in zip(plain.summary, runs, cells, strict=True):
-        gains = partial(_gains_against, own, runs[cell.baseline], plain.caution)
-        groups, tenths = (
-            gains(lambda run: run.gains.groups),
-            gains(lambda run: run.gains.popularity),
-        )
-        compared = ComparedCell(
-            **vars(each), gains=ComparedGains(groups, tenths), by=gains(lambda run: run.by) or None
-        )
-        if cell.old is not None:
-            tests = {o: _test_and_truth(own, runs[cell.old], o, plain.caution) for o in OUTCOMES}
-            compared = replace(compared, rollout=tests)
-        summary.append(compared)
-    return ComparisonResults(
-        **vars(replace(plain, summary=summary)),
+    graph, summary = cells[0].graph, []
+    results = ComparisonResults(
+        **vars(_unsummed(study, cells, runs)),
         rollout=study.rollout,
         by_column=study.by,
         graph=graph.origin.graph if graph else None,
     )
+    for number, (own, cell) in enumerate(zip(runs, cells, strict=True)):
+        gains = partial(_gains_against, own, runs[cell.baseline], results.caution)
+        compared = ComparedCell(
+            **vars(_summed_up(results, number, cell)),
+            gains=ComparedGains(
+                gains(lambda r: r.gains.groups), gains(lambda r: r.gains.popularity)
+            ),
+            by=gains(lambda run: run.by) or None,
+        )
+        if cell.old is not None:
+            tests = {o: _test_and_truth(own, runs[cell.old], o, results.caution) for o in OUTCOMES}
+            compared = replace(compared, rollout=tests)
+        summary.append(compared)
+    return replace(results, summary=summary)
 
 
 def _test_and_truth(new: Compared, old: Compared, outcome: str, caution: int) -> TestAndTruth:
@@ -112,9 +118,11 @@ def _gains_against(
         mean = replace(
             mean_fields(own),
             users=own[0].users,
-            net_gain_lead=_lead([e.net_gain_lead for e in own], [e.net_gain_lead for e in theirs]),
-            offers_lead=_lead([each.offers_lead for each in own]),
-            top_lead=_lead([each.top_lead for each in own]),
+            net_gain_lead=_lead("net_gain_lead", caution, own, theirs),
+            **{
+                key: _lead(key, caution, own)
+                for key in ("offers_lead", "top_lead", "offers_got_lead")
+            },
         )
         found[name] = ComparedSet(
             **vars(mean),
@@ -124,11 +132,16 @@ def _gains_against(
     return found
 
 
-def _lead(leads: Sequence[Lead | None], baseline: Sequence[Lead | None] = ()) -> Lead | None:
-    """Any set of users would lead or trail a little in every run, so that error is kept."""
-    if not (known := list(filter(None, leads))):
+def _lead(
+    key: str, caution: int, own: Sequence[SetGains], baseline: Sequence[SetGains] = ()
+) -> Lead | None:
+    """Any set of users would lead or trail a little in every run, so that error is kept too."""
+    leads: list[Lead] = [getattr(each, key) for each in own]
+    if not leads[0]:
         return None
-    means = np.array([lead.mean for lead in known]) - ([b.mean for b in baseline if b] or 0)
+    means = np.array([lead.mean for lead in leads]) - (
+        [getattr(b, key).mean for b in baseline] or 0
+    )
     of_runs = means.std(ddof=1) / len(means) ** 0.5 if len(means) > 1 else 0
-    of_users = np.mean([lead.error for lead in known])
-    return Lead(float(means.mean()), float(np.hypot(of_runs, of_users)))
+    error = float(np.hypot(of_runs, np.mean([lead.error for lead in leads])))
+    return Lead(float(means.mean()), error, estimate(means.tolist(), caution)[1])

@@ -194,6 +194,9 @@ def observe_study(name, paths=None):
     for path, value in _entries(json.loads(printed(f"{STUDIES[name]} --seed 7 --format json"))):
         if not isinstance(value, str) and "{" not in json.dumps(value):
             figures.setdefault(path, []).append(value)
+    for path in [path for path in figures if ".hidden_precision." in path and paths]:
+        # Corrected: on a dated graph `precision` is of the newest follows. This is what it was.
+        figures[path.replace("hidden_", "")] = figures[path]
     paths = paths or sorted(figures)
     return {"paths": paths, "figures": digest([figures[path] for path in paths])}
 

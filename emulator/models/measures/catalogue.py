@@ -9,7 +9,7 @@ from typing import Any, Generic, Literal, TypeVar
 
 from emulator.models.measures.controversy import controversy
 from emulator.models.measures.counts import Counts, gini, ratio
-from emulator.models.measures.outcomes import RunTotals
+from emulator.models.measures.run_totals import RunTotals
 from emulator.models.measures.structure import closure, reciprocity
 from emulator.models.network import NO_GROUP, Network
 
@@ -115,12 +115,27 @@ AT_END: tuple[Measure[Network], ...] = (
 IN_REPORTS = (*AT_END, Measure("controversy", "controversy", controversy, "lower"))
 OVER_A_RUN: tuple[Measure[RunTotals], ...] = (
     Measure(
-        "accepted_share", "offers taken", lambda run: ratio(run.accepted, run.offered), "higher"
+        "accepted_share",
+        "share of offers taken",
+        lambda run: ratio(run.accepted, run.offered),
+        "higher",
     ),
 )
 """Of all the ticks of a platform's run in a study."""
+IN_COMPARISONS: tuple[Measure[RunTotals], ...] = (
+    Measure("offered_total", "offers made", lambda run: run.offered),
+    Measure("accepted_total", "offers taken", lambda run: run.accepted),
+    Measure("taken_per_user", "offers taken a user", lambda r: r.accepted / r.start.size, "higher"),
+    Measure("reach", "users reached", RunTotals.reach, "higher"),
+    Measure("taker_share", "users who take one", RunTotals.taker_share, "higher"),
+    Measure("kept_share", "taken offers that last", RunTotals.kept_share, "higher"),
+    Measure("cross_hubs", "hubs with half the bridge", RunTotals.cross_hubs, "higher"),
+    Measure("dormant_share", "taken that are dormant", RunTotals.dormant_share, "lower"),
+    Measure("cut_off", "users cut off", RunTotals.cut_off, "lower"),
+)
+"""The same, but only for runs that are not kept, since they need each user's offers."""
 
-_ALL: tuple[Measure[Any], ...] = (*EACH_TICK, *IN_REPORTS, *OVER_A_RUN)
+_ALL: tuple[Measure[Any], ...] = (*EACH_TICK, *IN_REPORTS, *OVER_A_RUN, *IN_COMPARISONS)
 MEASURES = {each.name: each for each in _ALL}
 SCALARS = tuple(each.name for each in EACH_TICK if not each.by_group)
 HEADLINE = ("assortativity", "follower_gini")

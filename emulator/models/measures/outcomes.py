@@ -26,17 +26,18 @@ class Outcomes:
     followers_gained: Ints
     followers_lost: Ints | None
     """None if the start is not known."""
-    times_offered: Ints | None
+    times_offered: Ints | None = None
+    offers_got: Ints | None = None
 
     @classmethod
-    def between(cls, start: Ints, now: Network, times_offered: Ints | None) -> "Outcomes":
+    def between(cls, start: Ints, now: Network) -> "Outcomes":
         def per_user(ends: Ints) -> Ints:
             return np.bincount(ends, minlength=now.size)
 
         new, gone = now.follows[~among(now.follows, start)], start[~among(start, now.follows)]
         users, others = unpack(new)
         made = per_user(users), per_user(users[now.crosses(new)]), per_user(others)
-        return cls(now.followers, *made, per_user(unpack(gone)[1]), times_offered)
+        return cls(now.followers, *made, per_user(unpack(gone)[1]))
 
     @property
     def net_gain(self) -> Ints | None:
@@ -48,14 +49,6 @@ class Outcomes:
 
     def means(self, users: Bools | slice = slice(None)) -> dict[str, float]:
         return {name: float(getattr(self, name)[users].mean()) for name in OUTCOMES}
-
-
-@dataclass(frozen=True)
-class RunTotals:
-    """What a run's ticks add up to."""
-
-    offered: int
-    accepted: int
 
 
 @dataclass(frozen=True)
@@ -74,6 +67,8 @@ class Lead:
 
     mean: float
     error: float
+    interval: list[float] | None = None
+    """In a comparison: for the luck of the runs alone, with the sets as they are."""
 
 
 @dataclass(frozen=True)
@@ -91,6 +86,10 @@ class SetGains:
     net_gain_lead: Lead | None
     offers_lead: Lead | None
     top_lead: Lead | None
+    offers_got: float | None = None
+    """This and the rest are of the set as receivers of offers, for each of its users."""
+    follows_made: float | None = None
+    offers_got_lead: Lead | None = None
 
 
 @dataclass(frozen=True)
@@ -145,6 +144,9 @@ def breakdown(outcomes: Outcomes, sets: Partition) -> dict[str, SetGains]:
     def totals(values: Ints | None) -> list[Any]:
         return unknown if values is None else sets.sums(values).astype(int).tolist()
 
+    def means(values: Ints | None) -> list[Any]:
+        return unknown if values is None else (sets.sums(values) / np.maximum(sizes, 1)).tolist()
+
     columns = {
         "users": sizes.astype(int).tolist(),
         "user_share": (sizes / sizes.sum()).tolist(),
@@ -153,9 +155,12 @@ def breakdown(outcomes: Outcomes, sets: Partition) -> dict[str, SetGains]:
         "top_share_at_start": shares(None if start is None else _in_top_tenth(start)),
         "followers_gained": totals(outcomes.followers_gained),
         "followers_lost": totals(outcomes.followers_lost),
-        "net_gain": unknown if net is None else (sets.sums(net) / np.maximum(sizes, 1)).tolist(),
+        "net_gain": means(net),
+        "offers_got": means(outcomes.offers_got),
+        "follows_made": means(outcomes.follows_made),
     }
-    for name, values in (("net_gain", net), ("offers", offered), ("top", top)):
+    led = {"net_gain": net, "offers": offered, "top": top, "offers_got": outcomes.offers_got}
+    for name, values in led.items():
         columns[f"{name}_lead"] = unknown if values is None else _leads(values, sets)
     return {
         name: SetGains(**{key: column[at] for key, column in columns.items()})

@@ -41,7 +41,7 @@ def before_and_after(network: Network, later: Bools) -> tuple[Network, Ints]:
     return before, newer[linked(before)[users] & linked(before)[others]]
 
 
-def _newest(dates: Floats) -> Bools:
+def newest(dates: Floats) -> Bools:
     """The newest tenth, in whole dates and never the oldest. An unknown date is the oldest."""
     ordered = np.nan_to_num(dates, nan=-np.inf)
     cut = np.quantile(ordered, 1 - _NEWEST_SHARE, method="higher")
@@ -56,14 +56,14 @@ def fit_taste(
     if len(network.follows) < FEWEST_FOLLOWS:
         follows = plural(len(network.follows), "follow")
         raise CannotFit(f"it has {follows}, and a fit needs {FEWEST_FOLLOWS}")
-    if dates is not None and (later := _newest(dates)).any():
-        before, newest = before_and_after(network, later)
-        if len(newest) < FEWEST_FOLLOWS:
+    if dates is not None and (later := newest(dates)).any():
+        before, latest = before_and_after(network, later)
+        if len(latest) < FEWEST_FOLLOWS:
             raise CannotFit(
-                f"only {len(newest)} of its newest follows join users who had one before, and a "
+                f"only {len(latest)} of its newest follows join users who had one before, and a "
                 f"fit needs {FEWEST_FOLLOWS}. Without --date it is fitted as a snapshot"
             )
-        made = choices(before, sample(newest, MOST_FOLLOWS, generator), linked(before))
+        made = choices(before, sample(latest, MOST_FOLLOWS, generator), linked(before))
         return _fitted(made, "dated", 1)
     everyone = np.ones(network.size, bool) if present is None else present
     standing = sample(network.follows, MOST_FOLLOWS, generator)
