@@ -170,6 +170,8 @@ class Database:
         options: Mapping[str, Any] | None = None,
         rollout: float | None = None,
         by: str | None = None,
+        against: Any = None,
+        taken: float | None = None,
         deliver: Callable[[dict[str, Any]], object] | None = None,
         client: Any = None,
     ) -> Results:
@@ -181,9 +183,11 @@ class Database:
             recommenders: Whatever `Policy` takes as a recommender.
             model: By default `Platform(behaviour="fitted")`.
             vary: Assumptions to vary, to see whether the order of the recommenders holds.
-            rollout: Take the first recommender as the old policy, and show what an A/B test of each
-                other on this share of users would report, beside what shipping it would do.
+            rollout: Take `against`, or else the first recommender, as the old policy. Show what an
+                A/B test of each other on this share of users would report, beside shipping it.
             by: A property of the users, by which to show who gains.
+            against: The recommender that differences are measured from. By default `none`.
+            taken: The share of its offers that real users take. Acceptance is set to match.
         """
         model = model or Platform(behaviour="fitted")
         if not isinstance(model, Platform):
@@ -196,6 +200,8 @@ class Database:
             replicates=replicates,
             rollout=rollout,
             by=by,
+            against=against,
+            taken=taken,
         )
         return self._played(study, deliver, client)
 

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from emulator import limits
 from emulator.errors import SettingError
+from emulator.options.acceptance import ACCEPTANCE, RULE_OPTIONS
 from emulator.options.catalogue import check_variable
 from emulator.options.declaring import check_fields, option
 
@@ -73,9 +74,21 @@ class Comparison(Study):
 
     model: str = "platform"
     recommenders: Sequence[Any]
+    against: Any = option(
+        "text",
+        "The baseline, usually today's recommender.",
+        metavar="RECOMMENDER",
+        usual_in_words="none",
+    )
+    taken: float | None = option(
+        "number",
+        "Set acceptance so that this share of the baseline's offers is taken.",
+        span=(0, 1),
+        metavar="SHARE",
+    )
     rollout: float | None = option(
         "number",
-        "Test each recommender against the first, on this share of users.",
+        "Test each recommender against the baseline or the first, on this share of users.",
         span=(0, 1),
         metavar="SHARE",
     )
@@ -90,24 +103,51 @@ class Comparison(Study):
             )
         if self.options.get("events"):
             raise SettingError("Events belong to runs, which a comparison drops. Leave them out.")
-        if len(self.rivals) < 2:
-            raise SettingError("Name at least one recommender to compare with `none`, such as arm.")
+        if len(self.rivals) < self.baseline + 2:
+            raise SettingError("Name a recommender to compare with the baseline, such as arm.")
         super().__post_init__()
+        if self.taken is not None:
+            self._check_taken()
         if self.rollout is not None and (
-            len(self.rivals) < self.old + 2 or "none" in self.recommenders[1:]
+            len(self.rivals) < self.old + 2
+            or (self.against is None and "none" in self.recommenders[1:])
         ):
             raise SettingError(
                 "A rollout needs the old recommender, which may be `none`, and then a new one."
             )
 
+    def _check_taken(self) -> None:
+        if not self.taken:
+            raise SettingError("--taken must be above 0. For 8% of offers, give 0.08.")
+        if not self.today:
+            raise SettingError(
+                "--taken is the share of the baseline's offers that are taken, and `none` makes no "
+                "offers. Name today's recommender with --against."
+            )
+        for each in (ACCEPTANCE, *RULE_OPTIONS):
+            if self.options.get(each.name) is not None or each.name in self.vary:
+                raise SettingError(f"--taken sets the acceptance, so leave out {each.flag}.")
+
     @property
     def rivals(self) -> list[Any]:
-        return ["none", *(each for each in self.recommenders if each != "none")]
+        """`none`, any other baseline, and then the rest."""
+        first = ["none", *[self.against] * self.baseline]
+        return [*first, *(each for each in self.recommenders if each not in first)]
+
+    @property
+    def baseline(self) -> int:
+        """Its place among the rivals."""
+        return int(self.against not in (None, "none"))
 
     @property
     def old(self) -> int:
-        """In a rollout, the old policy's place among the rivals."""
-        return int(self.recommenders[0] != "none")
+        """In a rollout, the old policy's place: the baseline if one is named, or else the first."""
+        return int(self.recommenders[0] != "none") if self.against is None else self.baseline
+
+    @property
+    def today(self) -> int:
+        """The place of the policy that users have now."""
+        return self.baseline if self.rollout is None else self.old
 
     @property
     def axes(self) -> Mapping[str, Sequence[Any]]:

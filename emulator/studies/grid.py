@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from emulator.graphs.labelled import LabelledGraph
 from emulator.models.base import State
@@ -76,6 +76,9 @@ class ComparisonCell(Cell):
     def description(self) -> list[Any]:
         by = self.by and [hashlib.sha256(self.by.codes.tobytes()).hexdigest(), list(self.by.names)]
         return [*super().description(), by, self.share, self.old]
+
+
+AnyCell = TypeVar("AnyCell", bound=Cell)
 
 
 class Job(NamedTuple):

@@ -3,7 +3,7 @@
 import json
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -22,7 +22,7 @@ Run = TypeVar("Run", bound=Replicate)
 
 
 class Journal(Generic[Run]):
-    """A line of JSON with the seed and the mark, then one for each finished run."""
+    """A line of JSON with the seed and the mark, then one for each finished run or finding."""
 
     def __init__(self, path: Path | None, seed: int | None, kind: type[Run]) -> None:
         self.path = path
@@ -37,15 +37,30 @@ class Journal(Generic[Run]):
         self.seed: int = lines[0]["seed"]
         self.mark: str = lines[0]["mark"]
         """What the uids of this sweep's kept runs begin with, and no others'."""
-        self.runs = {Job(*line["job"]): from_json(kind, line["run"]) for line in lines[1:]}
+        self.runs = {
+            Job(*line["job"]): from_json(kind, line["run"]) for line in lines if "job" in line
+        }
+        self._found: dict[str, float] = {
+            line["key"]: line["found"] for line in lines if "key" in line
+        }
 
     def save(self, job: Job, run: Run) -> None:
         self.runs[job] = run
+        self._append({"job": job, "run": to_json(run)})
+
+    def once(self, key: str, find: Callable[[], float]) -> float:
+        """A number that is costly to find, and that a resumed study need not find again."""
+        if key not in self._found:
+            self._found[key] = find()
+            self._append({"key": key, "found": self._found[key]})
+        return self._found[key]
+
+    def _append(self, line: object) -> None:
         if self.path is None:
             return
         try:
             with self.path.open("a", encoding="utf-8") as file:
-                file.write(json.dumps({"job": job, "run": to_json(run)}) + "\n")
+                file.write(json.dumps(line) + "\n")
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:

@@ -44,7 +44,7 @@ def plan_comparison(read: Read, comparison: Comparison) -> list[ComparisonCell]:
     cells = []
     for number, each in enumerate(plain):
         first = number - number % len(comparison.rivals)
-        shared = vars(replace(each, baseline=first))
+        shared = vars(replace(each, baseline=first + comparison.baseline))
         cell = ComparisonCell(
             **shared, by=parted[id(each.graph)], newest=newest[id(each.graph)], share=share
         )

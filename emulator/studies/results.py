@@ -161,6 +161,9 @@ class ComparisonResults(StudyResults):
     rollout: float | None
     by_column: str | None
     graph: str | None
+    against: str | None = None
+    """The baseline's name, unless it is `none`."""
+    taken: float | None = None
 
     def values(self, cell: int, measure: str) -> list[float | None]:
         folds = [run.newest for run in self.runs[self.span(cell)] if run.newest]

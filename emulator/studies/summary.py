@@ -77,6 +77,8 @@ def of_comparison(
         rollout=study.rollout,
         by_column=study.by,
         graph=graph.origin.graph if graph else None,
+        against=cells[1].options["recommender"] if study.baseline else None,
+        taken=study.taken,
     )
     for number, (own, cell) in enumerate(zip(runs, cells, strict=True)):
         gains = partial(_gains_against, own, runs[cell.baseline], results.caution)

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 from emulator import kernels
-from emulator.options.study import Comparison, Study, Sweep
+from emulator.options.study import MOST_AUTO, Comparison, Study, Sweep
 from emulator.progress import log
 from emulator.runs import engine
 from emulator.runs.measured_utility import utility_for
@@ -13,9 +14,10 @@ from emulator.runs.working_copy import WorkingCopies
 from emulator.store import catalogue
 from emulator.store.bolt.connection import Connect
 from emulator.studies import planning, summary
+from emulator.studies.calibration import calibrated, with_acceptance
 from emulator.studies.executors.progress import Executor, Progress
-from emulator.studies.grid import Cell, Grid, Job, fingerprint
-from emulator.studies.journal import Run, journal
+from emulator.studies.grid import AnyCell, Cell, Grid, Job, fingerprint
+from emulator.studies.journal import Journal, Run, journal
 from emulator.studies.replicate import is_left_over
 from emulator.studies.results import ComparedReplicate, Replicate, StudyResults
 from emulator.studies.stopping import next_count
@@ -27,40 +29,71 @@ def studying(
 ) -> Iterator[StudyResults]:
     """Yields the results. What was saved of them is kept until the block has ended well."""
     if isinstance(study, Sweep):
-        cells = planning.plan_sweep(read, study)
-        with _playing(copies, execute, study, cells, Replicate) as runs:
-            yield summary.of_sweep(study, cells, runs)
-    else:
-        rivals = planning.plan_comparison(read, study)
-        with _playing(copies, execute, study, rivals, ComparedReplicate) as compared:
-            yield summary.of_comparison(study, rivals, compared)
+        cells = _ready(copies, planning.plan_sweep(read, study))
+        with journal(
+            fingerprint(cells, study.replicates, study.seed), study.seed, Replicate
+        ) as kept:
+            yield summary.of_sweep(study, cells, _played(copies, execute, study, cells, kept))
+        return
+    rivals = _ready(copies, planning.plan_comparison(read, study))
+    known_as = fingerprint(rivals, study.replicates, study.seed, study.taken)
+    with journal(known_as, study.seed, ComparedReplicate) as saved:
+        if study.taken is not None:
+            rivals = _calibrated(execute, study, study.taken, rivals, saved)
+        yield summary.of_comparison(study, rivals, _played(copies, execute, study, rivals, saved))
 
 
-@contextmanager
-def _playing(
-    copies: WorkingCopies, execute: Executor, study: Study, cells: Sequence[Cell], kind: type[Run]
-) -> Iterator[list[list[Run]]]:
-    """Yields each cell's runs."""
+def _ready(copies: WorkingCopies, cells: list[AnyCell]) -> list[AnyCell]:
     kernels.compile_once()
     _check_recommenders(copies, cells)
-    cells = [replace(cell, utility=utility_for(copies.connect, cell.settings)) for cell in cells]
-    with journal(fingerprint(cells, study.replicates, study.seed), study.seed, kind) as saved:
-        grid = Grid(dict(enumerate(cells)), saved.seed, saved.mark)
-        runs: list[list[Run]] = [[] for _ in cells]
-        progress = Progress(study, cells, saved.save)
-        if saved.runs:
-            total = "" if study.replicates == "auto" else f" of {len(cells) * study.replicates}"
-            log.info("Resuming: %d%s runs were already done.", len(saved.runs), total)
-        while (count := _wanted(study, cells, runs)) > len(runs[0]):
-            # A replicate at a time, so that every cell's pace is soon known.
-            jobs = [Job(cell, each) for each in range(len(runs[0]), count) for cell in grid.cells]
-            waiting = [job for job in jobs if job not in saved.runs]
-            _check_names(copies.connect, grid, waiting)
-            with progress.watching(waiting, len(jobs)):
-                execute(grid, waiting, progress)
-            for job in jobs:
-                runs[job.cell].append(saved.runs[job])
-        yield runs
+    return [replace(cell, utility=utility_for(copies.connect, cell.settings)) for cell in cells]
+
+
+def _calibrated(
+    execute: Executor, study: Comparison, taken: float, cells: list[AnyCell], saved: Journal[Run]
+) -> list[AnyCell]:
+    """Each set of assumptions gets the acceptance at which today's policy has that share taken."""
+
+    def play(cell: Cell, count: int) -> list[Replicate]:
+        runs: dict[Job, Replicate] = {}
+        jobs = [Job(0, each) for each in range(count)]
+        progress = Progress(study, [cell], runs.__setitem__)
+        with progress.watching(jobs, count, "Finding the acceptance"):
+            execute(Grid({0: cell}, saved.seed, saved.mark), jobs, progress)
+        return [runs[job] for job in jobs]
+
+    most_runs, found = MOST_AUTO if study.replicates == "auto" else study.replicates, []
+    for number, cell in enumerate(cells):
+        today = number - number % len(study.rivals) + study.today
+        find = partial(calibrated, cells[today], taken, most_runs, play)
+        found.append(with_acceptance(cell, saved.once(f"acceptance {today}", find)))
+    return found
+
+
+def _played(
+    copies: WorkingCopies,
+    execute: Executor,
+    study: Study,
+    cells: Sequence[Cell],
+    saved: Journal[Run],
+) -> list[list[Run]]:
+    """Each cell's runs."""
+    grid = Grid(dict(enumerate(cells)), saved.seed, saved.mark)
+    runs: list[list[Run]] = [[] for _ in cells]
+    progress = Progress(study, cells, saved.save)
+    if saved.runs:
+        total = "" if study.replicates == "auto" else f" of {len(cells) * study.replicates}"
+        log.info("Resuming: %d%s runs were already done.", len(saved.runs), total)
+    while (count := _wanted(study, cells, runs)) > len(runs[0]):
+        # A replicate at a time, so that every cell's pace is soon known.
+        jobs = [Job(cell, each) for each in range(len(runs[0]), count) for cell in grid.cells]
+        waiting = [job for job in jobs if job not in saved.runs]
+        _check_names(copies.connect, grid, waiting)
+        with progress.watching(waiting, len(jobs), "Sweeping"):
+            execute(grid, waiting, progress)
+        for job in jobs:
+            runs[job.cell].append(saved.runs[job])
+    return runs
 
 
 def _wanted(study: Study, cells: Sequence[Cell], runs: Sequence[Sequence[Replicate]]) -> int:

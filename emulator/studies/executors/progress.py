@@ -30,10 +30,10 @@ class Progress:
         self._worth_saying = float(_SECONDS_WORTH_A_FORECAST)
 
     @contextmanager
-    def watching(self, waiting: Sequence[Job], total: int) -> Iterator[None]:
+    def watching(self, waiting: Sequence[Job], total: int, doing: str) -> Iterator[None]:
         self._left = Counter(job.cell for job in waiting)
         self._ahead = sum(self._paces.get(job.cell, 0) for job in waiting)
-        with task("Sweeping", total) as self._advance:
+        with task(doing, total) as self._advance:
             self._advance(total - len(waiting))
             yield
 
