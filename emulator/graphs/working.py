@@ -1,15 +1,17 @@
 """The graph that the tick loop works on: stored in Neo4j, or held in memory."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from emulator.graphs.labelled import LabelledGraph
-from emulator.models.arrays import Floats, Ints, among, union
+from emulator.models.arrays import Bools, Floats, Ints, among, union
 from emulator.models.measures.counts import Counts, brokerage, counted
 from emulator.models.network import Change, Network
+from emulator.models.offer_history import OfferHistory
 
 _MOST_WAITING_TICKS = 64
 
@@ -20,6 +22,8 @@ class WorkingGraph(ABC):
     def __init__(self, network: Network, ids: list[str]) -> None:
         self.network, self.ids = network, ids
         self._details: _Details | None = None
+        self._offers, self._first_noted = OfferHistory(), math.inf
+        self._has_earlier_offers = False
 
     def apply(self, change: Change, since: int | None = None) -> None:
         """`since` is the tick to put on the new follows, if they are to have one."""
@@ -44,6 +48,21 @@ class WorkingGraph(ABC):
     def _known_details(self) -> "_Details":
         self._details = self._details or _Details(self._read_details())
         return self._details
+
+    def note_offers(self, tick: int, offers: Ints, taken: Bools) -> None:
+        self._offers.add(offers, taken)
+        self._first_noted = min(self._first_noted, tick)
+
+    def offer_history(self) -> OfferHistory:
+        """Those of the ticks that were noted here, and of the run's ticks before them."""
+        if not self._has_earlier_offers:
+            for offers, taken in self._earlier_offers(self._first_noted):
+                self._offers.add(offers, taken)
+            self._has_earlier_offers = True
+        return self._offers
+
+    def _earlier_offers(self, before: float) -> Iterator[tuple[Ints, Bools]]:
+        return iter(())
 
     def user_properties(self) -> Mapping[str, list[Any]]:
         return self._known_details().properties

@@ -34,6 +34,11 @@ class OfferMaker:
         """Whether the answers in one tick change the offers of later ones."""
         return bool(self.policy.fatigue)
 
+    @property
+    def may_learn(self) -> bool:
+        """Whether its recommender could read the earlier offers and their answers."""
+        return self.policy.recommender.language != "cypher" and not self.policy.recommender.built_in
+
     def check_alone(self, connect: Connect) -> None:
         if self.policy.engine == "matrix" and self.reads_store:
             log.info("%s has no twin in SciPy, so it runs in Neo4j.", self.policy.recommender.name)

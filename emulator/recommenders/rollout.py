@@ -66,6 +66,10 @@ class RolloutMaker(OfferMaker):
     def reads_store(self) -> bool:
         return super().reads_store or self._old.reads_store
 
+    @property
+    def may_learn(self) -> bool:
+        return super().may_learn or self._old.may_learn
+
     def check_alone(self, connect: Connect) -> None:
         super().check_alone(connect)
         self._old.check_alone(connect)

@@ -1,6 +1,7 @@
 """The one tick loop. A model says what changes, and this applies it to a graph."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from emulator.recommenders.base import Scored
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
 from emulator.runs.settings import Settings
-from emulator.store.catalogue import Events, RunState
+from emulator.store.catalogue import Events, Offers, RunState
 
 _FOLLOWS_A_RUN_MAY_GROW_TO = 2 * limits.FOLLOWS
 _NO_PAIRS = nothing()
@@ -33,6 +34,9 @@ class Outcome:
     audience: Ints = field(default_factory=nothing)
     offered: Ints = field(default_factory=nothing)
     accepted: Ints = field(default_factory=nothing)
+
+    def offers(self, ids: list[str]) -> Offers:
+        return Offers(*_by_id(ids, self.offered), among(self.offered, self.accepted).tolist())
 
 
 def starting_graph(settings: Settings, given: LabelledGraph | None) -> tuple[LabelledGraph, State]:
@@ -84,6 +88,8 @@ def advance(
         taken = streams("acceptance").random(len(offers)) < model.chances(turn, offers.pairs)
         settled = model.settle(turn, audience, offers.pairs[taken])
         graph.apply(settled, since)
+        if maker.may_learn and not model.forgets_offers:
+            graph.note_offers(tick, offers.pairs, taken)
         declined = maker.remembering(declined, offers.pairs[~taken], tick)
     if len(graph.network.follows) > _FOLLOWS_A_RUN_MAY_GROW_TO:
         raise WeaktiesError(
@@ -134,13 +140,14 @@ def _record(
     )
 
 
+def _by_id(ids: list[str], pairs: Ints) -> tuple[list[str], list[str]]:
+    """Since indexes move when users are deleted by hand."""
+    users, others = ([ids[user] for user in end.tolist()] for end in unpack(pairs))
+    return users, others
+
+
 def _events(ids: list[str], offers: Scored, taken: Bools, added: Ints, removed: Ints) -> Events:
-    """By id, since indexes move when users are deleted by hand."""
-
-    def named(pairs: Ints) -> tuple[list[str], list[str]]:
-        users, others = ([ids[user] for user in end.tolist()] for end in unpack(pairs))
-        return users, others
-
+    named = partial(_by_id, ids)
     return {
         "offer": (*named(offers.pairs), offers.scores.tolist(), taken.tolist()),
         "unfollow": named(removed),

@@ -153,8 +153,12 @@ class Ticker:
                 treated = rollout.treated(graph.ids, settings.seed) if settings.rollout else None
                 graph.mark_cohorts(rollout.property, treated)
             header = replace(header, tick=tick, state=outcome.state, commit=secrets.token_hex(8))
+            offers = None
+            if len(outcome.offered) and not settings.dynamics.forgets_offers:
+                header, offers = replace(header, format=FORMAT), outcome.offers(graph.ids)
             moved = [n for n in _SELDOM_CHANGED if getattr(header, n) != getattr(stored, n)]
-            catalogue.record_tick(transaction, header, outcome.record, outcome.events, tuple(moved))
+            kept = outcome.record, outcome.events, offers
+            catalogue.record_tick(transaction, header, *kept, tuple(moved))
             self._unconfirmed, self._played = (header, outcome.record), settings.policy
             transaction.commit()
         self._unconfirmed = self._acceptance = self._policy = self._rollout = None

@@ -8,7 +8,7 @@ import numpy as np
 
 from emulator.errors import SettingError
 from emulator.graphs import partitions
-from emulator.models.arrays import Ints
+from emulator.models.arrays import nothing, unpack
 from emulator.models.measures.counts import ratio
 from emulator.models.measures.outcomes import OUTCOMES, Gains, Outcomes, breakdown, by_popularity
 from emulator.runs.report import Report
@@ -18,22 +18,26 @@ from emulator.store.start import starting_follows
 from emulator.store.stored_graph import StoredGraph
 
 
-def _times_offered(graph: StoredGraph, header: Header) -> Ints | None:
-    if not header.settings.get("events"):
-        return None
-    times: Counter[str] = Counter()
-    for _, events in catalogue.events(graph.transaction, header.name):
-        times.update(events["offer"][1])
-    return np.array([times[user] for user in graph.ids], np.int64)
+def _offer_counts(graph: StoredGraph, header: Header) -> np.ndarray | None:
+    """For each user, the offers that it got, and the times that it was the candidate."""
+    counts, is_known = np.zeros((2, graph.network.size), np.int64), True
+    for tick in catalogue.offers(graph.transaction, header.name, graph.ids):
+        is_known &= tick is not None
+        for count, users in zip(counts, unpack(tick[0] if tick else nothing()), strict=True):
+            np.add.at(count, users, 1)
+    return counts if is_known else None
 
 
 def _outcomes(graph: StoredGraph, header: Header) -> Outcomes:
-    network, offered = graph.network, _times_offered(graph, header)
+    network = graph.network
     if (start := starting_follows(graph.transaction, header.name, graph.ids)) is not None:
-        return replace(Outcomes.between(start, network), times_offered=offered)
-    # A run of format 1 shows which follows it made, but not which it dropped.
-    imported = network.follows[graph.follow_times()[1] == 0]
-    return replace(Outcomes.between(imported, network), times_offered=offered, followers_lost=None)
+        outcomes = Outcomes.between(start, network)
+    else:  # A run of format 1 shows which follows it made, but not which it dropped.
+        imported = network.follows[graph.follow_times()[1] == 0]
+        outcomes = replace(Outcomes.between(imported, network), followers_lost=None)
+    if (counts := _offer_counts(graph, header)) is None:
+        return outcomes
+    return replace(outcomes, offers_got=counts[0], times_offered=counts[1])
 
 
 def added_to(report: Report, graph: StoredGraph, header: Header, by: str | None) -> Report:

@@ -1,13 +1,17 @@
 """Runs' own nodes and their tick records. docs/storage.md describes the format."""
 
 import json
+import math
 import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
+
+import numpy as np
 
 from emulator.errors import WeaktiesError, suggestion
 from emulator.graphs.origin import Origin
+from emulator.models.arrays import Bools, Ints, pack
 from emulator.models.base import State
 from emulator.models.measures.tick_record import TickRecord
 from emulator.options.acceptance import Memory
@@ -15,7 +19,7 @@ from emulator.queries import query
 from emulator.records import from_json, to_json
 from emulator.store.bolt.connection import Connection, Transaction
 
-FORMAT = 2
+FORMAT = 3
 
 
 _AS_JSON = ("settings", "source", "changes", "state")
@@ -42,6 +46,14 @@ class RunState(TypedDict):
     acceptance: Memory
     model: State
     declined: list[list[int]]
+
+
+class Offers(NamedTuple):
+    """A tick's offers, a column at a time. By id, since indexes move when users are deleted."""
+
+    users: list[str]
+    candidates: list[str]
+    accepted: list[bool]
 
 
 class Events(TypedDict):
@@ -161,6 +173,7 @@ def record_tick(
     header: Header,
     record: TickRecord,
     events: Events | None = None,
+    offers: Offers | None = None,
     also: tuple[str, ...] = (),
 ) -> None:
     """Store a record, and with it the header's tick, state and whatever `also` names."""
@@ -169,6 +182,8 @@ def record_tick(
     tick |= {"record": json.dumps(plain), "commit": header.commit}
     if events is not None:
         tick["events"] = zlib.compress(json.dumps(events).encode(), 1)
+    elif offers is not None:
+        tick["offers"] = zlib.compress(json.dumps({"offer": offers}).encode(), 1)
     moved = header.properties("tick", "state", "commit", *also)
     transaction.run("record_tick", run=header.name, header=moved, tick=tick)
 
@@ -190,3 +205,21 @@ def events(transaction: Transaction, name: str) -> Iterator[tuple[int, Events]]:
     for tick, packed in transaction.stream(query("read_events"), {"run": name}):
         if packed is not None:
             yield tick, json.loads(zlib.decompress(packed))
+
+
+def offers(
+    transaction: Transaction, name: str, ids: list[str], before: float = math.inf
+) -> Iterator[tuple[Ints, Bools] | None]:
+    """Each tick's offers between users who are still there, and which were taken.
+
+    None for a tick that was played in format 1 or 2, and without events.
+    """
+    indexes = {user: index for index, user in enumerate(ids)}
+    for (packed,) in transaction.stream(query("read_offers"), {"run": name, "before": before}):
+        if packed is None:
+            yield None
+            continue
+        users, candidates, *_, accepted = json.loads(zlib.decompress(packed))["offer"]
+        ends = np.array([[indexes.get(each, -1) for each in end] for end in (users, candidates)])
+        present = ends.min(axis=0) >= 0
+        yield pack(*ends[:, present]), np.array(accepted, bool)[present]

@@ -1,18 +1,21 @@
 """A stored graph inside a transaction, with a copy in memory that says what must be written."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
 from emulator.colours import colour_labels
-from emulator.errors import WeaktiesError
+from emulator.errors import WeaktiesError, plural
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Bools, Ints, among, nothing, union, unpack
 from emulator.models.measures.counts import Counts
 from emulator.models.network import NO_GROUP, Change, Network, Newcomers
+from emulator.progress import log
 from emulator.queries import query
+from emulator.store import catalogue
 from emulator.store.bolt.connection import Row, Transaction
 from emulator.store.details import read_details
 from emulator.store.nodes import STRANGER, NodeIndex
@@ -192,6 +195,18 @@ class StoredGraph(WorkingGraph):
 
     def _read_details(self) -> LabelledGraph:
         return self.labelled()
+
+    def _earlier_offers(self, before: float) -> Iterator[tuple[Ints, Bools]]:
+        unknown = 0
+        for tick in catalogue.offers(self.transaction, self.name, self.ids, before):
+            unknown += tick is None
+            yield from [tick] if tick else []
+        if unknown:
+            log.warning(
+                "An older release played %s of this run and kept no offers, so those are not in "
+                "graph.offered or graph.declined.",
+                plural(unknown, "tick"),
+            )
 
     def labelled(self) -> LabelledGraph:
         self.flush()

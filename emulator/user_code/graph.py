@@ -12,14 +12,15 @@ from emulator.models.arrays import Bools, Floats, Ints, among, sparse_matrix
 from emulator.models.network import Network
 
 Fetch = Callable[[str], Any]
-"""Gives "ids", "properties" or "times", which cost too much to hand over unasked."""
+"""Gives "ids", "properties", "times" or "offers", which cost too much to hand over unasked."""
 
 
 def fetching(graph: WorkingGraph) -> Fetch:
-    sources = {
+    sources: dict[str, Callable[[], Any]] = {
         "ids": lambda: graph.ids,
         "properties": graph.user_properties,
         "times": graph.follow_times,
+        "offers": lambda: graph.offer_history().matrices(graph.network.size),
     }
     return lambda what: sources[what]()
 
@@ -75,6 +76,18 @@ class Graph:
     @cached_property
     def recommended(self) -> Bools:
         return among(self._network.follows, self._network.recommended)
+
+    @cached_property
+    def _offers(self) -> Any:
+        return self._fetch("offers")
+
+    @property
+    def offered(self) -> Any:
+        return self._offers[0]
+
+    @property
+    def declined(self) -> Any:
+        return self._offers[1]
 
 
 def _as_array(values: list[Any]) -> np.ndarray:

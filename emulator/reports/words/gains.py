@@ -113,8 +113,8 @@ def of_run(report: Report, key: str) -> list[str]:
         and None in [f.offer_share for f in sets.values()]
     ):
         lines.append(
-            f"Offers by {column} were not recorded. To get them, make the run again with --events, "
-            "or use `weakties compare` with --by."
+            f"Offers by {column} are not known: an older release played some of this run's ticks, "
+            "and kept no offers."
         )
     return lines
 
