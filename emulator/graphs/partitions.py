@@ -1,7 +1,7 @@
 """Parting users by their group, or by any property."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from numbers import Real
 from typing import Any
 
@@ -26,19 +26,24 @@ def names_the_groups(column: str, origin: Origin) -> bool:
     return folded(column) in ("group", folded(origin.group_column or "group"))
 
 
+def column_named(column: str, known: Collection[str], flag: str, *also: str) -> str:
+    """As the graph spells it."""
+    alike = [column] if column in known else [n for n in known if folded(n) == folded(column)]
+    if len(alike) != 1:
+        choice = f" Choose from {listing([*also, *known], 20)}." if known or also else ""
+        hint = suggestion(column, known) or choice or " They have none: add some with --nodes."
+        raise WeaktiesError(f"The users have no property {column!r} for {flag}.{hint}")
+    return alike[0]
+
+
 def by_column(
     column: str, network: Network, origin: Origin, properties: Callable[[], Mapping[str, list[Any]]]
 ) -> Partition:
     if names_the_groups(column, origin):
         return by_group(network)
     known = properties()
-    alike = (
-        [column] if column in known else [name for name in known if folded(name) == folded(column)]
-    )
-    if len(alike) != 1:
-        hint = suggestion(column, known) or f" Choose from {listing(['group', *known], 20)}."
-        raise WeaktiesError(f"The users have no property {column!r} for --by.{hint}")
-    values = known[alike[0]]
+    name = column_named(column, known, "--by", "group")
+    values = known[name]
     numbers = [v for v in values if isinstance(v, Real) and not isinstance(v, bool)]
     if len(numbers) == len(values) - values.count(None) and len(set(numbers)) > _MOST_UNBANDED:
         return _in_quarters(np.array(values, float))
@@ -46,7 +51,7 @@ def by_column(
     sizes = Counter(texts)
     if len(sizes) > limits.GROUPS:
         raise WeaktiesError(
-            f"{alike[0]!r} has {len(sizes):,} values, and the limit is {limits.GROUPS:,}. "
+            f"{name!r} has {len(sizes):,} values, and the limit is {limits.GROUPS:,}. "
             "Choose another property for --by."
         )
     names = sorted(sizes, key=lambda name: (name == NO_VALUE, -sizes[name], name))

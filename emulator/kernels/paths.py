@@ -12,12 +12,15 @@ def row(rows: Adjacency, index: int) -> Indexes:
 
 
 @kernel
-def common_targets(marked: Adjacency, scanned: Adjacency, firsts: Ints, seconds: Ints) -> Ints:
+def common_targets(
+    marked: Adjacency, scanned: Adjacency, firsts: Ints, seconds: Ints, targets: int
+) -> Ints:
     """How many targets each first's row of `marked` shares with its second's row of `scanned`.
 
-    A row is marked once for a stretch of equal firsts, so those should come in order.
+    A row is marked once for a stretch of equal firsts, so those should come together. All the
+    targets are below the number `targets`.
     """
-    marks = np.full(len(marked.offsets), -1, np.int32)
+    marks = np.full(targets, -1, np.int32)
     counts = np.zeros(len(firsts), np.int64)
     for pair, first in enumerate(firsts):
         if not pair or first != firsts[pair - 1]:

@@ -24,5 +24,6 @@ def paths_between(network: Network, pairs: Ints) -> Ints:
 def _common(first: Network, second: Network, pairs: Ints) -> Ints:
     """For each (a, b): how many of a's followees in `first` are b's in `second`."""
     order, counts = np.argsort(pairs), np.empty(len(pairs), np.int64)
-    counts[order] = kernels.common_targets(first.adjacency, second.adjacency, *unpack(pairs[order]))
+    rows = first.adjacency, second.adjacency
+    counts[order] = kernels.common_targets(*rows, *unpack(pairs[order]), first.size)
     return counts

@@ -1,7 +1,7 @@
 """The terms of a taste, each declared once. docs/fitted-users.md describes them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,13 @@ import numpy as np
 from emulator.models.arrays import Bools, Floats, Ints, among, unpack
 from emulator.models.network import Network
 from emulator.models.paths import paths_between
+
+OwnTerms = Callable[[Ints], Mapping[str, Floats]]
+"""The user's own terms, on one graph: by name, a value for each (user, candidate)."""
+
+
+def no_own_terms(pairs: Ints) -> Mapping[str, Floats]:
+    return {}
 
 
 @dataclass(frozen=True)
@@ -67,3 +74,6 @@ and of finding people unaided (platform/fitted.py) rest on that."""
 def term_values(network: Network, pairs: Ints) -> Floats:
     """A row for each (user, candidate), and a column for each term."""
     return np.column_stack([term.scaled(term.count(network, pairs)) for term in TERMS])
+
+
+NAMES = tuple(term.name for term in TERMS)
