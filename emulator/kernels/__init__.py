@@ -18,11 +18,17 @@ from emulator.folders import cache, home, made
 from emulator.progress import log
 
 if TYPE_CHECKING:
-    from emulator.kernels.choosing import kinds_of_candidates, unaided_finds
+    from emulator.kernels.choosing import kinds_of_candidates, many_finds, unaided_finds
     from emulator.kernels.paths import common_targets
     from emulator.kernels.ranking import best_candidates
 
-__all__ = ["best_candidates", "common_targets", "kinds_of_candidates", "unaided_finds"]
+__all__ = [
+    "best_candidates",
+    "common_targets",
+    "kinds_of_candidates",
+    "many_finds",
+    "unaided_finds",
+]
 
 _MODULES = ("choosing", "paths", "ranking")
 

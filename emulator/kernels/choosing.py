@@ -12,6 +12,11 @@ from emulator.kernels.inputs import Adjacency, Floats, Indexes, Ints, Kinds, Lin
 from emulator.kernels.paths import row
 
 _BUCKETS = 64
+_MOST_TRIES = 12
+_NEAR = -2
+
+Scratch = tuple[Indexes, Indexes, Floats]
+"""By user, whether it is a neighbour; the list of those; and by user, its true odds."""
 
 
 @helper
@@ -68,15 +73,70 @@ def _drawn(candidates: Indexes, odds: Floats, point: float) -> int:
 
 
 @helper
+def _last_at_most(rising: Floats, value: float) -> int:
+    low, length = 0, len(rising)
+    while length > 1:
+        half = length // 2
+        low += half * (rising[low + half] <= value)
+        length -= half
+    return low
+
+
+@helper
 def _stranger(line: Line, start: float, span: float, is_inside: bool, along: float) -> int:
     """Whoever is that share of the way along a span of the line, or along the rest of it."""
     point = along * (span if is_inside else line.ends[-1] - span)
     point += start if is_inside else span * (point >= start)
-    low, high = 0, len(line.order) - 1
-    while low < high:
-        middle = (low + high + 1) // 2
-        low, high = (middle, high) if line.ends[middle] <= point else (low, middle - 1)
-    return int(line.order[low])
+    return int(line.order[_last_at_most(line.ends[:-1], point)])
+
+
+@helper
+def _weigh_neighbours(
+    user: int, taken: Indexes, graph: Users, followers: Adjacency, odds: Odds, scratch: Scratch
+) -> tuple[int, float]:
+    """List the user's neighbours with their true odds. Returns how many, and the sum of those."""
+    (by_user, by_paths, follows_back, same_group), (paths, near, true_odds) = odds, scratch
+    count, groups = _count_paths(graph.followees, followers, user, -1, paths, near), graph.groups
+    for other in near[:count]:
+        true_odds[other] = by_paths[paths[other] - 1] * by_user[other]
+    for other in row(followers, user):
+        true_odds[other] *= follows_back
+    for known in (row(graph.followees, user), taken, np.full(1, user, np.int32)):
+        for other in known:
+            near[count] = other
+            count += paths[other] == 0
+            paths[other], true_odds[other] = 1, 0
+    total, group = 0.0, groups[user]
+    for other in near[:count]:
+        true_odds[other] *= same_group if groups[other] == group >= 0 else 1.0
+        total += true_odds[other]
+    return count, total
+
+
+@helper
+def _weigh_strangers(user: int, count: int, groups: Ints, odds: Odds, scratch: Scratch) -> float:
+    """For a user with nearly everyone near it: list all the others too, after those `count`."""
+    (paths, near, true_odds), total = scratch, 0.0
+    for other in range(len(groups)):
+        if not paths[other]:
+            near[count], count = other, count + 1
+            is_alike = groups[other] == groups[user] >= 0
+            true_odds[other] = odds.by_user[other] * (odds.same_group if is_alike else 1.0)
+            total += true_odds[other]
+    return total
+
+
+@helper
+def _tried(group: int, near_odds: float, odds: Odds, line: Line, where: float, along: float) -> int:
+    """One try: _NEAR for a neighbour, by its true odds; or else anyone, by a stranger's.
+
+    A neighbour that is drawn as a stranger was counted twice, so the caller must try again.
+    """
+    start = line.group_ends[group + 1]
+    span = line.group_ends[group + 2] - start if group >= 0 else 0.0
+    inside = near_odds + odds.same_group * span
+    where *= inside + (line.ends[-1] - span)
+    return _NEAR if where < near_odds else _stranger(line, start, span, where < inside, along)
 
 
 @kernel
@@ -91,54 +151,72 @@ def unaided_finds(
 ) -> Ints:
     """For each seeker, someone new, drawn in proportion to the odds; or -1 if nobody is left.
 
-    A draw is either a neighbour, by its true odds, or anyone at all, by the odds of a stranger. A
-    neighbour that is drawn as a stranger was counted twice, so that draw is made again. Each seeker
-    has an equal stretch of `draws`, two for each try, and a row of `taken` that it cannot choose.
+    Each has an equal stretch of `draws`, two for each try, and a row of `taken` to leave out.
     """
-    size, groups, (by_user, by_paths, follows_back, same_group) = (
-        len(graph.groups),
-        graph.groups,
-        odds,
+    size, groups = len(graph.groups), graph.groups
+    paths, near, true_odds = scratch = (
+        np.zeros(size, np.int32),
+        np.empty(size + 1, np.int32),
+        np.zeros(size),
     )
-    paths, near, true_odds = np.zeros(size, np.int32), np.empty(size + 1, np.int32), np.zeros(size)
     found, each = np.full(len(seekers), -1), len(draws) // max(1, len(seekers))
     for at, user in enumerate(seekers):
-        count, group = _count_paths(graph.followees, followers, user, -1, paths, near), groups[user]
-        for other in near[:count]:
-            true_odds[other] = by_paths[paths[other] - 1] * by_user[other]
-        for other in row(followers, user):
-            true_odds[other] *= follows_back
-        for known in (row(graph.followees, user), row(taken, at), np.full(1, user, np.int32)):
-            for other in known:
-                near[count] = other
-                count += paths[other] == 0
-                paths[other], true_odds[other] = 1, 0
-        near_odds = 0.0
-        for other in near[:count]:
-            true_odds[other] *= same_group if groups[other] == group >= 0 else 1.0
-            near_odds += true_odds[other]
-
-        start = line.group_ends[group + 1]
-        span = line.group_ends[group + 2] - start if group >= 0 else 0.0
-        inside = near_odds + same_group * span
+        count, total = _weigh_neighbours(user, row(taken, at), graph, followers, odds, scratch)
         for draw in range(at * each, (at + 1) * each - 2, 2):
-            where, along = draws[draw] * (inside + (line.ends[-1] - span)), draws[draw + 1]
-            if where < near_odds:
-                found[at] = _drawn(near[:count], true_odds, along * near_odds)
-            else:
-                stranger = _stranger(line, start, span, where < inside, along)
-                found[at] = -1 if paths[stranger] else stranger
+            other = _tried(groups[user], total, odds, line, draws[draw], draws[draw + 1])
+            if other == _NEAR:
+                found[at] = _drawn(near[:count], true_odds, draws[draw + 1] * total)
+            elif not paths[other]:
+                found[at] = other
             if found[at] >= 0:
                 break
-        if found[at] < 0:  # Nearly everyone is near it, so list the strangers too.
-            for other in range(size):
-                if not paths[other]:
-                    near[count], count = other, count + 1
-                    true_odds[other] = by_user[other] * (
-                        same_group if groups[other] == group >= 0 else 1
-                    )
-                    near_odds += true_odds[other]
-            found[at] = _drawn(near[:count], true_odds, draws[(at + 1) * each - 2] * near_odds)
+        if found[at] < 0:
+            total, count = total + _weigh_strangers(user, count, groups, odds, scratch), size
+            found[at] = _drawn(near[:count], true_odds, draws[(at + 1) * each - 2] * total)
+        for other in near[:count]:
+            paths[other] = 0
+    return found
+
+
+@kernel
+def many_finds(
+    seekers: Ints,
+    taken: Adjacency,
+    each: int,
+    generator: np.random.Generator,
+    graph: Users,
+    followers: Adjacency,
+    odds: Odds,
+    line: Line,
+) -> Ints:
+    """As `unaided_finds`, but `each` independent draws for every seeker, end to end."""
+    size, groups = len(graph.groups), graph.groups
+    paths, near, true_odds = scratch = (
+        np.zeros(size, np.int32),
+        np.empty(size + 1, np.int32),
+        np.zeros(size),
+    )
+    found, ends = np.full(len(seekers) * each, -1), np.zeros(size + 1)
+    for at, user in enumerate(seekers):
+        count, total = _weigh_neighbours(user, row(taken, at), graph, followers, odds, scratch)
+        done = tries = summed = 0
+        while done < each:
+            if tries == _MOST_TRIES * each and count < size:
+                total, count = total + _weigh_strangers(user, count, groups, odds, scratch), size
+            if count == size and total == 0:
+                break
+            for place in range(summed, count):
+                ends[place + 1] = ends[place] + true_odds[near[place]]
+            summed, tries, where, along = count, tries + 1, generator.random(), generator.random()
+            other = (
+                _NEAR if count == size else _tried(groups[user], total, odds, line, where, along)
+            )
+            if other == _NEAR:
+                found[at * each + done] = near[_last_at_most(ends[:count], along * ends[count])]
+                done += 1
+            elif not paths[other]:
+                found[at * each + done] = other
+                done += 1
         for other in near[:count]:
             paths[other] = 0
     return found

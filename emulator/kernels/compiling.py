@@ -17,6 +17,8 @@ _OPTIONS = {"nogil": True, "error_model": "numpy"}
 def _numba_type(hint: Any) -> Any:
     if get_origin(hint) is np.ndarray:
         return numba.from_dtype(get_args(get_args(hint)[1])[0])[::1]
+    if hint is np.random.Generator:
+        return numba.typeof(np.random.default_rng(0))
     if issubclass(hint, tuple):
         parts = [_numba_type(each) for each in get_type_hints(hint).values()]
         return numba.types.BaseTuple.from_types(parts, hint)

@@ -11,6 +11,7 @@ from emulator.models.arrays import Floats, Ints
 from emulator.models.measures.tick_record import Measured
 from emulator.models.network import Change, Network
 from emulator.models.randomness import RandomStreams
+from emulator.models.taste.terms import OwnTerms, no_own_terms
 
 
 class State(TypedDict, total=False):
@@ -28,6 +29,7 @@ class Turn:
     acceptance: float
     network: Network
     state: State
+    own_terms: OwnTerms = no_own_terms
 
 
 class Dynamics(ABC):

@@ -7,7 +7,7 @@ import numpy as np
 
 from emulator.models.arrays import Floats, Ints
 from emulator.models.network import Network
-from emulator.models.taste.terms import TERMS, Term, term_values
+from emulator.models.taste.terms import NAMES, TERMS, OwnTerms, Term, no_own_terms, term_values
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +23,8 @@ class Taste:
     acceptance: float | None = None
     """This and the selectivity come from a log of offers."""
     selectivity: float | None = None
+    own_terms: dict[str, str] | None = None
+    """The kind of each of the user's own: equal, gap, shared, cosine or code."""
     given: bool | None = None
     """Whether it came from the user, and was not learnt from the run's graph."""
 
@@ -33,5 +35,13 @@ class Taste:
     def vector(self) -> Floats:
         return np.array(list(map(self.weight, TERMS)), float)
 
-    def appeal(self, network: Network, pairs: Ints) -> Floats:
-        return term_values(network, pairs) @ self.vector
+    @property
+    def own_names(self) -> list[str]:
+        return [name for name in self.weights if name not in NAMES]
+
+    def own_appeal(self, pairs: Ints, own: OwnTerms) -> Floats:
+        values = own(pairs) if self.own_names and len(pairs) else {}
+        return sum((self.weights[n] * each for n, each in values.items()), np.zeros(len(pairs)))
+
+    def appeal(self, network: Network, pairs: Ints, own: OwnTerms = no_own_terms) -> Floats:
+        return term_values(network, pairs) @ self.vector + self.own_appeal(pairs, own)
