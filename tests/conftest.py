@@ -1,12 +1,15 @@
 import json
 import os
 import re
+import subprocess
+import sys
 from dataclasses import dataclass
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from emulator.cli import invoke
+from tests.support.shared import ROOT
 
 pytest_plugins = ["tests.support.neo4j"]
 
@@ -74,6 +77,22 @@ def cli(capsys, tmp_path, monkeypatch):
         return Said(code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def interests(tmp_path_factory):
+    """The arguments that read a dated graph in which `interest` has weight 3, and `country` 0."""
+    folder = tmp_path_factory.mktemp("interests")
+    subprocess.run([sys.executable, ROOT / "tests/cases/make_interests.py", folder], check=True)
+    return [
+        folder / "follows.csv",
+        "--nodes",
+        folder / "users.csv",
+        "--group",
+        "language",
+        "--date",
+        "date",
+    ]
 
 
 @pytest.fixture

@@ -15,13 +15,13 @@ from emulator.files import make_folder, write_text
 from emulator.graphs.labelled import LabelledGraph
 from emulator.options.acceptance import Acceptance
 from emulator.options.catalogue import by_name
-from emulator.options.declaring import built
+from emulator.options.declaring import as_list, built
 from emulator.options.models import Game, Model, Platform
 from emulator.options.policy import Policy
 from emulator.options.reading import ReadOptions
 from emulator.options.study import Comparison, Sweep
 from emulator.progress import task
-from emulator.recommenders.loading import as_list
+from emulator.recommenders.base import RECOMMENDER
 from emulator.records import to_json
 from emulator.runs import creation
 from emulator.runs.settings import Settings
@@ -30,6 +30,7 @@ from emulator.store import catalogue, drafts
 from emulator.store.bolt.address import named_address
 from emulator.store.bolt.connection import Connect, Connection
 from emulator.store.schema import ensure_schema
+from emulator.user_code.code import functions_among
 
 
 def connect(
@@ -132,7 +133,8 @@ class Database:
         creation.check_graph_given(settings, graph)
         if graph is not None:
             graph = self._graph(graph, built(ReadOptions, given))
-        handle = partial(Run, self._connection, given=[given["recommender"]])
+        functions = functions_among(RECOMMENDER, [given["recommender"]])
+        handle = partial(Run, self._connection, functions=[*functions, *settings.terms.code])
 
         def named(name: str, uid: str) -> None:
             if on_created:

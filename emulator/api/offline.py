@@ -7,6 +7,7 @@ from typing import Any
 
 from emulator.graphs.labelled import LabelledGraph
 from emulator.options.catalogue import SEED
+from emulator.options.declaring import as_list
 from emulator.options.reading import ReadOptions, is_in_database
 from emulator.progress import task
 from emulator.records import to_json
@@ -82,7 +83,12 @@ def read_graph(
 
 
 def fit(
-    graph: Any, *, split: Any = None, offers: str | os.PathLike[str] | None = None, seed: int = 0
+    graph: Any,
+    *,
+    split: Any = None,
+    offers: str | os.PathLike[str] | None = None,
+    seed: int = 0,
+    taste_by: Any = None,
 ) -> dict[str, Any]:
     """Learn a taste, as `weakties fit --format json` prints it. `Platform` takes it as `taste`.
 
@@ -91,11 +97,14 @@ def fit(
         split: A date. Fit on the follows up to it, and test the taste on the later ones.
         offers: A table of user, candidate and accepted, to learn acceptance and selectivity from.
         seed: Chooses the sample of follows. Runs that fit their own taste use 0.
+        taste_by: Further terms, as `Platform` takes them.
     """
+    from emulator.runs.own_terms import TermSources
     from emulator.studies import fitting
 
+    terms = TermSources.of(as_list(taste_by))
     read = graph if isinstance(graph, LabelledGraph) else read_graph(graph)
-    return dict(to_json(fitting.fit(read, split, offers, SEED.checked(seed))))
+    return dict(to_json(fitting.fit(read, terms, split, offers, SEED.checked(seed))))
 
 
 def generate(

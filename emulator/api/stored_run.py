@@ -11,8 +11,9 @@ from emulator.errors import SettingError, WeaktiesError, listing
 from emulator.files import check_writable, writing
 from emulator.graphs.tables.values import scalar
 from emulator.options.catalogue import ROLLOUT
+from emulator.options.declaring import as_list
 from emulator.options.policy import Policy
-from emulator.recommenders.loading import as_list, functions_among
+from emulator.recommenders.base import RECOMMENDER
 from emulator.records import flattened, to_json
 from emulator.reports import browser
 from emulator.reports.words import run_summary
@@ -24,6 +25,7 @@ from emulator.runs.ticking import Ticker
 from emulator.store import catalogue
 from emulator.store.bolt.connection import Connection
 from emulator.store.catalogue import Header
+from emulator.user_code.code import UserCode, functions_among
 from emulator.user_code.trust import Untrusted
 
 if TYPE_CHECKING:
@@ -35,14 +37,14 @@ _FUNCTIONS_KEPT = 8
 class Run:
     """A run in the database. Every call reads the store.
 
-    It holds nothing but any Python functions that it was given as recommenders.
+    It holds nothing but any Python functions that it was given as recommenders or terms.
     """
 
     def __init__(
-        self, connection: Connection, name: str, uid: str, given: Sequence[Any] = ()
+        self, connection: Connection, name: str, uid: str, functions: Sequence[UserCode] = ()
     ) -> None:
         self._connection, self._uid = connection, uid
-        self._functions = functions_among(given)
+        self._functions = list(functions)
         self.name = name
 
     def __repr__(self) -> str:
@@ -58,8 +60,9 @@ class Run:
 
     @contextmanager
     def _recommending(self, policy: Policy | None) -> Iterator[None]:
-        self._functions[:0] = functions_among([policy and policy.recommender])
-        del self._functions[_FUNCTIONS_KEPT:]
+        self._functions[:0] = functions_among(RECOMMENDER, [policy and policy.recommender])
+        stale = [each for each in self._functions if each.role == RECOMMENDER][_FUNCTIONS_KEPT:]
+        self._functions = [f for f in self._functions if not any(f is each for each in stale)]
         try:
             yield
         except Untrusted as error:

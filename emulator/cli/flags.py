@@ -72,6 +72,8 @@ def flag(option: Option, **more: Any) -> Decorator:
         more |= {"is_flag": True, "default": None}
     elif option.kind == "yes or no":
         spelling, more["default"] = f"{option.flag}/--no-{option.word}", None
+    elif option.kind == "texts":
+        more |= {"multiple": True, "callback": lambda _, __, given: list(given) or None}
     elif option.kind == "parameters":
         more |= {"type": values.ASSIGNMENT, "multiple": True, "callback": _parameters}
     else:

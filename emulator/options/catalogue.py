@@ -84,4 +84,6 @@ def by_name(
     rule = acceptance.options() if isinstance(acceptance, Rule) else {ACCEPTANCE.name: acceptance}
     named = values_of(model) | rule | values_of(policy or Policy()) | others
     chosen = {name: value for name, value in (options or {}).items() if value is not None}
-    return named | ({"behaviour": "fitted"} if "taste" in chosen else {}) | chosen
+    return (
+        named | ({"behaviour": "fitted"} if chosen.keys() & {"taste", "taste_by"} else {}) | chosen
+    )

@@ -1,6 +1,6 @@
 """What an option is."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, TypeVar
 
@@ -16,6 +16,7 @@ Kind = Literal[
     "flag",
     "yes or no",
     "text",
+    "texts",
     "numbers",
     "sizes",
     "names",
@@ -110,3 +111,9 @@ def built(owner: type[T], options: Mapping[str, Any]) -> T:
 
 def values_of(instance: Any) -> dict[str, Any]:
     return {each.name: getattr(instance, each.name) for each in declared(instance.__class__)}
+
+
+def as_list(given: Any) -> list[Any]:
+    """Several things, one, or None."""
+    is_several = isinstance(given, Iterable) and not isinstance(given, str)
+    return list(given) if is_several else [given] * (given is not None)

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from emulator import limits
 from emulator.errors import SettingError
-from emulator.options.declaring import check_fields, option
+from emulator.options.declaring import as_list, check_fields, option
 from emulator.options.taste import LARGEST_SELECTIVITY, checked_taste
 
 _PROBABILITY = (0, 1)
@@ -104,6 +104,8 @@ class Platform(Model):
             the graph.
         selectivity: How much a candidate's appeal changes the odds that an offer is accepted.
             By default the taste's own, or else 1.
+        taste_by: Further terms of the taste: columns of the users, Python files, or functions
+            `terms(graph, users, candidates)`.
     """
 
     name: ClassVar[str] = "platform"
@@ -137,10 +139,17 @@ class Platform(Model):
         span=(0, LARGEST_SELECTIVITY),
         usual_in_words="1",
     )
+    taste_by: Any = option(
+        "texts",
+        "For fitted users: a further term of their taste. May repeat.",
+        metavar="COLUMN|FILE.py",
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.behaviour != "fitted" and (self.taste, self.selectivity) != (None, None):
+        object.__setattr__(self, "taste_by", tuple(as_list(self.taste_by)) or None)
+        chosen = self.taste, self.selectivity, self.taste_by
+        if self.behaviour != "fitted" and chosen != (None, None, None):
             raise SettingError(
                 f"A taste and a selectivity are for fitted users, not {self.behaviour} ones. "
                 "Use --behaviour fitted."

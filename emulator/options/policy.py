@@ -13,6 +13,7 @@ from emulator.options.declaring import check_fields, option
 
 OUR_PARAMETERS = frozenset({"run", "tick", "users", "size", "group_sizes", "limit", "seed"})
 PRIVATE_PREFIX = "weakties_"
+USUAL_TIME_LIMIT = 300.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,7 +77,7 @@ class Policy:
     time_limit: float | None = option(
         "number",
         "For the recommender, in one tick.",
-        usual=300.0,
+        usual=USUAL_TIME_LIMIT,
         span=(0.001, 1e6),
         metavar="SECONDS",
         changes_results=False,

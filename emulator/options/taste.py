@@ -16,8 +16,9 @@ def checked_taste(given: Any) -> dict[str, Any]:
         raise SettingError(
             "A taste has `weights` and `typical`. `weakties fit GRAPH -o taste.json` writes one."
         )
-    if not isinstance(given.get("errors"), Mapping | None):
-        raise SettingError("A taste's `errors` name its terms, as its `weights` do.")
+    for key in ("errors", "own_terms"):
+        if not isinstance(given.get(key), Mapping | None):
+            raise SettingError(f"A taste's `{key}` go by its terms' names, as its `weights` do.")
     span = -LARGEST_WEIGHT, LARGEST_WEIGHT
     return {
         **given,

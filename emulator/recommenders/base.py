@@ -18,6 +18,7 @@ RECOMMENDER = Role(
     "Recommender",
     "recommend",
     "graph, users",
+    "A recommender is a name, a path, Cypher or a function recommend(graph, users)",
     "It is called as recommend(graph, users), and with what train(graph) returned, if any",
     "`weakties recommenders embedding` prints one to start from",
     "Pass it again as Policy(recommender=...), or name another recommender",

@@ -3,7 +3,7 @@
 import hashlib
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +14,9 @@ from emulator.queries import query, query_names
 from emulator.recommenders.base import RECOMMENDER, Recommender
 from emulator.recommenders.cypher.recommender import CypherRecommender
 from emulator.recommenders.python.recommender import BUILT_IN, PythonRecommender, built_in_text
-from emulator.user_code.code import CodeFile, CodeFunction, UserCode
-from emulator.user_code.program import Role
+from emulator.user_code.code import KINDS, CodeFile, CodeFunction, UserCode, restored_code
 
-_IN_PYTHON: dict[str, Callable[[Role, str, str], UserCode]] = {
-    kind.language: kind for kind in (CodeFile, CodeFunction)
-}
-LANGUAGES = ("cypher", *_IN_PYTHON)
+LANGUAGES = ("cypher", *KINDS)
 
 
 def built_in_names() -> list[str]:
@@ -30,11 +26,6 @@ def built_in_names() -> list[str]:
 def load(given: Any) -> Recommender:
     """From whatever `Policy` takes."""
     if not isinstance(given, str | os.PathLike):
-        if not callable(getattr(given, "recommend", given)):
-            raise SettingError(
-                "A recommender is a name, a path, Cypher or a function recommend(graph, users), "
-                f"not {type(given).__name__}."
-            )
         return PythonRecommender.of(CodeFunction.of(RECOMMENDER, given))
     if given in BUILT_IN:
         return PythonRecommender.of(CodeFile(RECOMMENDER, str(given), built_in_text(given)))
@@ -61,12 +52,9 @@ def _from_file(path: Path) -> Recommender:
             f"{suggestion(str(path), built_in_names())} `weakties recommenders` lists them."
         )
     label = f"./{path}" if str(path) in built_in_names() else str(path)
-    text = read_small_text(path, limits.QUERY_BYTES)
     if path.suffix.lower() == ".py":
-        return PythonRecommender.of(
-            CodeFile(RECOMMENDER, label, text, str(path.resolve())).checked()
-        )
-    return CypherRecommender(label, text).checked()
+        return PythonRecommender.of(CodeFile.read(RECOMMENDER, path, label))
+    return CypherRecommender(label, read_small_text(path, limits.QUERY_BYTES)).checked()
 
 
 def texts(recommender: Recommender) -> dict[str, str | None]:
@@ -74,23 +62,8 @@ def texts(recommender: Recommender) -> dict[str, str | None]:
     return dict.fromkeys(LANGUAGES) | {recommender.language: recommender.text}
 
 
-def restored(settings: Mapping[str, Any], functions: Sequence[Recommender] = ()) -> Recommender:
-    """A function is only a name and a text, unless it is among `functions`."""
-    language = next(each for each in LANGUAGES if settings.get(each) is not None)
-    stored = settings["recommender"], settings[language]
-    alike = (
-        each for each in functions if (each.language, each.name, each.text) == (language, *stored)
-    )
-    if language == "cypher":
-        return CypherRecommender(*stored)
-    return next(alike, None) or PythonRecommender.of(_IN_PYTHON[language](RECOMMENDER, *stored))
-
-
-def functions_among(given: Iterable[Any]) -> list[Recommender]:
-    others = (each for each in given if not isinstance(each, str | os.PathLike | None))
-    return [each if isinstance(each, Recommender) else load(each) for each in others]
-
-
-def as_list(given: Any) -> list[Any]:
-    """One recommender, or several."""
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+def restored(settings: Mapping[str, Any], functions: Sequence[UserCode] = ()) -> Recommender:
+    name = settings["recommender"]
+    if settings.get("cypher") is not None:
+        return CypherRecommender(name, settings["cypher"])
+    return PythonRecommender.of(restored_code(RECOMMENDER, name, settings, functions))

@@ -10,6 +10,7 @@ from emulator.options.declaring import declared, given, values_of
 from emulator.options.policy import Policy
 from emulator.recommenders import loading
 from emulator.recommenders.base import Recommender
+from emulator.user_code.code import UserCode
 
 USUAL_TOP = 3
 _USUAL: dict[str, Any] = {
@@ -96,7 +97,7 @@ class ResolvedPolicy:
 
     @classmethod
     def from_options(
-        cls, options: Mapping[str, Any], functions: Sequence[Recommender] = ()
+        cls, options: Mapping[str, Any], functions: Sequence[UserCode] = ()
     ) -> "ResolvedPolicy":
         """A run that was stored before an option existed has its usual value."""
         chosen = _USUAL | {name: options[name] for name in _STORED if name in options}

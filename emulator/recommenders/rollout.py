@@ -12,11 +12,12 @@ from emulator.models.arrays import Bools, Ints, unpack
 from emulator.models.measures.tick_record import TickRecord
 from emulator.models.network import Network
 from emulator.models.randomness import RandomStreams
-from emulator.recommenders.base import Recommender, Scored
+from emulator.recommenders.base import Scored
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.store.bolt.connection import Connect
+from emulator.user_code.code import UserCode
 
 COHORTS = ("control", "treated")
 
@@ -45,9 +46,7 @@ class Rollout:
         return vars(self) | {"old": self.old.options()}
 
     @classmethod
-    def from_options(
-        cls, options: Mapping[str, Any], functions: Sequence[Recommender]
-    ) -> "Rollout":
+    def from_options(cls, options: Mapping[str, Any], functions: Sequence[UserCode]) -> "Rollout":
         return cls(**{**options, "old": ResolvedPolicy.from_options(options["old"], functions)})
 
 

@@ -40,6 +40,8 @@ def _flags(options: Iterable[Option], values: Mapping[str, Any]) -> Iterator[str
                 if len(written) > _LONGEST_VALUE:
                     written = "SEE_SETTINGS_IN_THE_JSON_REPORT"
                 yield from (option.flag, f"{key}={written}")
+        elif option.kind == "texts":
+            yield from (word for each in value or () for word in (option.flag, each))
         elif option.kind == "taste" and isinstance(value, Mapping):
             if value.get("given"):
                 yield from (option.flag, json.dumps({k: value[k] for k in ("weights", "typical")}))

@@ -40,7 +40,7 @@ def recommenders(rows: Rows) -> Document:
 
 
 def stored_source(settings: Mapping[str, Any]) -> Document:
-    """The text that a run would run; in a rollout, both."""
+    """All the text that a run would run."""
     if "recommender" not in settings:
         raise WeaktiesError("That run's model has no recommender.")
     policies = [settings, *([settings["rollout"]["old"]] if settings.get("rollout") else [])]
@@ -49,7 +49,13 @@ def stored_source(settings: Mapping[str, Any]) -> Document:
         | {key: each.get(key) for key in LANGUAGES}
         for each in policies
     ]
-    return Document(rows, lambda: "\n===== The old policy =====\n\n".join(map(_text, rows)))
+    text = "\n===== The old policy =====\n\n".join(map(_text, rows))
+    for code in settings.get("taste_code", ()):
+        rows.append(
+            {"name": code["name"], "params": {}} | {key: code.get(key) for key in LANGUAGES}
+        )
+        text += f"\n===== The taste's terms, {code['name']} =====\n\n{_text(rows[-1])}"
+    return Document(rows, lambda: text)
 
 
 def _text(row: Mapping[str, Any]) -> str:

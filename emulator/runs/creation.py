@@ -11,7 +11,7 @@ from emulator import limits
 from emulator.errors import SettingError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.records import to_json
-from emulator.runs import engine, tastes
+from emulator.runs import engine
 from emulator.runs.measured_utility import utility_for
 from emulator.runs.settings import Settings
 from emulator.runs.ticking import Ticker, prepared
@@ -72,7 +72,7 @@ def create(
         wanted = name or _free_name(connection, settings)
         replacing = drafts.check_free(transaction, wanted, replace and bool(name))
     settings.warn_if_formula_misapplied()
-    settings = settings.fitted_to(lambda: tastes.learn(graph))
+    settings = settings.fitted_to(graph)
     with drafts.draft(connection) as draft:
         nodes = load(connection, draft.name, graph)
         with connection.transaction() as transaction:

@@ -80,6 +80,8 @@ def advance(
     graph.apply(acted, since)
 
     turn = Turn(streams, memory["acceptance"], graph.network, model_state)
+    if settings.term_reader:
+        turn = replace(turn, own_terms=settings.term_reader.on(graph, streams))
     offers, taken, settled, declined = Scored(), np.zeros(0, bool), Change(), Declined()
     measured, audience = measured or bool(rule.ticks_reviewed), nothing()
     if maker and (measured or maker.remembers or not model.forgets_offers):
@@ -88,7 +90,7 @@ def advance(
         taken = streams("acceptance").random(len(offers)) < model.chances(turn, offers.pairs)
         settled = model.settle(turn, audience, offers.pairs[taken])
         graph.apply(settled, since)
-        if maker.may_learn and not model.forgets_offers:
+        if (maker.may_learn or settings.terms.code) and not model.forgets_offers:
             graph.note_offers(tick, offers.pairs, taken)
         declined = maker.remembering(declined, offers.pairs[~taken], tick)
     if len(graph.network.follows) > _FOLLOWS_A_RUN_MAY_GROW_TO:

@@ -13,7 +13,6 @@ from emulator.options.catalogue import how_it_runs
 from emulator.options.models import Platform
 from emulator.options.policy import Policy
 from emulator.progress import task
-from emulator.recommenders.base import Recommender
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
@@ -22,6 +21,7 @@ from emulator.runs.ticking import prepared
 from emulator.store import catalogue
 from emulator.store.bolt.connection import Connection
 from emulator.store.stored_graph import StoredGraph
+from emulator.user_code.code import UserCode
 
 _NAME_PROPERTIES = ("name", "label", "screen_name", "username", "title", "twitter")
 
@@ -56,7 +56,7 @@ def preview(
     users: Sequence[str] | None,
     policy: Policy | None,
     explained: int = 0,
-    functions: Sequence[Recommender] = (),
+    functions: Sequence[UserCode] = (),
 ) -> list[Candidate]:
     """The next tick's candidates. The first `explained` rows also get names, groups and links."""
     with connection.transaction() as transaction:

@@ -1,12 +1,13 @@
 """Everything that decides a run, checked as a whole and stored as one flat JSON object."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from emulator.errors import SettingError
+from emulator.graphs.labelled import LabelledGraph
 from emulator.models.base import Dynamics
 from emulator.models.dynamics import dynamics_of
 from emulator.models.randomness import new_seed
@@ -21,8 +22,10 @@ from emulator.recommenders.base import Recommender
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.recommenders.rollout import Rollout, RolloutMaker
-from emulator.records import to_json
+from emulator.records import from_json, to_json
 from emulator.runs import protocols, tastes
+from emulator.runs.own_terms import TermReader, TermSources
+from emulator.user_code.code import UserCode
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Settings:
     events: bool = False
     rollout: Rollout | None = None
     """If there is one, `policy` is the new policy."""
+    terms: TermSources = field(default_factory=TermSources)
 
     @classmethod
     def resolve(
@@ -44,6 +48,9 @@ class Settings:
         if not model.takes_recommender and events:
             raise SettingError(f"The {model.name} model makes no offers, so it has no events.")
         model, usual_acceptance = tastes.with_given_taste(model)
+        terms = TermSources()
+        if isinstance(model, Platform) and (terms := TermSources.of(model.taste_by)):
+            model = replace(model, taste_by=terms.names)
         rule = rule_from(options, usual_acceptance)
         usual = ResolvedPolicy.usual("none" if _left_alone(model) else "arm", model.default_top)
         policy = _under(
@@ -52,7 +59,7 @@ class Settings:
         if isinstance(model, Game) and policy:
             model = protocols.completed(model, rule, policy)
         seed = new_seed() if options.get("seed") is None else SEED.checked(options["seed"])
-        return cls(model, rule, policy, seed, events)
+        return cls(model, rule, policy, seed, events, terms=terms)
 
     @classmethod
     def of(
@@ -66,9 +73,9 @@ class Settings:
 
     @classmethod
     def stored(
-        cls, model_name: str, options: Mapping[str, Any], functions: Sequence[Recommender] = ()
+        cls, model_name: str, options: Mapping[str, Any], functions: Sequence[UserCode] = ()
     ) -> "Settings":
-        """The reverse of `options`. `functions` are recommenders that the run may need."""
+        """The reverse of `options`. `functions` are those that the run may need."""
         model = built(MODELS[model_name], options)
         policy = (
             ResolvedPolicy.from_options(options, functions) if model.takes_recommender else None
@@ -76,13 +83,16 @@ class Settings:
         rule = rule_from(options, model.default_acceptance)
         rolling = options.get("rollout")
         rollout = Rollout.from_options(rolling, functions) if rolling else None
-        return cls(model, rule, policy, options["seed"], options.get("events", False), rollout)
+        events, terms = options.get("events", False), TermSources.stored(options, functions)
+        return cls(model, rule, policy, options["seed"], events, rollout, terms)
 
     def options(self) -> dict[str, Any]:
         options = {"seed": self.seed, **values_of(self.model), **self.acceptance.options()}
         if self.policy:
             options |= self.policy.options()
             options |= {"best_response": self.dynamics.best_response, "events": self.events}
+        if self.terms.code:
+            options["taste_code"] = self.terms.texts()
         if self.rollout:
             options["rollout"] = self.rollout.options()
         return dict(json.loads(json.dumps(options)))
@@ -113,12 +123,24 @@ class Settings:
     def policies(self) -> list[ResolvedPolicy]:
         return [policy for policy in (self.policy, self.rollout and self.rollout.old) if policy]
 
-    def fitted_to(self, learn: Callable[[], Taste]) -> "Settings":
-        """With a taste from `learn`, if users are to be fitted and have none yet."""
+    @property
+    def taste(self) -> Taste | None:
+        plain = self.model.taste if isinstance(self.model, Platform) else None
+        return None if plain is None else from_json(Taste, plain)
+
+    def fitted_to(self, graph: LabelledGraph, known: Taste | None = None) -> "Settings":
+        """With a taste for that graph, if users are to be fitted. `known` spares finding it."""
         model = self.model
-        if isinstance(model, Platform) and model.behaviour == "fitted" and model.taste is None:
-            return replace(self, model=replace(model, taste=to_json(learn())))
-        return self
+        if not isinstance(model, Platform) or model.behaviour != "fitted" or not self.policy:
+            return self
+        taste = known or tastes.for_graph(graph, self.taste, self.terms, self.policy.time_limit)
+        return replace(self, model=replace(model, taste=to_json(taste)))
+
+    @cached_property
+    def term_reader(self) -> TermReader | None:
+        if not (taste := self.taste) or not taste.own_names or not self.policy:
+            return None
+        return TermReader(self.terms, taste, self.policy.time_limit, bool(self.policy.trust))
 
     @cached_property
     def dynamics(self) -> Dynamics:

@@ -4,20 +4,30 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from emulator import limits
 from emulator.errors import SettingError, listing, plural
 from emulator.graphs.labelled import LabelledGraph
+from emulator.graphs.partitions import names_the_groups
 from emulator.graphs.text import fault, read_small_text
+from emulator.graphs.working import MemoryGraph
+from emulator.models.arrays import Bools, pack
+from emulator.models.randomness import RandomStreams
 from emulator.models.taste.appeal import Taste
-from emulator.models.taste.fitting import fit_taste
-from emulator.models.taste.terms import TERMS
+from emulator.models.taste.fitting import Fitting
+from emulator.models.taste.sampled_choices import SampledChoices
+from emulator.models.taste.terms import NAMES, OwnTerms
 from emulator.options.models import Model, Platform
+from emulator.options.policy import USUAL_TIME_LIMIT
 from emulator.options.taste import LARGEST_SELECTIVITY, checked_taste
 from emulator.progress import log, task
 from emulator.records import from_json, to_json
+from emulator.runs.own_terms import TermReader, TermSources
 
 
 def _read(given: Mapping[str, Any] | str | os.PathLike[str]) -> Taste:
@@ -37,13 +47,13 @@ def _read(given: Mapping[str, Any] | str | os.PathLike[str]) -> Taste:
 
 
 def _taste(plain: Any) -> Taste:
-    taste, names = from_json(Taste, checked_taste(plain)), [t.name for t in TERMS]
-    if taste.weights.keys() != set(names):
+    taste = from_json(Taste, checked_taste(plain))
+    if not taste.weights.keys() >= set(NAMES):
         raise SettingError(
-            f"A taste has `weights` for {listing(names)}, and `typical`. "
+            f"A taste has `weights` for {listing(NAMES)}, and `typical`. "
             "`weakties fit GRAPH -o taste.json` writes one."
         )
-    weights = {name: taste.weights[name] for name in names}
+    weights = {name: taste.weights[name] for name in (*NAMES, *taste.own_names)}
     return replace(taste, weights=weights, given=True)
 
 
@@ -63,10 +73,60 @@ def with_given_taste(model: Model) -> tuple[Model, float]:
     return model, taste.acceptance
 
 
-def learn(graph: LabelledGraph) -> Taste:
-    """With a seed of its own, so that runs differ in their luck and not in their users."""
+class Learning:
+    """Fitting a graph's users by the usual terms and their own."""
+
+    def __init__(
+        self,
+        graph: LabelledGraph,
+        terms: TermSources,
+        seed: int = 0,
+        present: Bools | None = None,
+        time_limit: float = USUAL_TIME_LIMIT,
+    ) -> None:
+        for column in terms.columns:
+            if names_the_groups(column, graph.origin):
+                raise SettingError(
+                    f"{column!r} holds the groups, which the taste weighs already, as same_group. "
+                    "Leave it out of --taste-by."
+                )
+        self._graph, self.reader = graph, TermReader(terms, None, time_limit)
+        if terms:
+            _try(self.reader, graph)  # Before the long work.
+        self.fitting = Fitting(graph.network, graph.dates, seed, present)
+        self.taste = self.fitting.usual
+        if terms:
+            kinds = self.reader.kinds(self.sampled.own_names)
+            self.taste = replace(self.fitting.taste(self.sampled), own_terms=kinds)
+
+    @cached_property
+    def sampled(self) -> SampledChoices:
+        return self.fitting.sampled(lambda hidden: self.terms_on(self._graph.without(hidden)))
+
+    def terms_on(self, graph: LabelledGraph) -> OwnTerms:
+        return self.reader.on(MemoryGraph(graph), RandomStreams(0, 1))
+
+
+def _try(reader: TermReader, graph: LabelledGraph) -> None:
+    users = np.arange(min(3, graph.network.size))
+    reader.on(MemoryGraph(graph), RandomStreams(0, 1))(
+        pack(users, (users + 1) % graph.network.size)
+    )
+
+
+def for_graph(
+    graph: LabelledGraph, given: Taste | None, terms: TermSources, time_limit: float
+) -> Taste:
+    """The one given, if its terms work on this graph; or else one that is learnt from it.
+
+    That has a seed of its own, so that runs differ in their luck and not in their users.
+    """
+    if given:
+        if terms or given.own_names:
+            _try(TermReader(terms, given, time_limit), graph)
+        return given
     with task("Fitting a taste"):
-        taste = fit_taste(graph.network, graph.dates)
+        taste = Learning(graph, terms, time_limit=time_limit).taste
     log.info(
         "Fitted a taste to %s (%s). `weakties fit` puts it in words.",
         plural(taste.follows or 0, "follow"),

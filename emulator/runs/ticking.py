@@ -13,7 +13,6 @@ from emulator.options.acceptance import ACCEPTANCE, RULE_OPTIONS
 from emulator.options.catalogue import bearing_on_results
 from emulator.options.policy import Policy
 from emulator.progress import log, task
-from emulator.recommenders.base import Recommender
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
@@ -24,6 +23,7 @@ from emulator.store import catalogue, reading
 from emulator.store.bolt.connection import Connection, Transaction, retrying
 from emulator.store.catalogue import FORMAT, Header
 from emulator.store.stored_graph import Stale, StoredGraph
+from emulator.user_code.code import UserCode
 
 _FOLLOWS_CHECKED_EACH_TICK = 5_000
 _TICKS_BETWEEN_CHECKS = 20
@@ -60,7 +60,7 @@ class Ticker:
         uid: str,
         acceptance: float | None = None,
         policy: Policy | None = None,
-        functions: Sequence[Recommender] = (),
+        functions: Sequence[UserCode] = (),
         rollout: float | None = None,
     ) -> None:
         self._functions = functions

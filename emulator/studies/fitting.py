@@ -1,22 +1,31 @@
 """A graph's taste, with whatever tests of it the data allow."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
+from emulator.graphs.column_terms import ColumnTerm, Unusable, column_term
 from emulator.graphs.formats.offer_log import read_offer_log
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.tables.dates import split_point
 from emulator.models.arrays import Floats
 from emulator.models.taste.appeal import Taste
-from emulator.models.taste.fitting import before_and_after, fit_taste, linked
+from emulator.models.taste.fitting import before_and_after, linked
+from emulator.models.taste.sampled_choices import SampledChoices
 from emulator.models.taste.validation import LoggedOffers, backtest, fit_answers
 from emulator.progress import task
 from emulator.records import inline
+from emulator.runs.own_terms import TermSources
+from emulator.runs.tastes import Learning
 from emulator.studies.statistics import estimate
+
+MOST_COLUMNS_TRIED = 100
+_MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,14 @@ class Backtest:
     lead_interval: dict[str, list[float] | None]
 
 
+@dataclass(frozen=True)
+class UnusedColumn:
+    column: str
+    weight: float
+    gain: float
+    """In the mean log-probability of the fitted follows, if it were added."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Fit:
     """docs/json.md describes it."""
@@ -34,31 +51,67 @@ class Fit:
     taste: Taste = inline()
     backtest: Backtest | None = None
     offers: LoggedOffers | None = None
+    unused_columns: list[UnusedColumn] | None = None
 
 
-def fit(graph: LabelledGraph, split: Any, offers: str | os.PathLike[str] | None, seed: int) -> Fit:
+def fit(
+    graph: LabelledGraph,
+    terms: TermSources,
+    split: Any,
+    offers: str | os.PathLike[str] | None,
+    seed: int,
+) -> Fit:
     logged = None if offers is None else read_offer_log(Path(offers), graph.ids)
     with task("Fitting a taste"):
         if split is None:
-            found = Fit(taste=fit_taste(graph.network, graph.dates, seed))
+            learning, tested = Learning(graph, terms, seed), None
         else:
-            found = _backtested(graph, split, seed)
+            learning, tested = _backtested(graph, terms, split, seed)
+        found = Fit(taste=learning.taste, backtest=tested, unused_columns=_unused(learning, graph))
         if not logged:
             return found
-        taste, answers = fit_answers(found.taste, graph.network, *logged)
+        taste, answers = fit_answers(found.taste, learning.terms_on(graph), graph.network, *logged)
     return replace(found, taste=taste, offers=answers)
 
 
-def _backtested(graph: LabelledGraph, split: Any, seed: int) -> Fit:
+def _backtested(
+    graph: LabelledGraph, terms: TermSources, split: Any, seed: int
+) -> tuple[Learning, Backtest]:
     last = split_point(split, graph.dates)
     assert graph.dates is not None
     is_later = graph.dates > last
-    before, later = before_and_after(graph.network, is_later)
-    taste = fit_taste(before, graph.dates[~is_later], seed, linked(before))
-    scores = backtest(taste, before, later, seed)
+    later = before_and_after(graph.network, is_later)[1]
+    before = graph.without(graph.network.follows[is_later])
+    learning = Learning(before, terms, seed, linked(before.network))
+    scores = backtest(learning.taste, learning.terms_on(before), before.network, later, seed)
     means = {way: _mean(each)[0] for way, each in scores.items()}
     leads = {way: _mean(scores["fitted"] - scores[way])[1] for way in ("uniform", "observed")}
-    return Fit(taste=taste, backtest=Backtest(str(split), len(scores["fitted"]), means, leads))
+    return learning, Backtest(str(split), len(scores["fitted"]), means, leads)
+
+
+def _unused(learning: Learning, graph: LabelledGraph) -> list[UnusedColumn] | None:
+    """Those that would improve the fit most, and beyond doubt. None if there are none to try."""
+    strengths: dict[str, float] = {}
+    for name in [name for name in graph.properties if name not in learning.taste.weights]:
+        with suppress(Unusable):
+            if len(strengths) < MOST_COLUMNS_TRIED:
+                term = column_term(name, graph.properties[name])
+                strengths[name] = learning.fitting.evidence_for(
+                    learning.taste, _with(learning, name, term)
+                )
+    if not strengths:
+        return None
+    doubt = NormalDist().inv_cdf(1 - 0.005 / len(strengths)) ** 2
+    likely = sorted((n for n in strengths if strengths[n] > doubt), key=lambda n: -strengths[n])
+    found = []
+    for name in likely[:_MOST_NAMED]:
+        wider = _with(learning, name, column_term(name, graph.properties[name]))
+        found.append(UnusedColumn(name, *learning.fitting.gain_of_last(wider)))
+    return sorted(found, key=lambda each: -each.gain)
+
+
+def _with(learning: Learning, name: str, term: ColumnTerm) -> SampledChoices:
+    return learning.sampled.with_term(name, term.values(learning.sampled.candidates))
 
 
 def _mean(values: Floats) -> tuple[float | None, list[float] | None]:

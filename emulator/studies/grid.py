@@ -42,7 +42,11 @@ class Cell:
     @property
     def has_function(self) -> bool:
         """Such a cell cannot be played in another process, or known again later."""
-        return not all(each.recommender.is_all_in_text for each in self.all_settings.policies)
+        code = self.settings.terms.code
+        recommenders = [each.recommender for each in self.all_settings.policies]
+        return not all(c.is_all_in_text for c in code) or not all(
+            r.is_all_in_text for r in recommenders
+        )
 
     @property
     def needs_server(self) -> bool:

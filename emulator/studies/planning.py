@@ -19,7 +19,7 @@ from emulator.recommenders import loading
 from emulator.recommenders.base import Recommender
 from emulator.recommenders.resolved_policy import narrowed
 from emulator.recommenders.rollout import Rollout
-from emulator.runs import engine, tastes
+from emulator.runs import engine
 from emulator.runs.creation import check_graph_given
 from emulator.runs.settings import Settings
 from emulator.studies.evaluation import hide_newest
@@ -76,7 +76,7 @@ class _Planner:
         names = study.axes.get("recommender") or filter(None, [study.options.get("recommender")])
         self._recommenders = {id(name): loading.load(name) for name in names}
         self._graphs: dict[str, LabelledGraph] = {}
-        self._tastes: dict[int, Taste] = {}
+        self._tastes: dict[object, Taste] = {}
         self._begun: set[tuple[int, str]] = set()
 
     def cells(self) -> list[Cell]:
@@ -97,8 +97,8 @@ class _Planner:
         if "top" in varied:
             options["sample"] = None
         if varied.get("behaviour", "fitted") != "fitted":
-            options |= {"taste": None, "selectivity": None}
-        elif "taste" in varied:
+            options |= {"taste": None, "selectivity": None, "taste_by": None}
+        elif varied.keys() & {"taste", "taste_by"}:
             options["behaviour"] = "fitted"
         try:
             policy = built(Policy, options)
@@ -141,14 +141,11 @@ class _Planner:
             except WeaktiesError as error:
                 raise _in_cell(cell.options, error) from None
             self._begun.add((id(graph), repr(cell.settings.model)))
-        return replace(
-            cell, graph=graph, settings=cell.settings.fitted_to(lambda: self._taste(graph))
-        )
-
-    def _taste(self, graph: LabelledGraph) -> Taste:
-        if id(graph) not in self._tastes:
-            self._tastes[id(graph)] = tastes.learn(graph)
-        return self._tastes[id(graph)]
+        alike = id(graph), repr(cell.settings.taste), cell.settings.terms
+        settings = cell.settings.fitted_to(graph, self._tastes.get(alike))
+        if settings.taste:
+            self._tastes[alike] = settings.taste
+        return replace(cell, graph=graph, settings=settings)
 
 
 def _is_name(given: Any, recommender: Recommender) -> bool:

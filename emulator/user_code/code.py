@@ -3,13 +3,17 @@
 import ast
 import inspect
 import json
+import os
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
-from emulator.errors import WeaktiesError
+from emulator import limits
+from emulator.errors import SettingError, WeaktiesError
+from emulator.graphs.text import read_small_text
 from emulator.user_code import trust
 from emulator.user_code.process import Runner, Script, in_child, in_process
 from emulator.user_code.program import Parameters, Program, Role, keyword_parameters
@@ -74,6 +78,11 @@ class CodeFile(UserCode):
 
     path: str | None = field(default=None, compare=False)
     """Set only if the user named the file, and never for text from a database."""
+
+    @classmethod
+    def read(cls, role: Role, path: Path, name: str) -> Self:
+        text = read_small_text(path, limits.QUERY_BYTES)
+        return cls(role, name, text, str(path.resolve())).checked()
 
     @cached_property
     def _tree(self) -> ast.Module:
@@ -143,6 +152,8 @@ class CodeFunction(UserCode):
     @classmethod
     def of(cls, role: Role, given: Any) -> Self:
         """From a function; or from a module or other object that has it, and perhaps `train`."""
+        if not callable(getattr(given, role.function, given)):
+            raise SettingError(f"{role.forms}, not {type(given).__name__}.")
         named = getattr(given, "func", given)
         name = getattr(named, "__name__", type(named).__name__)
         train = getattr(given, "train", None) if hasattr(given, role.function) else None
@@ -173,3 +184,25 @@ class CodeFunction(UserCode):
                 f"is a Python function, which a run cannot keep. {self.role.giving_again}",
             )
         return self.program
+
+
+KINDS: dict[str, Callable[[Role, str, str], UserCode]] = {
+    kind.language: kind for kind in (CodeFile, CodeFunction)
+}
+
+
+def restored_code(
+    role: Role, name: str, texts: Mapping[str, str | None], functions: Sequence[UserCode]
+) -> UserCode:
+    """From its text under its language. A function is no more than that, unless it is given."""
+    language, text = next((kind, text) for kind in KINDS if (text := texts.get(kind)) is not None)
+    stored = role, language, name, text
+    alike = (
+        each for each in functions if (each.role, each.language, each.name, each.text) == stored
+    )
+    return next(alike, None) or KINDS[language](role, name, text)
+
+
+def functions_among(role: Role, given: Iterable[Any]) -> list[UserCode]:
+    others = (each for each in given if not isinstance(each, str | os.PathLike | None))
+    return [CodeFunction.of(role, each) for each in others]

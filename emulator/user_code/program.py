@@ -19,6 +19,8 @@ class Role:
     noun: str
     function: str
     arguments: str
+    forms: str
+    """What may be given as one."""
     usage: str
     """How it is called, for when that may be why it failed."""
     example: str

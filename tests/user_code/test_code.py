@@ -11,7 +11,9 @@ from emulator.user_code.code import CodeFile, CodeFunction
 from emulator.user_code.program import Role
 from emulator.user_code.trust import Untrusted
 
-COUNTER = Role("Counter", "count", "size", "It takes a size", "Write one", "Pass it again")
+COUNTER = Role(
+    "Counter", "count", "size", "It is code", "It takes a size", "Write one", "Pass it again"
+)
 TEXT = "import os\ndef count(size, *, times=2):\n    return size * times, os.getpid()\n"
 
 

@@ -7,13 +7,13 @@ from typing import Any
 import click
 
 import emulator
-from emulator import reports
+from emulator import Platform, reports
 from emulator.cli import console, flags, output, studying
 from emulator.options.catalogue import EVENTS, run_options
-from emulator.options.declaring import declared, given
+from emulator.options.declaring import declared, declared_as, given
 from emulator.options.reading import ReadOptions
 from emulator.options.study import Comparison, Study
-from emulator.reports.formats import DRAWN, PLAIN
+from emulator.reports.formats import DRAWN
 
 _HERE = {"behaviour": {"usual": "fitted"}, "ticks": {"help": "In each run."}}
 _OPTIONS = [
@@ -57,17 +57,23 @@ def compare(kind: str | None, path: Path | None, figures: Path | None, **flagged
 @click.option("--split", metavar="DATE", help="Fit up to this date, and test on later follows.")
 @click.option("--offers", metavar="FILE", help="A log with user, candidate and accepted.")
 @click.option("--seed", type=int, default=0, show_default=True, help="For the sample of follows.")
-@output.options(PLAIN)
+@flags.flag(replace(declared_as(Platform, "taste_by"), help="A further term. May repeat."))
+@output.options(DRAWN)
 @flags.flags(declared(ReadOptions))
-def fit(graph: str, kind: str | None, path: Path | None, **flagged: Any) -> None:
+def fit(
+    graph: str, kind: str | None, path: Path | None, figures: Path | None, **flagged: Any
+) -> None:
     """Learn whom a graph's users like to follow. -o saves that, for --taste.
 
     \b
     Examples:
       weakties fit example:karate -o taste.json
+      weakties fit follows.csv --nodes users.csv --taste-by interest -o taste.html
       weakties fit follows.csv --date created --split 2024-06-30
     """
-    destination = output.Output.checked(PLAIN, kind, path, usual="json")
+    destination = output.Output.checked(DRAWN, kind, path, figures, usual="json")
     read = flags.database().read_graph(graph, **given(ReadOptions, flagged))
-    found = emulator.fit(read, **{key: flagged[key] for key in ("split", "offers", "seed")})
+    found = emulator.fit(
+        read, **{key: flagged[key] for key in ("split", "offers", "seed", "taste_by")}
+    )
     destination.deliver(reports.of_fit(found), also_table=True)

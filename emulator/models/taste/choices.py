@@ -35,6 +35,17 @@ class Choices:
         """Of each real choice, if candidates are taken in proportion to their kind's odds."""
         return np.asarray(np.log(odds[self.chosen] / (self.counts @ odds)))
 
+    def likelihood(self, weights: Floats) -> tuple[float, Floats, Floats]:
+        """Its logarithm, that one's slope, and the information."""
+        chosen, odds = self.kinds[self.chosen], self.odds(weights)
+        totals = self.counts @ odds
+        weighted = self.kinds * odds[:, None]
+        means = self.counts @ weighted / totals[:, None]
+        squares = self.kinds.T @ (weighted * (self.counts.T @ (1 / totals))[:, None])
+        value = (chosen @ weights).sum() - np.log(totals).sum()
+        value -= len(totals) * (self.kinds @ weights).max()
+        return value, (chosen - means).sum(axis=0), squares - means.T @ means
+
     def odds(self, weights: Floats) -> Floats:
         appeal = self.kinds @ weights
         return np.asarray(np.exp(np.maximum(appeal - appeal.max(), -600)))

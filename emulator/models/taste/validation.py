@@ -11,8 +11,10 @@ from emulator.models.platform.observed import inside_shares
 from emulator.models.randomness import RandomStreams, sample
 from emulator.models.taste.appeal import Taste
 from emulator.models.taste.choices import Choices, choices
+from emulator.models.taste.drawing import alternatives
 from emulator.models.taste.fitting import FEWEST_FOLLOWS, MOST_FOLLOWS, linked, maximise
-from emulator.models.taste.terms import FOLLOWERS, SAME_GROUP
+from emulator.models.taste.sampled_choices import ALTERNATIVES
+from emulator.models.taste.terms import FOLLOWERS, SAME_GROUP, OwnTerms
 
 _FEWEST_OF_EACH_ANSWER = 10
 
@@ -25,7 +27,9 @@ class LoggedOffers:
     selectivity_interval: list[float]
 
 
-def backtest(taste: Taste, before: Network, later: Ints, seed: int) -> dict[str, Floats]:
+def backtest(
+    taste: Taste, own: OwnTerms, before: Network, later: Ints, seed: int
+) -> dict[str, Floats]:
     """The log-probability of each later follow, under each way of choosing."""
     if len(later) < FEWEST_FOLLOWS:
         raise WeaktiesError(
@@ -38,8 +42,21 @@ def backtest(taste: Taste, before: Network, later: Ints, seed: int) -> dict[str,
     return {
         "uniform": made.log_chances(np.ones(len(made.kinds))),
         "observed": _as_observed(made, before),
-        "fitted": made.log_chances(made.odds(taste.vector)),
+        "fitted": made.log_chances(made.odds(taste.vector))
+        + _by_own_terms(taste, own, before, made.pairs, seed),
     }
+
+
+def _by_own_terms(taste: Taste, own: OwnTerms, network: Network, pairs: Ints, seed: int) -> Floats:
+    """What they add to each log-probability. From a sample, and so if anything too little."""
+    from scipy.special import logsumexp
+
+    if not taste.own_names:
+        return np.zeros(len(pairs))
+    users, generator = unpack(pairs)[0], RandomStreams(seed, 0)("alternatives")
+    others = alternatives(network, taste, users, ALTERNATIVES, linked(network), generator)
+    appeal = taste.own_appeal(np.column_stack([pairs, others]).ravel(), own).reshape(len(pairs), -1)
+    return np.asarray(appeal[:, 0] - logsumexp(appeal, axis=1) + np.log(ALTERNATIVES + 1))
 
 
 def _as_observed(made: Choices, network: Network) -> Floats:
@@ -58,7 +75,7 @@ def _as_observed(made: Choices, network: Network) -> Floats:
 
 
 def fit_answers(
-    taste: Taste, network: Network, offers: Ints, accepted: Bools
+    taste: Taste, own: OwnTerms, network: Network, offers: Ints, accepted: Bools
 ) -> tuple[Taste, LoggedOffers]:
     """Acceptance and selectivity, by logistic regression of the answers on appeal − typical."""
     from scipy.special import expit, log_expit
@@ -69,7 +86,7 @@ def fit_answers(
             f"The log has {taken:,} accepted offers and {len(offers) - taken:,} declined, and a "
             f"fit needs {_FEWEST_OF_EACH_ANSWER} of each. Log more offers, declined ones too."
         )
-    excess = taste.appeal(network, offers) - taste.typical
+    excess = taste.appeal(network, offers, own) - taste.typical
     if np.ptp(excess) < 1e-9:
         raise WeaktiesError(
             "All the logged offers have the same appeal, so they say nothing of selectivity. "

@@ -1,9 +1,11 @@
 """A fitted taste, and its tests, in words."""
 
 import math
+import shlex
+from typing import NamedTuple
 
 from emulator.models.taste.appeal import Taste
-from emulator.models.taste.terms import FOLLOWERS, PATHS, TERMS, Term
+from emulator.models.taste.terms import FOLLOWERS, PATHS, TERMS
 from emulator.models.taste.validation import LoggedOffers
 from emulator.reports.tables.layout import Table
 from emulator.reports.words.wording import figure, share, with_margin
@@ -11,15 +13,48 @@ from emulator.studies.fitting import Backtest, Fit
 
 _LOOSE = 1.0
 """An error this large means that hardly any follow differs on the term."""
+OPENING = "Other things being equal, a user here:"
+_FAVOURED = {
+    "equal": "someone with the same {}",
+    "gap": "someone whose {} is a standard deviation nearer its own",
+    "shared": "someone who shares one word of {}, rather than none,",
+    "cosine": "someone whose {} points the same way, rather than at right angles,",
+    "code": "someone with 1 more of {}",
+}
+_FLAT = "{!r} cannot be weighed: it was the same for all of a user's candidates."
 _RIVALS = {"uniform": "uniform choice", "observed": "`observed` users"}
 
 
 def _times(log_ratio: float) -> str:
     ratio = math.exp(log_ratio)
-    return f"{ratio:,.0f}" if ratio >= 20 else f"{ratio:.2f}"
+    return f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2f}"
 
 
-def _preference(term: Term, weight: float, error: float) -> str:
+class Phrasing(NamedTuple):
+    name: str
+    favours: str
+    step: float
+    unseen: str
+
+
+def phrasings(taste: Taste) -> list[Phrasing]:
+    """The user's own terms first, then the usual ones that are the simplest to say."""
+    own = [
+        Phrasing(
+            name,
+            _FAVOURED[kind].format(name),
+            math.log(2) if kind == "shared" else 1,
+            _FLAT.format(name),
+        )
+        for name, kind in (taste.own_terms or {}).items()
+    ]
+    usual = [t for t in TERMS if not t.is_logarithmic] + [
+        t for t in TERMS[::-1] if t.is_logarithmic
+    ]
+    return own + [Phrasing(term.name, term.favours, term.step, term.unseen) for term in usual]
+
+
+def _preference(term: Phrasing, weight: float, error: float) -> str:
     whom, step = term.favours, term.step
     if error > _LOOSE and abs(weight) > 1.96 * _LOOSE:
         often = "nearly always" if weight > 0 else "hardly ever"
@@ -29,36 +64,55 @@ def _preference(term: Term, weight: float, error: float) -> str:
     return f"follows {whom} {_times(weight * step)} times as readily ({low} to {high}{doubt})"
 
 
-def _taste(fit: Fit) -> list[str]:
-    taste, errors = fit.taste, fit.taste.errors or {}
-    plainest_first = [t for t in TERMS if not t.is_logarithmic]
-    plainest_first += [t for t in TERMS[::-1] if t.is_logarithmic]
-    lines = ["Other things being equal, a user here:"]
-    lines += [
-        f"- {_preference(term, taste.weight(term), error)}"
-        for term in plainest_first
+def preferences(taste: Taste) -> list[str]:
+    """Each follows OPENING."""
+    errors = taste.errors or {}
+    return [
+        _preference(term, taste.weights[term.name], error)
+        for term in phrasings(taste)
         if (error := errors[term.name]) is not None
     ]
-    lines.append("The ranges are 95% intervals.")
-    lines += [term.unseen for term in plainest_first if errors[term.name] is None]
+
+
+def remarks(taste: Taste) -> list[str]:
+    lines = ["The ranges are 95% intervals."]
+    lines += [term.unseen for term in phrasings(taste) if (taste.errors or {})[term.name] is None]
     if taste.weight(FOLLOWERS) < 0 < taste.weight(PATHS):
         lines.append(
             "Popular users also share more contacts, so the figure below 1 is no dislike of them."
         )
+    return lines
+
+
+def weights_table(taste: Taste) -> Table:
     rows = [
-        [term, figure(weight, 3), figure(errors[term], 3)] for term, weight in taste.weights.items()
+        [term, figure(weight, 3), figure((taste.errors or {})[term], 3)]
+        for term, weight in taste.weights.items()
     ]
-    table = Table(["term", "weight", "standard error"], rows)
-    if taste.method == "dated":
-        basis = "of the newest follows, each set against the graph before them"
+    return Table(["term", "weight", "standard error"], rows)
+
+
+def basis(fit: Fit) -> str:
+    if fit.taste.method == "dated":
+        which = "of the newest follows, each set against the graph before them"
     else:
-        basis = (
+        which = (
             "follows of a snapshot, with the weights halved, since a standing follow was both "
             "chosen and kept"
         )
     upto = f" up to {fit.backtest.split}" if fit.backtest else ""
-    typical = f"A typical follow has appeal {taste.typical:.3f}."
-    return [*lines, "", str(table), "", f"Fitted{upto} to {taste.follows:,} {basis}. {typical}"]
+    typical = f"A typical follow has appeal {fit.taste.typical:.3f}."
+    return f"Fitted{upto} to {fit.taste.follows:,} {which}. {typical}"
+
+
+def unused_columns(fit: Fit) -> list[str]:
+    if fit.unused_columns is None:
+        return []
+    return [
+        f"The column {each.column!r} would improve the fit, giving a real follow "
+        f"{_times(each.gain)} times the chance. Add --taste-by {shlex.quote(each.column)}."
+        for each in fit.unused_columns
+    ] or ["No other column of the users is seen to improve the fit."]
 
 
 def _outcome(backtest: Backtest, rival: str) -> str:
@@ -80,18 +134,20 @@ def _outcome(backtest: Backtest, rival: str) -> str:
     return f"The taste does no better than {_RIVALS[rival]}, within noise ({margin})."
 
 
-def _backtest(backtest: Backtest) -> list[str]:
+def backtest_table(backtest: Backtest) -> Table:
     rows = [[way, figure(score, 3)] for way, score in backtest.log_likelihood.items()]
-    return [
-        f"Tested on {backtest.follows:,} real follows made after the split; higher is better:",
-        "",
-        str(Table(["users", "mean log-probability"], rows)),
-        "",
-        *(_outcome(backtest, rival) for rival in _RIVALS),
-    ]
+    return Table(["users", "mean log-probability"], rows)
 
 
-def _answers(taste: Taste, log: LoggedOffers) -> list[str]:
+def backtest_basis(backtest: Backtest) -> str:
+    return f"Tested on {backtest.follows:,} real follows made after the split; higher is better"
+
+
+def backtest_outcomes(backtest: Backtest) -> list[str]:
+    return [_outcome(backtest, rival) for rival in _RIVALS]
+
+
+def answers(taste: Taste, log: LoggedOffers) -> list[str]:
     (least, most), (low, high) = log.acceptance_interval, log.selectivity_interval
     lines = [
         f"From {log.offered:,} logged offers, {log.accepted:,} of them accepted:",
@@ -104,9 +160,14 @@ def _answers(taste: Taste, log: LoggedOffers) -> list[str]:
 
 
 def fit_text(fit: Fit) -> str:
-    parts = [_taste(fit)]
-    if fit.backtest:
-        parts.append(_backtest(fit.backtest))
-    if fit.offers:
-        parts.append(_answers(fit.taste, fit.offers))
-    return "\n\n".join("\n".join(lines) for lines in parts) + "\n"
+    taste = fit.taste
+    parts = [[OPENING, *(f"- {each}" for each in preferences(taste)), *remarks(taste)]]
+    parts += [[str(weights_table(taste))], [basis(fit)]]
+    if tested := fit.backtest:
+        parts += [
+            [f"{backtest_basis(tested)}:"],
+            [str(backtest_table(tested))],
+            backtest_outcomes(tested),
+        ]
+    parts += [answers(taste, fit.offers) if fit.offers else [], unused_columns(fit)]
+    return "\n\n".join("\n".join(lines) for lines in parts if lines) + "\n"

@@ -7,7 +7,7 @@ from statsmodels.discrete.conditional_models import ConditionalLogit
 
 from emulator import Platform, WeaktiesError, fit, read_graph, reports
 from emulator.models.attachment import grow
-from emulator.models.taste.fitting import fit_taste
+from emulator.models.taste.fitting import Fitting
 from emulator.models.taste.terms import TERMS
 from emulator.records import to_json
 from emulator.runs.settings import Settings
@@ -145,7 +145,7 @@ def test_a_graph_that_cannot_be_fitted_is_told_so(graph, words):
 
 
 def test_a_graph_in_which_nobody_follows_back_is_still_fitted():
-    found = to_json(fit_taste(grow(20_000, 2, 0.8, 0.3, 0.5, seed=1), None))
+    found = to_json(Fitting(grow(20_000, 2, 0.8, 0.3, 0.5, seed=1), None).usual)
     assert found["weights"]["same_group"] == pytest.approx(np.log(0.8 / 0.2) / 2, abs=0.12)
 
 

@@ -1,0 +1,151 @@
+"""The terms that --taste-by adds to a taste: columns of the users, and the user's own Python."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from emulator.errors import SettingError, WeaktiesError, listing
+from emulator.graphs.column_terms import ColumnTerm, column_term
+from emulator.graphs.partitions import column_named
+from emulator.graphs.working import WorkingGraph
+from emulator.models.arrays import Floats, Ints, unpack
+from emulator.models.network import Network
+from emulator.models.randomness import RandomStreams
+from emulator.models.taste.appeal import Taste
+from emulator.models.taste.terms import NAMES, OwnTerms
+from emulator.user_code.code import CodeFile, CodeFunction, UserCode, restored_code
+from emulator.user_code.graph import Fetch, Graph
+from emulator.user_code.program import Program, Role, explaining
+
+TERMS = Role(
+    "Terms",
+    "terms",
+    "graph, users, candidates",
+    "--taste-by takes a column, a .py file or a function terms(graph, users, candidates)",
+    "It is called as terms(graph, users, candidates)",
+    'It returns such as {"name": values}, with a value for each pair',
+    "Put it in a .py file, or tick the Run that `create` returned",
+)
+_LARGEST_VALUE = 1e6
+
+
+@dataclass(frozen=True)
+class TermSources:
+    columns: tuple[str, ...] = ()
+    code: tuple[UserCode, ...] = ()
+
+    @classmethod
+    def of(cls, given: Sequence[Any] | None) -> Self:
+        columns, code = [], list[UserCode]()
+        for each in given or ():
+            if not isinstance(each, str | os.PathLike):
+                code.append(CodeFunction.of(TERMS, each))
+            elif isinstance(each, os.PathLike) or each.lower().endswith(".py"):
+                code.append(CodeFile.read(TERMS, Path(each), str(each)))
+            else:
+                columns.append(each)
+        return cls(tuple(dict.fromkeys(columns)), tuple(dict.fromkeys(code)))
+
+    @classmethod
+    def stored(cls, options: Mapping[str, Any], functions: Sequence[UserCode]) -> Self:
+        texts = options.get("taste_code") or ()
+        code = tuple(restored_code(TERMS, each["name"], each, functions) for each in texts)
+        names = options.get("taste_by") or ()
+        return cls(tuple(names[: len(names) - len(code)]), code)
+
+    def __bool__(self) -> bool:
+        return bool(self.columns or self.code)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*self.columns, *(each.name for each in self.code))
+
+    def texts(self) -> list[dict[str, str]]:
+        return [{"name": each.name, each.language: each.text} for each in self.code]
+
+
+def _called(
+    program: Program, network: Network, fetch: Fetch, pairs: Ints, streams: RandomStreams
+) -> dict[str, Floats]:
+    graph = Graph(network, fetch, streams.tick, streams.integer("terms"), None)
+    result = program.bound(program.main, {})(graph, *unpack(pairs))
+    if not hasattr(result, "keys") or not len(result.keys()):
+        raise program.refusal(f"returned no terms. {TERMS.example}")
+    found = {}
+    for name in result.keys():  # noqa: SIM118, as a frame has keys too
+        with explaining(TERMS, f"{program.name}, with {name!r},", None):
+            values = found[str(name)] = np.asarray(result[name], float)
+        if values.shape != pairs.shape:
+            raise program.refusal(
+                f"returned {name!r} in the shape {values.shape}, and must return {pairs.shape}: "
+                "a value for each pair"
+            )
+        for at in np.flatnonzero(~(np.abs(values) <= _LARGEST_VALUE))[:1]:
+            user, candidate = (graph.ids[end[at]] for end in unpack(pairs))
+            fault = "too large" if np.isfinite(values[at]) else "not finite"
+            raise program.refusal(
+                f"gave {name!r} a value that is {fault}: {values[at]:g}, for user {user!r} and "
+                f"candidate {candidate!r}. Give every pair a number, best on a scale of about 1"
+            )
+    return found
+
+
+class TermReader:
+    """The sources at work, for one command. With a taste, it gives the terms that that weighs."""
+
+    def __init__(
+        self, sources: TermSources, taste: Taste | None, time_limit: float, trusted: bool = False
+    ) -> None:
+        self._sources, self._taste, self._time_limit = sources, taste, time_limit
+        self._runners = [each.runner(trusted) for each in sources.code]
+        self._properties: Mapping[str, list[Any]] | None = None
+        self._columns: dict[str, ColumnTerm] = {}
+
+    def on(self, graph: WorkingGraph, streams: RandomStreams) -> OwnTerms:
+        return partial(self._values, graph, streams)
+
+    def kinds(self, names: Sequence[str]) -> dict[str, str]:
+        return {n: self._columns[n].kind if n in self._columns else "code" for n in names}
+
+    def _values(
+        self, graph: WorkingGraph, streams: RandomStreams, pairs: Ints
+    ) -> dict[str, Floats]:
+        coded: dict[str, Floats] = {}
+        for run in self._runners:
+            given = run(partial(_called, pairs=pairs, streams=streams), graph, self._time_limit)
+            coded |= _checked_new(given, coded)
+        weighed = self._taste.own_names if self._taste else []
+        found = {}
+        if wanted := [*self._sources.columns, *(name for name in weighed if name not in coded)]:
+            found = {name: term.values(pairs) for name, term in self._terms(graph, wanted).items()}
+        found = _checked_new(found, {}) | _checked_new(coded, found)
+        if self._taste and (unweighed := found.keys() - set(weighed)):
+            raise WeaktiesError(
+                f"The taste has no weight for {listing(sorted(unweighed))}. Fit it again with the "
+                "same --taste-by, or leave out --taste."
+            )
+        return found
+
+    def _terms(self, graph: WorkingGraph, wanted: Sequence[str]) -> dict[str, ColumnTerm]:
+        if (known := graph.user_properties()) is not self._properties:
+            self._properties, self._columns = known, {}
+        kinds = (self._taste.own_terms if self._taste else None) or {}
+        for name in (name for name in wanted if kinds.get(name) == "code"):
+            raise WeaktiesError(
+                f"The taste's term {name!r} comes from Python. Name its file with --taste-by."
+            )
+        names = dict.fromkeys(column_named(name, known, "--taste-by") for name in wanted)
+        for name in names.keys() - self._columns.keys():
+            self._columns[name] = column_term(name, known[name])
+        return {name: self._columns[name] for name in names}
+
+
+def _checked_new(terms: dict[str, Floats], others: Mapping[str, Floats]) -> dict[str, Floats]:
+    for name in terms.keys() & {*NAMES, *others}:
+        raise SettingError(f"The taste has a term {name!r} already. Give yours another name.")
+    return terms
