@@ -17,16 +17,18 @@ from emulator.reports import sections
 from emulator.reports.commands import reproducing
 from emulator.reports.plots import comparison_plots, run_plots, study_plots
 from emulator.reports.plots.canvas import Plot
+from emulator.reports.plots.taste_plot import taste_plot
 from emulator.reports.rivals import scenarios
 from emulator.reports.sections import Section
 from emulator.reports.tables import run_tables, study_tables
 from emulator.reports.tables.layout import Table
 from emulator.reports.timeline import change_label, settings_at
-from emulator.reports.words import run_summary, study_summary
+from emulator.reports.words import run_summary, study_summary, taste
 from emulator.reports.words.verdict import verdict
 from emulator.reports.words.wording import joined
 from emulator.runs.report import Report, View
 from emulator.studies.equilibrium import Equilibrium
+from emulator.studies.fitting import Fit
 from emulator.studies.labels import brief
 from emulator.studies.results import CellSummary, ComparisonResults, StudyResults
 from emulator.version import __version__
@@ -86,7 +88,7 @@ def _settings_table(columns: Mapping[str, Mapping[str, Any]]) -> Table:
     rows = [
         [name, *(cell(s.get(name)) for s in columns.values())]
         for name in names
-        if name not in LANGUAGES
+        if name not in (*LANGUAGES, "taste_code")
     ]
     return Table(["setting", *columns], [row for row in rows if any(row[1:])])
 
@@ -100,6 +102,10 @@ def _queries(settings: Sequence[Mapping[str, Any]]) -> dict[str, str]:
         + f" (version {names[: at + 1].count(name)})" * (names.count(name) > 1): text
         for at, (text, name) in enumerate(queries.items())
         if name != "none"
+    } | {
+        f"The terms {code['name']}": code.get("python") or code["function"]
+        for each in settings
+        for code in each.get("taste_code", ())
     }
 
 
@@ -197,3 +203,17 @@ def equilibrium_chapter(result: Equilibrium) -> Chapter:
         [Section("Settings", _settings_table({"value": settings}))],
         _queries([settings]),
     )
+
+
+def fit_chapter(fit: Fit) -> Chapter:
+    found = [Section("Weights", taste.weights_table(fit.taste), key=taste.basis(fit))]
+    points = [f"It {each}." for each in taste.preferences(fit.taste)[1:]]
+    points += [*taste.remarks(fit.taste), *taste.unused_columns(fit)]
+    if tested := fit.backtest:
+        table, key = taste.backtest_table(tested), f"{taste.backtest_basis(tested)}."
+        found.append(Section("Later follows", table, taste.backtest_outcomes(tested), key))
+    if fit.offers:
+        heading, *lines = taste.answers(fit.taste, fit.offers)
+        found.append(Section(heading[:-1], Table([], []), [line.lstrip("- ") for line in lines]))
+    lead = f"{taste.OPENING[:-1]} {taste.preferences(fit.taste)[0]}."
+    return Chapter("Whom these users like to follow", lead, points, [taste_plot(fit.taste)], found)

@@ -88,7 +88,7 @@ def of_fit(fit: Mapping[str, Any]) -> Document:
         {"term": term, "weight": weight, "error": (found.taste.errors or {})[term]}
         for term, weight in found.taste.weights.items()
     ]
-    return Document(fit, lambda: fit_text(found), lambda: rows)
+    return Document(fit, lambda: fit_text(found), lambda: rows, _chapter("fit_chapter", found))
 
 
 def of_equilibrium(result: Mapping[str, Any]) -> Document:
