@@ -18,6 +18,7 @@ SUITES = {
     "ranking": real_graph.ranking,
     "platform": real_graph.platform_tick,
     "fitted": fitted.on_musae,
+    "taste-by": fitted.with_columns,
     "sweeps": studies.sweeps,
     "release": release.comparisons,
     "release-memory": release.memory,

@@ -1,9 +1,12 @@
 """What fitted users cost."""
 
+import numpy as np
+import pandas as pd
+
 from benchmarks.bench import Bench, agree, lone_row, row, side_by_side, stepper, timed
 from benchmarks.commands import weakties
 from benchmarks.real_graph import read_musae
-from emulator import Platform, Policy, fit, limits
+from emulator import Platform, Policy, fit, limits, read_graph
 
 
 def on_musae(bench: Bench) -> None:
@@ -22,6 +25,30 @@ def on_musae(bench: Bench) -> None:
     fitted, observed = side_by_side(*map(stepper, runs), rounds=3)
     agree("the offers", abs(fitted[1].offered / observed[1].offered - 1) < 0.01, True)
     row("Fitted tick of friends-of-friends", fitted[0], "an `observed` one", observed[0], 1.3)
+
+
+def with_columns(bench: Bench) -> None:
+    """One column of each kind but vectors, with weights strong enough to matter."""
+    if not (folder := bench.musae):
+        return
+    users = pd.read_csv(folder / "git_target.csv")
+    random, words = np.random.default_rng(1), np.array(list("abcdefghijklmnopqrst"))
+    users["country"] = random.choice(words, len(users))
+    users["age"] = random.normal(35, 10, len(users)).round()
+    users["topics"] = list(random.choice(words, (len(users), 3)).tolist())
+    graph = read_graph(folder / "git_edges.csv", nodes=users, group="ml_target", undirected=True)
+    plain, columns = fit(graph), ["country", "age", "topics"]
+    richer = fit(graph, taste_by=columns)
+    richer["weights"] |= dict.fromkeys(columns, 1)
+    models = (
+        Platform(behaviour="fitted", taste=richer, taste_by=columns),
+        Platform(behaviour="fitted", taste=plain),
+    )
+    policy = Policy(recommender="friends-of-friends", engine="matrix")
+    runs = [bench.db.create(None, model, graph, policy=policy, seed=1) for model in models]
+    three, none = side_by_side(*map(stepper, runs), rounds=5)
+    agree("the offers", abs(three[1].offered / none[1].offered - 1) < 0.02, True)
+    row("Fitted tick with three `--taste-by` columns", three[0], "with none", none[0], 2)
 
 
 def at_the_limit(bench: Bench) -> None:

@@ -50,7 +50,12 @@ def make_runs(db):
     Path("mine.py").write_text(SCRIPT)
     policy = weakties.Policy(recommender="mine.py", params={"w": 2})
     python = db.create("python", model, "run:platform", policy=policy, seed=6, ticks=2)
-    return [game, measured, opinion, fitted, python, platform]
+    weights = TASTE["weights"] | {"age": 1}
+    aged = weakties.Platform(
+        activity=1, behaviour="fitted", taste=TASTE | {"weights": weights}, taste_by="age"
+    )
+    terms = db.create("terms", aged, graph, seed=7, ticks=2)
+    return [game, measured, opinion, fitted, python, terms, platform]
 
 
 def freeze(db):

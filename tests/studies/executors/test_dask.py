@@ -59,6 +59,16 @@ def test_results_equal_the_local_ones_whichever_server_a_worker_uses(
     assert (cluster.folder / "own" / "home" / "server.json").exists()
     assert not (cluster.folder / "named" / "home" / "server.json").exists()
 
+    older = write("c.py", "def terms(graph, users, others):\n    return {'older': others < users}")
+    options |= {
+        "model": Platform(behaviour="fitted", taste_by=older),
+        "against": "popular",
+        "taken": 0.1,
+    }
+    options |= {"replicates": "auto", "ticks": 1}
+    spread = db.compare("example:karate", ["arm"], **options, client=cluster.client)
+    assert spread == db.compare("example:karate", ["arm"], **options)
+
     def popular(graph, users):
         return graph.follows[users] @ graph.follows
 
