@@ -116,6 +116,15 @@ class Recommender(ABC):
     def lacking(self, parameter: str) -> str:
         """What to say when a parameter has no value."""
 
+    @property
+    @abstractmethod
+    def reads_time(self) -> bool:
+        """Whether its text seems to read the tick, or what earlier ticks did."""
+
+    @abstractmethod
+    def mentions(self, column: str) -> bool:
+        """Whether its text seems to read that property of the users."""
+
     def same_as(self, built_in: str) -> bool:
         """Whether it gives the scores of that built-in Cypher query."""
         return False

@@ -6,7 +6,7 @@ from functools import cached_property
 from statistics import fmean
 from typing import Any
 
-from emulator.models.measures.catalogue import SCALARS, Figure
+from emulator.models.measures.catalogue import OF_RELEVANCE, SCALARS, Figure, computed
 from emulator.models.measures.outcomes import Gains, SetGains
 from emulator.models.measures.tick_record import TickRecord
 from emulator.studies.statistics import Difference
@@ -16,6 +16,10 @@ _SUMMED_UP = (*SCALARS, "acceptance", "follows", "cross_follows", "offered", "ac
 AUTO_CAUTION = 2
 """Runs that stop once their interval is narrow stop when it is too narrow by luck. So an automatic
 count's intervals are those for the more striking of this many comparisons."""
+
+
+def _scalars(figures: Mapping[str, Figure]) -> dict[str, float | None]:
+    return {name: each for name, each in figures.items() if not isinstance(each, dict)}
 
 
 @dataclass(frozen=True)
@@ -48,12 +52,12 @@ class Replicate:
     def figures(self) -> dict[str, float | None]:
         """All that a study's summary has a mean of."""
         figures = {name: self.record[name] for name in _SUMMED_UP}
-        figures |= {name: each for name, each in self.end.items() if not isinstance(each, dict)}
+        figures |= _scalars(self.end)
         figures |= {f"strategy.{group}": p for group, p in (self.record.strategy or {}).items()}
         last, first = self.record["assortativity"], self.start["assortativity"]
         figures["assortativity_change"] = None if last is None or first is None else last - first
         if self.relevance:
-            figures |= {name: each for name, each in vars(self.relevance).items() if name != "top"}
+            figures |= _scalars(computed(OF_RELEVANCE, self.relevance))
         return figures
 
 
@@ -125,6 +129,10 @@ class ComparedCell(CellSummary):
     gains: ComparedGains
     by: Mapping[str, ComparedSet] | None = None
     rollout: dict[str, TestAndTruth] | None = None
+    unfitted_columns: list[str] | None = None
+    """Those that its recommender reads, and the taste does not."""
+    changes_as_it_goes: bool | None = None
+    """Whether its recommender reads the tick or the run's past, which no test of precision has."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,11 +1,13 @@
 """A study's runs, summed up by cell."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from emulator.graphs.column_terms import Unusable, column_term
 from emulator.models.measures.outcomes import OUTCOMES, Lead, SetGains
 from emulator.options.study import Comparison, Study
 from emulator.studies.grid import Cell, ComparisonCell
@@ -88,12 +90,28 @@ def of_comparison(
                 gains(lambda r: r.gains.groups), gains(lambda r: r.gains.popularity)
             ),
             by=gains(lambda run: run.by) or None,
+            changes_as_it_goes=any(p.recommender.reads_time for p in cell.settings.policies)
+            or None,
+            unfitted_columns=_unfitted_columns(cell) or None,
         )
         if cell.old is not None:
             tests = {o: _test_and_truth(own, runs[cell.old], o, results.caution) for o in OUTCOMES}
             compared = replace(compared, rollout=tests)
         summary.append(compared)
     return replace(results, summary=summary)
+
+
+def _unfitted_columns(cell: Cell) -> list[str]:
+    policy, taste, found = cell.settings.policy, cell.settings.taste, []
+    if not policy or not taste or not cell.graph or policy.recommender.built_in:
+        return []
+    for name, values in cell.graph.properties.items():
+        is_fitted = name in taste.weights or any(c.mentions(name) for c in cell.settings.terms.code)
+        if not is_fitted and (policy.recommender.mentions(name) or name in policy.params.values()):
+            with suppress(Unusable):  # Then --taste-by would not help.
+                column_term(name, values)
+                found.append(name)
+    return found
 
 
 def _test_and_truth(new: Compared, old: Compared, outcome: str, caution: int) -> TestAndTruth:

@@ -46,6 +46,10 @@ class UserCode(ABC):
     @abstractmethod
     def runner(self, trusted: bool) -> Runner: ...
 
+    def mentions(self, column: str) -> bool:
+        """Whether its text seems to read that property of the users."""
+        return "properties" in self.text and any(f"{q}{column}{q}" in self.text for q in "'\"")
+
     @property
     def parameters(self) -> Parameters:
         keywords = self._keywords

@@ -5,6 +5,7 @@ Records, a study's summary, tables and plots all follow from these declarations.
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any, Generic, Literal, TypeVar
 
 from emulator.models.measures.controversy import controversy
@@ -30,6 +31,11 @@ class Measure(Generic[Subject]):
     """Whether it gives a figure for each group, and not one for the graph."""
     traced: bool = False
     """Whether a comparison keeps and draws it at every tick."""
+
+    shown_as: str = ".3f"
+    """Its format in a comparison's tables."""
+    negligible: float = 0
+    """A smaller difference is not worth a word, however sure it is."""
 
     def merit(self, value: float) -> float:
         """On a scale where higher is better."""
@@ -86,6 +92,7 @@ EACH_TICK: tuple[Measure[Counts], ...] = (
         "nearer 0",  # Below 0, follows keep to groups again, only to other ones.
         "1 when no follow crosses groups; 0 when follows ignore groups.",
         traced=True,
+        negligible=0.005,
     ),
     Measure("ei_index", "ei index", lambda c: ratio(c.cross - c.inside, c.total), "higher"),
     Measure("modularity", "modularity", _modularity, "nearer 0"),
@@ -117,25 +124,50 @@ OVER_A_RUN: tuple[Measure[RunTotals], ...] = (
     Measure(
         "accepted_share",
         "share of offers taken",
-        lambda run: ratio(run.accepted, run.offered),
+        lambda r: ratio(r.accepted, r.offered),
         "higher",
+        shown_as=".1%",
     ),
 )
 """Of all the ticks of a platform's run in a study."""
 IN_COMPARISONS: tuple[Measure[RunTotals], ...] = (
-    Measure("offered_total", "offers made", lambda run: run.offered),
-    Measure("accepted_total", "offers taken", lambda run: run.accepted),
-    Measure("taken_per_user", "offers taken a user", lambda r: r.accepted / r.start.size, "higher"),
-    Measure("reach", "users reached", RunTotals.reach, "higher"),
-    Measure("taker_share", "users who take one", RunTotals.taker_share, "higher"),
-    Measure("kept_share", "taken offers that last", RunTotals.kept_share, "higher"),
-    Measure("cross_hubs", "hubs with half the bridge", RunTotals.cross_hubs, "higher"),
-    Measure("dormant_share", "taken that are dormant", RunTotals.dormant_share, "lower"),
-    Measure("cut_off", "users cut off", RunTotals.cut_off, "lower"),
+    Measure("offered_total", "offers made", lambda run: run.offered, shown_as=",.0f"),
+    Measure("accepted_total", "offers taken", lambda run: run.accepted, shown_as=",.0f"),
+    Measure(
+        "taken_per_user",
+        "offers taken per user",
+        lambda r: r.accepted / r.start.size,
+        "higher",
+        shown_as=".2f",
+    ),
+    Measure("reach", "users reached", RunTotals.reach, "higher", shown_as=".0%"),
+    Measure(
+        "cross_hubs", "hubs with half the bridge", RunTotals.cross_hubs, "higher", shown_as=",.0f"
+    ),
+    Measure(
+        "dormant_share",
+        "share to dormant accounts",
+        RunTotals.dormant_share,
+        "lower",
+        shown_as=".0%",
+    ),
+    Measure("cut_off", "users cut off", RunTotals.cut_off, "lower", shown_as=",.0f"),
 )
 """The same, but only for runs that are not kept, since they need each user's offers."""
 
-_ALL: tuple[Measure[Any], ...] = (*EACH_TICK, *IN_REPORTS, *OVER_A_RUN, *IN_COMPARISONS)
+OF_RELEVANCE: tuple[Measure[Any], ...] = tuple(
+    Measure(name, name.replace("_", " "), attrgetter(name), "higher")
+    for name in ("precision", "recall", "coverage", "cross_share")
+)
+"""Of a policy's offers, set against follows that were hidden from it."""
+
+_ALL: tuple[Measure[Any], ...] = (
+    *EACH_TICK,
+    *IN_REPORTS,
+    *OVER_A_RUN,
+    *IN_COMPARISONS,
+    *OF_RELEVANCE,
+)
 MEASURES = {each.name: each for each in _ALL}
 SCALARS = tuple(each.name for each in EACH_TICK if not each.by_group)
 HEADLINE = ("assortativity", "follower_gini")

@@ -14,10 +14,10 @@ class RunTotals:
         self.start = self.end = start
         self.offered = self.accepted = 0
         self.was_active = np.zeros(start.size, bool)
-        self.offers_got, self.offers_taken, self.times_offered, self.times_taken = (
-            np.zeros(start.size, np.int64) for _ in range(4)
+        self.offers_got, self.times_offered, self.times_taken = (
+            np.zeros(start.size, np.int64) for _ in range(3)
         )
-        """For each user: first as the receiver of offers, and then as the candidate."""
+        """For each user: as the receiver of offers, and twice as the candidate."""
 
     @classmethod
     def known_in_sum(cls, end: Network, offered: int, accepted: int) -> Self:
@@ -30,19 +30,12 @@ class RunTotals:
         self.end, self.was_active[audience] = network, True
         self.offered += len(offered)
         self.accepted += len(accepted)
-        counts = self.offers_got, self.times_offered, self.offers_taken, self.times_taken
-        for count, users in zip(counts, (*unpack(offered), *unpack(accepted)), strict=True):
+        counts = self.offers_got, self.times_offered, self.times_taken
+        for count, users in zip(counts, (*unpack(offered), unpack(accepted)[1]), strict=True):
             np.add.at(count, users, 1)
 
     def reach(self) -> float | None:
         return ratio(int(np.count_nonzero(self.offers_got)), int(self.was_active.sum()))
-
-    def taker_share(self) -> float | None:
-        return ratio(int(np.count_nonzero(self.offers_taken)), int(self.was_active.sum()))
-
-    def kept_share(self) -> float | None:
-        made = self.end.recommended
-        return ratio(int((~among(made, self.start.follows)).sum()), self.accepted)
 
     def cross_hubs(self) -> int | None:
         new = self.end.follows[~among(self.end.follows, self.start.follows)]

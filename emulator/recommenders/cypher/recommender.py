@@ -1,5 +1,6 @@
 """Recommenders written in Cypher, as the contract in docs/recommenders.md has it."""
 
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -66,6 +67,18 @@ class CypherRecommender(Recommender):
             f"needs the parameter ${parameter}. Pass --param {parameter}=VALUE, "
             f"or add the line `// param {parameter} = VALUE`"
         )
+
+    @property
+    def reads_time(self) -> bool:
+        return (
+            "tick" in self.file.parameters or self.mentions("since") or self.mentions("recommended")
+        )
+
+    def mentions(self, column: str) -> bool:
+        name = re.escape(column)
+        as_key = re.search(rf"\.\s*`?{name}(?!\w)|[{{,]\s*`?{name}`?\s*:", self.file.code)
+        as_text = re.search(rf"\[\s*['\"]{name}['\"]\s*\]", self.text)
+        return bool(as_key or as_text) or column in self.file.defaults.values()
 
     def same_as(self, built_in: str) -> bool:
         return self.name == built_in or self.file.same_query_as(_built_in_file(built_in))

@@ -1,5 +1,6 @@
 """Recommenders written in Python: a file, or a function of the caller's."""
 
+import re
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -58,6 +59,13 @@ class PythonRecommender(Recommender):
             return PythonScorer.of_ours(self.name, module.recommend, module.train)
         # Training may take long, so then a check only loads the code.
         return PythonScorer(self.code.runner(trusted), 0 if self.code.trains else _USERS_IN_A_CHECK)
+
+    @property
+    def reads_time(self) -> bool:
+        return bool(re.search(r"\.(ticks?|offered|declined|recommended)\b", self.text))
+
+    def mentions(self, column: str) -> bool:
+        return self.code.mentions(column)
 
     def lacking(self, parameter: str) -> str:
         if is_ours(parameter):

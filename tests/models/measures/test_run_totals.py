@@ -39,8 +39,6 @@ def test_the_scorecard_is_what_a_stored_runs_events_add_up_to(db, tmp_path):
         "accepted_total": len(taken),
         "taken_per_user": len(taken) / 80,
         "reach": len({row["user"] for row in offers}) / active.sum(),
-        "taker_share": len({row["user"] for row in taken}) / active.sum(),
-        "kept_share": sum("recommended" in end.edges[pair] for pair in new) / len(taken),
         "cross_hubs": 1 + sum(total < crossed.total() / 2 for total in received),
         "dormant_share": sum(not start[row["target"]] for row in taken) / len(taken),
         "cut_off": sum(is_at_home(start, u) and not is_at_home(end, u) for u in start),
@@ -60,9 +58,9 @@ def test_the_scorecard_is_what_a_stored_runs_events_add_up_to(db, tmp_path):
 def test_on_a_dated_graph_precision_is_that_of_the_newest_follows(db):
     club = read_graph("example:karate", date="weight")
     policy = Policy(top=34)  # So that ties, which differ from seed to seed, do not matter.
-    measures = db.compare(club, ["jaccard"], policy=policy, replicates=2, ticks=0)["summary"][1][
-        "measures"
-    ]
+    measures = db.compare(
+        club, ["jaccard"], model=Platform(), policy=policy, replicates=2, ticks=0
+    )["summary"][1]["measures"]
     (later,) = db.create("a", Platform(), club).evaluate("jaccard", policy=policy, split=4)
     assert measures["precision"]["mean"] == pytest.approx(later["precision"])
     low, high = measures["precision"]["interval"]
