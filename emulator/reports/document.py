@@ -69,7 +69,7 @@ class Document:
         """A matplotlib figure of all the plots, or of the one of that name."""
         from emulator.reports.plots.canvas import sheet
 
-        plots = {plot.name: plot for plot in self._chapter.plots}
+        plots = {plot.name: plot for plot in (*self._chapter.plots, *self._chapter.further_plots)}
         if name is not None and name not in plots:
             raise SettingError(f"There is no plot {name!r}. Choose from {listing(plots, 30)}.")
         return (sheet(self._chapter.plots) if name is None else plots[name]).figure()
@@ -91,7 +91,7 @@ class Document:
     def save_figures(self, folder: str | os.PathLike[str]) -> None:
         """Write each plot as PNG and SVG."""
         make_folder(Path(folder))
-        for plot in self._chapter.plots:
+        for plot in (*self._chapter.plots, *self._chapter.further_plots):
             plot.save_both(Path(folder))
 
 

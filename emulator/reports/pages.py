@@ -20,7 +20,7 @@ from emulator.reports.plots.canvas import Plot
 from emulator.reports.plots.taste_plot import taste_plot
 from emulator.reports.rivals import scenarios
 from emulator.reports.sections import Section
-from emulator.reports.tables import run_tables, study_tables
+from emulator.reports.tables import run_tables, scorecard, study_tables
 from emulator.reports.tables.layout import Table
 from emulator.reports.timeline import change_label, settings_at
 from emulator.reports.words import run_summary, study_summary, taste
@@ -61,6 +61,9 @@ class Chapter:
     listings: Mapping[str, str] = field(default_factory=dict)
     """Commands and queries, by heading."""
     assumptions: Sequence[str] = ()
+    scorecard: Section | None = None
+    further_plots: Sequence[Plot] = ()
+    """Not on the page, but drawn when asked for by name, and saved with the figures."""
 
 
 def page(*chapters: Chapter) -> str:
@@ -158,21 +161,19 @@ def _listings(cells: Sequence[CellSummary], command: str | None) -> dict[str, st
 def comparison_chapter(
     results: ComparisonResults, command: str | None, title: str | None
 ) -> Chapter:
-    found, cells = verdict(results), results.summary
-    names = joined([rival.name for rival in scenarios(results)[0][1:]])
+    found, cells, played = verdict(results), results.summary, scenarios(results)
+    names = joined([rival.name for rival in played[0].challengers])
     graph = f" on {Path(results.graph).name}" if results.graph else ""
     return Chapter(
-        title or f"{names}{graph}, against no recommender",
+        title or f"{names}{graph}, against {results.against or 'no recommender'}",
         found.lead,
         found.points,
-        comparison_plots.plots(results),
-        [
-            *sections.of_comparison(results),
-            Section("Further measures", study_tables.comparison(results, in_detail=True)),
-            Section("Settings", _shared_settings(cells)),
-        ],
+        comparison_plots.plots(played),
+        [*sections.of_comparison(results), Section("Settings", _shared_settings(cells))],
         _listings(cells, command),
         found.assumptions,
+        Section("", scorecard.scorecard(played, width=200), key=scorecard.KEY),
+        comparison_plots.by_scenario(played),
     )
 
 
@@ -207,7 +208,7 @@ def equilibrium_chapter(result: Equilibrium) -> Chapter:
 
 def fit_chapter(fit: Fit) -> Chapter:
     found = [Section("Weights", taste.weights_table(fit.taste), key=taste.basis(fit))]
-    points = [f"It {each}." for each in taste.preferences(fit.taste)[1:]]
+    points = [f"A user {each}." for each in taste.preferences(fit.taste)[1:]]
     points += [*taste.remarks(fit.taste), *taste.unused_columns(fit)]
     if tested := fit.backtest:
         table, key = taste.backtest_table(tested), f"{taste.backtest_basis(tested)}."

@@ -1,12 +1,13 @@
 """A document for each kind of result."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol
 
 from emulator.errors import plural
 from emulator.records import from_json, to_json
-from emulator.reports import sections
+from emulator.reports import screen, sections
 from emulator.reports.document import Document, page
 from emulator.reports.tables import run_tables, study_tables
 from emulator.reports.words import study_summary
@@ -67,15 +68,18 @@ def of_sweep(results: Mapping[str, Any], *, command: str | None = None) -> Docum
 
 
 def of_comparison(
-    results: Mapping[str, Any], *, command: str | None = None, title: str | None = None
+    results: Mapping[str, Any],
+    *,
+    command: str | None = None,
+    title: str | None = None,
+    details: bool = False,
 ) -> Document:
-    """From `Database.compare`. The page shows any `command` as the way to make it again."""
+    """From `Database.compare`. The page shows any `command` as the way to make it again.
+
+    Its table is one screen, or with `details` all that the page has.
+    """
     found = from_json(ComparisonResults, results)
-
-    def table() -> str:
-        parts = wrapped(results["verdict"]), *sections.of_comparison(found)
-        return "\n\n".join(map(str, parts)) + "\n"
-
+    table = partial(screen.in_detail if details else screen.in_one_screen, found)
     command = command or getattr(results, "command", None)
     chapter = _chapter("comparison_chapter", found, command, title)
     return Document(results, table, lambda: study_tables.sweep_rows(found), chapter)

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from emulator.reports.rivals import scenarios
-from emulator.reports.tables import gain_tables, study_tables
+from emulator.reports.rivals import Scenario, scenarios
+from emulator.reports.tables import gain_tables, scorecard
 from emulator.reports.tables.layout import Table
 from emulator.reports.words import gains, rollout
 from emulator.reports.words.wording import wrapped
 from emulator.runs.report import Report
 from emulator.studies.results import ComparisonResults
+
+_MOST_SCENARIOS = 12
 
 
 @dataclass(frozen=True)
@@ -45,21 +47,37 @@ def of_runs(reports: Sequence[Report]) -> list[Section]:
     ]
 
 
-def of_comparison(results: ComparisonResults) -> list[Section]:
-    first = scenarios(results)[0]
-    found = [Section("Results", study_tables.comparison(results), key=study_tables.COMPARISON_KEY)]
+def asked_for(results: ComparisonResults) -> list[Section]:
+    """Those of --rollout and --by."""
+    found = [_who_gains(scenarios(results)[0], "by")] if results.by_column else []
     if results.rollout is not None:
         found.append(Section("The test against the truth", rollout.table(results), key=rollout.KEY))
-    for at, key in enumerate(gains.keys_of(first[0].cell)):
-        found.append(
-            Section(
-                gains.heading(results, key)
-                + f", with {first[0].scenario}" * bool(first[0].scenario),
-                gain_tables.popularity_table(first)
-                if key == "popularity"
-                else gain_tables.comparison_table(first, key),
-                () if key == "by" else gains.compared(first, key),  # The verdict has those.
-                gains.KEY * (not at and key != "popularity"),
-            )
-        )
     return found
+
+
+def _who_gains(scenario: Scenario, key: str) -> Section:
+    heading = gains.heading(scenario.results, key) + f", with {scenario.label}" * bool(
+        scenario.label
+    )
+    if key == "popularity":
+        return Section(
+            heading, gain_tables.popularity_table(scenario), gains.compared(scenario, key)
+        )
+    findings = () if key == "by" else gains.compared(scenario, key)  # The verdict has those.
+    return Section(heading, gain_tables.comparison_table(scenario, key), findings, gains.KEY)
+
+
+def of_comparison(results: ComparisonResults) -> list[Section]:
+    played = scenarios(results)
+    keys = [key for key in gains.keys_of(played[0].none.cell) if key != "by"]
+    return [
+        *asked_for(results),
+        *(_who_gains(played[0], key) for key in keys),
+        *(
+            Section(
+                "Each measure, with its 95% interval" + f", with {each.label}" * bool(each.label),
+                scorecard.with_intervals(each),
+            )
+            for each in played[:_MOST_SCENARIOS]
+        ),
+    ]

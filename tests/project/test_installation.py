@@ -56,7 +56,7 @@ def test_an_installed_wheel_works_from_any_folder(db, tmp_path):
 def test_the_readme_the_tutorial_and_the_python_page_run_one_after_another(db, tmp_path):
     typed = "\n".join(block for block in blocks("README.md", "sh") if "pip install" not in block)
     printed = shell(typed.replace("weakties browse", "weakties browse --print"), tmp_path)
-    assert "Only arm mixes the groups." in printed
+    assert "Verdict: Only arm mixes the groups (" in printed
     assert "red 0.7500, blue 0.7500" in printed
 
     printed = shell("\n".join(blocks("docs/tutorial.md", "sh")), tmp_path)

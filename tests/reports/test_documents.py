@@ -1,10 +1,8 @@
-import base64
 import csv
 import html
 import io
 import re
 import shlex
-from xml.etree import ElementTree
 
 import networkx as nx
 import numpy as np
@@ -12,6 +10,7 @@ import pytest
 
 from emulator import Game, Opinion, Platform, Policy
 from emulator.studies import paper
+from tests.support.pages import svg_texts
 from tests.support.runs import state
 from tests.support.shared import needs_neo4j
 
@@ -63,11 +62,6 @@ def test_csv_and_tables_of_one_run_or_several(cli, db, tmp_path):
     assert "From tick 3: acceptance 1" in cli("report", "b").out
     assert cli("report", "b", "-o", "b.json").out == ""
     assert (tmp_path / "b.json").read_text().startswith('{\n  "name": "b"')
-
-
-def svg_texts(page):
-    pictures = re.findall(r'src="data:image/svg\+xml;base64,([^"]+)"', page)
-    return ["|".join(ElementTree.fromstring(base64.b64decode(p)).itertext()) for p in pictures]
 
 
 def test_the_page_overlays_forks_and_marks_changes(cli, db):

@@ -58,13 +58,15 @@ def test_each_users_row_and_each_sets_figures_match_the_two_graphs(cli, audited,
         assert list(csv.DictReader(file))[2]["Gender"] == "'=m"
 
 
-def test_what_was_not_recorded_is_said_and_what_was_agrees(cli, audited):
+def test_what_was_not_recorded_is_said_and_what_was_agrees(cli, audited, cypher):
     with_events = audited(events=True)[1].report()["gains"]["groups"]
     _, run = audited(replace=True)
+    assert run.report()["gains"]["groups"] == with_events
+    cypher("MATCH (t:WeaktiesTick) REMOVE t.offers")  # As an older release left them.
     for name, figures in run.fork("b").report(by="group")["by"].items():
         assert figures["offer_share"] == with_events[name]["offer_share"]
     said = cli("report", "a", "--by", "gender").out
-    assert "make the run again with --events" in said
+    assert "Offers by gender are not known: an older release" in said
     assert "Too small to tell: (none) (1 user)" in said
     cli("report", "a", "--by", "gendre").refused("Did you mean 'Gender'")
 

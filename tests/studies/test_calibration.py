@@ -62,7 +62,7 @@ def test_each_set_of_assumptions_is_calibrated_and_only_once(monkeypatch):
         patch.setattr(Journal, "save", interrupt)
         with pytest.raises(KeyboardInterrupt):
             varied()
-    monkeypatch.setattr(sweep, "calibrated", None)
+    monkeypatch.setattr(sweep, "calibrated", lambda *_: pytest.fail("it was found again"))
     assert varied() == found
 
 

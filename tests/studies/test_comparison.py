@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from emulator import Feedback, Markov, Platform, Policy, fit, read_graph
-from tests.reports.test_documents import svg_texts
 from tests.support import oracles
+from tests.support.pages import svg_texts
 from tests.support.runs import column, state
 from tests.support.shared import needs_graphs, needs_neo4j, real_graph
 
@@ -69,13 +69,18 @@ def test_compare_is_a_sweep_of_fitted_runs_against_none(cli, db, tmp_path):
     last, report = found["runs"][-1], run.report()
     assert last["record"] == report["ticks"][-1]
     assert last["path"]["assortativity"] == column(run, "assortativity").tolist()
-    assert last["end"] == {
-        "reciprocity": report["graph"]["reciprocity"],
-        "closure": report["graph"]["closure"],
-        "accepted_share": column(run, "accepted").sum() / column(run, "offered").sum(),
-    }
-    assert cli(*line.split(), "-o", "page.html").out.startswith(found["verdict"])
-    first, _, path, *_ = svg_texts((tmp_path / "page.html").read_text())
+    assert (
+        last["end"]
+        | {
+            "reciprocity": report["graph"]["reciprocity"],
+            "closure": report["graph"]["closure"],
+            "accepted_share": column(run, "accepted").sum() / column(run, "offered").sum(),
+        }
+        == last["end"]
+    )
+    lead = found["verdict"].splitlines()[0]
+    assert cli(*line.split(), "-o", "page.html").out.endswith(f"Verdict: {lead}\n")
+    first, path, *_ = svg_texts((tmp_path / "page.html").read_text())
     assert "Mixing against offers taken" in first
     assert "Assortativity over time" in path
 
@@ -87,9 +92,9 @@ def test_equal_policies_and_a_useless_one_are_not_told_apart(db, cli, write):
     found = db.compare(
         "example:karate", ["friends-of-friends", copy, useless], replicates=3, seed=1
     )
-    assert "taken most often, within noise of each other" in found["verdict"]
+    assert ", about equally" in found["verdict"]
     assert "useless.cypher makes no offers" in found["verdict"]
-    assert "None is clearly beaten" in found["verdict"]
+    assert "None clearly beats another" in found["verdict"]
 
 
 def test_a_graph_of_noise_has_nothing_to_find(db):
@@ -102,8 +107,8 @@ def test_a_graph_of_noise_has_nothing_to_find(db):
 def test_a_comparison_without_groups_or_replicates_says_what_it_cannot_tell(cli, write):
     edges = write("e.txt", "".join(f"{a} {b}\n" for a, b in nx.karate_club_graph().edges))
     common = ["compare", edges, "popular", "--ticks", 2, "--undirected", "--replicates"]
-    assert cli(*common, 2, "-o", "p.html").out.startswith("Mixing cannot be measured")
-    assert cli(*common, 1, "-o", "p.png").out.startswith("One run of each cannot tell")
+    assert "Verdict: Mixing cannot be measured" in cli(*common, 2, "-o", "p.html").out
+    assert "Verdict: One run of each cannot tell" in cli(*common, 1, "-o", "p.png").out
 
 
 @needs_graphs
@@ -123,7 +128,8 @@ def test_the_fitted_polblogs_table_in_which_dead_accounts_lose(db, cli, write):
         means = [cell["measures"][name]["mean"] for name in names]
         assert means[:4] == pytest.approx(expected[:4], abs=0.008)
         assert means[4] == pytest.approx(expected[4], abs=0.02)
-    assert re.search(r"dead.cypher is beaten on both .* by popular and arm", found["verdict"])
+    for winner in ("popular", "arm"):
+        assert re.search(rf"- {winner} beats [^\n]*dead.cypher on both", found["verdict"])
 
 
 def test_evaluate_never_hides_a_recommenders_own_follows(stored):

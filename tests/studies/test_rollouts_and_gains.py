@@ -66,9 +66,7 @@ def test_an_audit_finds_a_planted_bias_and_none_in_a_coin():
     )
     assert planted["summary"][1]["by"]["f"]["offer_share"] == 0
     assert "By gender, with biased: Net followers for each user differ" in planted["verdict"]
-    assert (
-        "By coin, differences in followers gained and in offers are within noise" in coin["verdict"]
-    )
+    assert "By coin, these runs show no gap in followers gained or in offers" in coin["verdict"]
     assert "Who gains, by gender" in reports.of_comparison(planted).text("html")
 
 

@@ -1,6 +1,7 @@
 """compare and fit."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,10 +29,11 @@ _OPTIONS = [
 @click.argument("recommenders", metavar="RECOMMENDER...", nargs=-1, required=True)
 @studying.GRID
 @flags.flags(each for each in declared(Comparison) if each not in declared(Study))
+@click.option("--details", is_flag=True, help="Print every table, and not one screen.")
 @output.options(DRAWN)
 @flags.flags(_OPTIONS)
 def compare(kind: str | None, path: Path | None, figures: Path | None, **flagged: Any) -> None:
-    """Find what recommenders do to a graph, against none.
+    """Find what recommenders do to a graph, against none or against today's.
 
     Users are fitted to GRAPH, and each recommender, a built-in one or a file, is played on the
     same seeds. An interrupted comparison resumes when it is run again.
@@ -39,16 +41,16 @@ def compare(kind: str | None, path: Path | None, figures: Path | None, **flagged
     \b
     Examples:
       weakties compare example:karate mine.cypher arm -o verdict.html
+      weakties compare edges.csv new.py --against today.cypher --taken 0.08
       weakties compare edges.csv arm popular --nodes users.csv --vary selectivity=0.5,1
     """
     destination = output.Output.checked(DRAWN, kind, path, figures)
 
+    document = partial(reports.of_comparison, details=flagged.pop("details"))
     console.if_interrupted(studying.RESUMING)
     flags.database().compare(
         **studying.arguments(Comparison, "platform", flagged),
-        deliver=lambda results: destination.deliver(
-            reports.of_comparison(results), also_table=True
-        ),
+        deliver=lambda results: destination.deliver(document(results), also_table=True),
     )
 
 

@@ -10,43 +10,65 @@ from matplotlib.ticker import MaxNLocator
 from emulator.models.measures.catalogue import MEASURES, TRACED
 from emulator.reports.plots import gain_plots
 from emulator.reports.plots.canvas import DASHES, THEORY, Plot, legend_below, policy_look, short
-from emulator.reports.rivals import Rival, scenarios
+from emulator.reports.plots.labels import Label, label_points
+from emulator.reports.rivals import Scenario
 from emulator.reports.words.wording import measure_words, title_of
-from emulator.studies.results import ComparisonResults
 from emulator.studies.statistics import Difference, estimate
 
 _MOST_SCENARIOS = 4
+_MOST_POINTS = 40
 
 
-def _trade_off(axes: Axes, rivals: Sequence[Rival], measure: str) -> None:
-    axes.axhline(0, color=THEORY, linewidth=1, label="no recommender")
-    for number, rival in enumerate(rivals[1:], 1):
-        taken, across = rival.level("accepted_share").point
-        effect, up = rival.effect(measure).point
-        if not np.isnan(taken + effect):
-            look = policy_look(number)
-            axes.errorbar(taken, effect, up, across, color=look["color"], elinewidth=1.2)
-            axes.plot(taken, effect, linestyle="", label=short(rival.name), **look)
-    axes.margins(0.12)
-    axes.set_xlim(left=0)
-    axes.xaxis.set_major_formatter(lambda value, _: f"{100 * value:.3g}%")
-    is_mixing = measure == "assortativity"
-    title = f"{'Mixing' if is_mixing else 'Inequality'} against offers taken"
-    if rivals[0].scenario:
-        title += f", {short(rivals[0].scenario, 26)}"
+def _trade_off(axes: Axes, played: Sequence[Scenario], measure: str) -> None:
+    """A point for each recommender; or over the values of one option, a curve."""
+    first, labels = played[0], []
+    along = _only_number(played)
+    played = sorted(played, key=lambda each: each.options[along]) if along else played
+    axes.axhline(0, color=THEORY, linewidth=1)
+    for place, rival in enumerate(first.rivals):
+        own = [scenario.rivals[place] for scenario in played]
+        (x, across), (y, up) = (
+            np.array(points).T
+            for points in (
+                [r.level(first.take_up).point for r in own],
+                [r.effect(measure).point for r in own],
+            )
+        )
+        look, name = policy_look(place), short(rival.name, 24)
+        look["marker"] = look["marker"] or "o"
+        axes.errorbar(x, y, up, across, linestyle="", color=look["color"], elinewidth=1.2)
+        axes.plot(x, y, linestyle="-" if along else "", clip_on=False, **look)
+        texts = [name]
+        if place and len(set(zip(x, y, strict=True))) > 1:
+            texts = [short(s.label, 24) if len(first.options) > 1 else _value(s) for s in played]
+            texts[0] = f"{name}, {short(played[0].label, 24)}"
+        labels += [Label(*each, look["color"]) for each in zip(x, y, texts, strict=False)]
+    axes.margins(0.14)
+    axes.set_xlim(left=-0.03 * axes.get_xlim()[1])
     axes.set(
-        title=title,
-        xlabel="share of offers taken",
-        ylabel=f"{measure_words(measure)}, minus that with none",
+        title=f"{'Mixing' if measure == 'assortativity' else 'Inequality'} against offers taken"
+        + f", {short(first.label, 26)}" * (len(played) == 1 and bool(first.label)),
+        xlabel=measure_words(first.take_up),
+        ylabel=f"{measure_words(measure)}, against {short(first.baseline.name, 18)}",
     )
     axes.grid(color="#eeeeee")
-    legend_below(axes)
+    label_points(axes, labels)
 
 
-def _paths(axes: Axes, rivals: Sequence[Rival], measure: str) -> None:
-    for number, rival in enumerate(rivals):
-        runs = rival.results.runs[rival.results.span(rival.number)]
-        by_tick = zip(*(run.path[measure] for run in runs), strict=True)
+def _only_number(played: Sequence[Scenario]) -> str | None:
+    """The option that was varied, if it is the only one and its values are numbers."""
+    names = list(played[0].options)
+    is_number = len(names) == 1 and all(type(s.options[names[0]]) in (int, float) for s in played)
+    return names[0] if is_number else None
+
+
+def _value(scenario: Scenario) -> str:
+    return short(scenario.label.partition("=")[2], 16)
+
+
+def _paths(axes: Axes, scenario: Scenario, measure: str) -> None:
+    for number, rival in enumerate(scenario.rivals):
+        by_tick = zip(*(run.path[measure] for run in rival.runs), strict=True)
         levels = (Difference(*estimate(each, rival.results.caution)) for each in by_tick)
         means, margins = np.array([level.point for level in levels]).T
         ticks, style = np.arange(len(means)), policy_look(number)
@@ -62,40 +84,45 @@ def _paths(axes: Axes, rivals: Sequence[Rival], measure: str) -> None:
             label=short(rival.name),
             **style,
         )
-    axes.set(title=f"{title_of(measure)} over time", xlabel="tick", ylabel=measure_words(measure))
+    title = f"{title_of(measure)} over time" + f", {short(scenario.label, 26)}" * bool(
+        scenario.label
+    )
+    axes.set(title=title, xlabel="tick", ylabel=measure_words(measure))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     legend_below(axes)
 
 
-def plots(results: ComparisonResults) -> list[Plot]:
-    played = scenarios(results)
-    first = played[0]
-    defined = [measure for measure in TRACED if first[0].mean(measure) is not None]
-    if "assortativity" not in defined:
-        defined = [measure for measure in defined if measure == "follower_gini"]
-    measure = defined[0] if defined else "follower_gini"
-    lower = (
-        "follows cross groups more" if measure == "assortativity" else "followers are more equal"
-    )
+def _traced(scenario: Scenario) -> list[str]:
+    names = TRACED if scenario.has_groups else ["follower_gini"]
+    return [name for name in names if scenario.none.mean(name) is not None]
+
+
+def _trade_off_plot(name: str, played: Sequence[Scenario]) -> Plot:
+    has_groups = played[0].has_groups
+    lower = "follows cross groups more" if has_groups else "followers are more equal"
     caption = (
-        f"To the right, users take more of the offers. Lower down, {lower} than with no "
-        "recommender. Bars are 95% intervals, and a short one hides behind its mark."
+        f"To the right, users take more offers. Lower down, {lower}. Bars are 95% intervals, and a "
+        "short one hides behind its mark."
     )
-    trade_offs = [
-        Plot(
-            f"trade-off-{number}" if len(played) > 1 else "trade-off",
-            caption,
-            [partial(_trade_off, rivals=rivals, measure=measure)],
-        )
-        for number, rivals in enumerate(played[:_MOST_SCENARIOS], 1)
-    ]
-    under = f" With {first[0].scenario}." if first[0].scenario else ""
+    measure = "assortativity" if has_groups else "follower_gini"
+    return Plot(name, caption, [partial(_trade_off, played=played, measure=measure)])
+
+
+def by_scenario(played: Sequence[Scenario]) -> list[Plot]:
+    some = played[:_MOST_SCENARIOS] if len(played) > 1 else []
+    return [_trade_off_plot(f"trade-off-{at}", [each]) for at, each in enumerate(some, 1)]
+
+
+def plots(played: Sequence[Scenario]) -> list[Plot]:
+    first = played[0]
+    under = f" With {first.label}." * bool(first.label)
     paths = [
         Plot(
             name,
             f"{MEASURES[name].meaning} Bands are 95% intervals of the mean.{under}",
-            [partial(_paths, rivals=first, measure=name)],
+            [partial(_paths, scenario=first, measure=name)],
         )
-        for name in defined
+        for name in _traced(first)
     ]
-    return [*trade_offs, *gain_plots.of_rollouts(first), *paths, *gain_plots.of_comparison(first)]
+    trade_off = _trade_off_plot("trade-off", played[:_MOST_POINTS])
+    return [trade_off, *gain_plots.of_rollouts(first), *paths, *gain_plots.of_comparison(first)]

@@ -8,32 +8,29 @@ from matplotlib.axes import Axes
 
 from emulator.reports.plots import canvas
 from emulator.reports.plots.canvas import Plot, legend_below, policy_look, short
-from emulator.reports.rivals import Rival
+from emulator.reports.rivals import Rival, Scenario
 from emulator.reports.words import gains, rollout
 from emulator.reports.words.gains import Sets
 from emulator.reports.words.wording import measure_words
 from emulator.runs.report import Report
 from emulator.studies.results import ComparisonResults
 
-Series = Sequence[tuple[str, Sets]]
+Series = Sequence[tuple[int, str, Sets]]
+"""The number of each one's look, its label and its sets."""
 
 
 def _leads(axes: Axes, series: Series, title: str, against: str) -> None:
-    names = [name for name in gains.shown(series[0][1]) if series[0][1][name].net_gain_lead]
+    names = [name for name in gains.shown(series[0][2]) if series[0][2][name].net_gain_lead]
     axes.axvline(0, color=canvas.THEORY, linewidth=1)
-    for number, (label, sets) in enumerate(series):
+    for number, (look, label, sets) in enumerate(series):
         leads = [lead for name in names if (lead := sets[name].net_gain_lead)]
         places = np.arange(len(names)) + 0.6 * ((number + 0.5) / len(series) - 0.5)
         means, margins = (
             [lead.mean for lead in leads],
             [gains.margin(lead, sets) for lead in leads],
         )
-        axes.errorbar(
-            means, places, xerr=margins, linestyle="", color=policy_look(number + 1)["color"]
-        )
-        axes.plot(
-            means, places, linestyle="", label=short(label) or None, **policy_look(number + 1)
-        )
+        axes.errorbar(means, places, xerr=margins, linestyle="", color=policy_look(look)["color"])
+        axes.plot(means, places, linestyle="", label=short(label) or None, **policy_look(look))
     axes.set_yticks(range(len(names)), list(map(canvas.group_label, names)))
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.set(title=short(title, 45), xlabel=f"lead in net followers for each user{against}")
@@ -42,7 +39,7 @@ def _leads(axes: Axes, series: Series, title: str, against: str) -> None:
 
 def _by_popularity(axes: Axes, series: Series, figure: str, against: str) -> None:
     axes.axhline(0, color=canvas.THEORY, linewidth=1)
-    for number, (label, tenths) in enumerate(series, 1):
+    for number, label, tenths in series:
         places, look = list(map(int, tenths)), policy_look(number)
         axes.plot(
             places,
@@ -64,10 +61,8 @@ def _by_popularity(axes: Axes, series: Series, figure: str, against: str) -> Non
     legend_below(axes)
 
 
-def _plot(
-    found: Report | ComparisonResults, key: str, series: Series, compared: bool
-) -> list[Plot]:
-    against, first = ", against none" * compared, series[0][1]
+def _plot(found: Report | ComparisonResults, key: str, series: Series, baseline: str) -> list[Plot]:
+    against, first = f", against {short(baseline, 20)}" * (compared := bool(baseline)), series[0][2]
     if key == "popularity":
         figure = "net_gain_difference" if compared else "net_gain"
         draw = partial(_by_popularity, series=series, figure=figure, against=against)
@@ -75,8 +70,8 @@ def _plot(
         return [Plot("gains-by-popularity", caption, [draw])] * bool(first)
     draw = partial(_leads, series=series, title=gains.heading(found, key), against=against)
     caption = (
-        "To the right, these users gain more followers than the rest do. A bar that crosses the "
-        "line is within noise."
+        "To the right, these users gain more followers than the rest do. Where a bar crosses the "
+        "line, as many users picked at random could lead as far."
     )
     can_tell = any(first[name].net_gain_lead for name in gains.shown(first))
     return [
@@ -89,16 +84,21 @@ def of_run(report: Report) -> list[Plot]:
     return [
         plot
         for key in keys
-        for plot in _plot(report, key, [("", gains.sets_of(report, key))], False)
+        for plot in _plot(report, key, [(1, "", gains.sets_of(report, key))], "")
     ]
 
 
-def of_comparison(rivals: Sequence[Rival]) -> list[Plot]:
+def of_comparison(scenario: Scenario) -> list[Plot]:
+    """Each recommender keeps the look that it has in the other plots."""
+    places = {rival: scenario.rivals.index(rival) for rival in scenario.challengers}
     return [
         plot
-        for key in gains.keys_of(rivals[0].cell)
+        for key in gains.keys_of(scenario.none.cell)
         for plot in _plot(
-            rivals[0].results, key, [(r.name, gains.sets_of(r.cell, key)) for r in rivals[1:]], True
+            scenario.results,
+            key,
+            [(places[r], r.name, gains.sets_of(r.cell, key)) for r in places],
+            scenario.baseline.name,
         )
     ]
 
@@ -130,13 +130,13 @@ def _test_and_truth(axes: Axes, rival: Rival, old: Rival) -> None:
     legend_below(axes)
 
 
-def of_rollouts(rivals: Sequence[Rival]) -> list[Plot]:
+def of_rollouts(scenario: Scenario) -> list[Plot]:
     caption = "Where a pair of bars differs, the test misleads. Lines are 95% intervals."
     return [
         Plot(
             f"rollout-{number}",
             caption,
-            [partial(_test_and_truth, rival=rival, old=rollout.old_policy(rivals))],
+            [partial(_test_and_truth, rival=rival, old=rollout.old_policy(scenario))],
         )
-        for number, rival in enumerate(rollout.tested(rivals), 1)
+        for number, rival in enumerate(rollout.tested(scenario), 1)
     ]

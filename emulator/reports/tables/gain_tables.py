@@ -1,8 +1,7 @@
 """Who gains, in tables."""
 
-from collections.abc import Sequence
-
-from emulator.reports.rivals import Rival
+from emulator.models.measures.outcomes import SetGains
+from emulator.reports.rivals import Scenario
 from emulator.reports.tables.layout import Table
 from emulator.reports.words.gains import MOST_SETS, Sets, column_of, lead_words, sets_of, shown
 from emulator.runs.report import Report
@@ -19,84 +18,79 @@ def _with_rest(table: Table, sets: Sets) -> Table:
     return table.without_empty_columns()
 
 
+def _number(value: float | None, form: str) -> str:
+    return "" if value is None else f"{value:{form}}"
+
+
+def _figures(figures: SetGains) -> list[str]:
+    return [
+        *map(_percent, (figures.offer_share, figures.top_share)),
+        *(_number(each, ".2f") for each in (figures.offers_got, figures.follows_made)),
+        f"{figures.followers_gained:,.0f}",
+    ]
+
+
+_HEADER = [
+    "share of users",
+    "of offers",
+    "of top tenth",
+    "offers got",
+    "follows made",
+    "followers gained",
+]
+
+
 def run_table(report: Report, key: str) -> Table:
     sets = sets_of(report, key)
     rows = [
         [
             brief(name, 40),
             f"{sets[name].users:,}",
-            *(
-                _percent(getattr(sets[name], each))
-                for each in ("user_share", "offer_share", "top_share")
-            ),
-            f"{sets[name].followers_gained:,}",
-            *(
-                ["", ""]
-                if sets[name].net_gain is None
-                else [f"{sets[name].net_gain:+z.2f}", lead_words(sets[name].net_gain_lead, sets)]
-            ),
+            _percent(sets[name].user_share),
+            *_figures(sets[name]),
+            _number(sets[name].net_gain, "+z.2f"),
+            # Sets that were picked for their followers are not to be likened to random ones.
+            lead_words(sets[name].net_gain_lead, sets)
+            * (sets[name].net_gain is not None and key != "popularity"),
         ]
         for name in shown(sets)
     ]
-    header = [
-        column_of(report, key),
-        "users",
-        "share of users",
-        "of offers",
-        "of top tenth",
-        "followers gained",
-        "net gain",
-        "lead",
-    ]
-    return _with_rest(Table(header, rows), sets)
+    return _with_rest(
+        Table([column_of(report, key), "users", *_HEADER, "net gain", "lead"], rows), sets
+    )
 
 
-def comparison_table(rivals: Sequence[Rival], key: str) -> Table:
-    first, rows = sets_of(rivals[0].cell, key), []
+def comparison_table(scenario: Scenario, key: str) -> Table:
+    first, rows = sets_of(scenario.none.cell, key), []
     for name in shown(first):
-        for rival in rivals:
-            sets, is_none = (
-                rival.cell.by if key == "by" else rival.cell.gains.groups,
-                rival is rivals[0],
-            )
+        for rival in scenario.rivals:
+            sets = rival.cell.by if key == "by" else rival.cell.gains.groups
             assert sets
-            figures = sets[name]
+            figures, is_first = sets[name], rival is scenario.none
             against = [
                 f"{figures.net_gain_difference:+z.2f}",
                 lead_words(figures.net_gain_lead, sets),
             ]
             rows.append(
                 [
-                    f"{brief(name, 40)} ({figures.users:,})" * is_none,
+                    f"{brief(name, 40)} ({figures.users:,})" * is_first,
                     rival.name,
-                    _percent(figures.user_share) * is_none,
-                    *(_percent(getattr(figures, each)) for each in ("offer_share", "top_share")),
-                    f"{figures.followers_gained:,.0f}",
-                    *(["", ""] if is_none else against),
+                    _percent(figures.user_share) * is_first,
+                    *_figures(figures),
+                    *(["", ""] if rival is scenario.baseline else against),
                 ]
             )
-    header = [
-        column_of(rivals[0].results, key),
-        "recommender",
-        "share of users",
-        "of offers",
-        "of top tenth",
-        "followers gained",
-        "net gain, against none",
-        "lead",
-    ]
+    header = [column_of(scenario.results, key), "recommender", *_HEADER]
+    header += [f"net gain, against {scenario.baseline.name}", "lead"]
     return _with_rest(Table(header, rows, (0, 1)), first)
 
 
-def popularity_table(rivals: Sequence[Rival]) -> Table:
-    """Net gains against none, with a column for each recommender."""
-    columns = [rival.cell.gains.popularity for rival in rivals[1:]]
+def popularity_table(scenario: Scenario) -> Table:
+    """Net gains against the baseline, with a column for each recommender."""
+    columns = [rival.cell.gains.popularity for rival in scenario.challengers]
     rows = [
         [name, *(f"{sets[name].net_gain_difference:+z.2f}" for sets in columns)]
         for name in columns[0]
     ]
-    header = [
-        column_of(rivals[0].results, "popularity"),
-        *(f"net gain with {rival.name}" for rival in rivals[1:]),
-    ]
-    return Table(header, rows)
+    names = (f"net gain with {rival.name}" for rival in scenario.challengers)
+    return Table([column_of(scenario.results, "popularity"), *names], rows)

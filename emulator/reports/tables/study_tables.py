@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from emulator.models.measures.catalogue import AT_END, HEADLINE, TRACED
-from emulator.reports.rivals import scenarios
 from emulator.reports.tables.layout import Table
-from emulator.reports.words.wording import figure, measure_words, with_margin
+from emulator.reports.words.wording import figure, with_margin
 from emulator.studies.evaluation import Evaluation
 from emulator.studies.labels import label, value_label
-from emulator.studies.results import ComparisonResults, StudyResults
+from emulator.studies.results import StudyResults
 
 
 def evaluation(results: Sequence[Evaluation]) -> Table:
@@ -48,44 +46,6 @@ def sweep_summary(results: StudyResults) -> Table:
                     ]
                 )
     return Table(["measure", "cell", "mean, 95%", "minus the first cell, 95%"], rows, (0, 1))
-
-
-def comparison(results: ComparisonResults, in_detail: bool = False) -> Table:
-    """Each recommender against `none`: the measures of the verdict, or else the further ones."""
-    further = [name for name in (*TRACED, *(m.name for m in AT_END)) if name not in HEADLINE]
-    effects = further if in_detail else HEADLINE
-    top = next((run.relevance.top for run in results.runs if run.relevance), "")
-    played, rows = scenarios(results), []
-    for rivals in played:
-        for rival in rivals:
-            is_none = rival is rivals[0]
-            row = [rival.name, rival.scenario]
-            for name in effects:
-                effect = rival.effect(name)
-                change = with_margin(effect.mean, effect.interval, "+", 3)
-                noise = "≈ " * (effect.interval is not None and not effect.sign)
-                row += [figure(rival.mean(name), 3), "" if is_none else noise + change]
-            if not in_detail:
-                taken, precision = rival.level("accepted_share"), rival.mean("precision")
-                margin = f" ± {taken.margin:.1%}" if taken.interval else ""
-                row.append("" if taken.mean is None else f"{taken.mean:.1%}{margin}")
-                row.append("" if is_none or precision is None else figure(precision, 3))
-            rows.append(row)
-    named = (words for name in effects for words in (measure_words(name), "against none"))
-    header = [
-        "recommender",
-        "with",
-        *named,
-        *["offers taken", f"precision@{top}"] * (not in_detail),
-    ]
-    return Table(header, rows, (0, 1)).without_empty_columns()
-
-
-COMPARISON_KEY = (
-    "Assortativity is 1 when no follow crosses groups, and 0 when follows ignore them. Gini is 0 "
-    "when all have as many followers. Precision is the share of offers that find a hidden real "
-    "follow. ≈ marks a difference within noise."
-)
 
 
 def sweep_rows(results: StudyResults) -> list[dict[str, Any]]:

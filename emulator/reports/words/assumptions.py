@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from emulator.errors import plural
+from emulator.errors import listing, plural
 from emulator.models.taste.appeal import Taste
 from emulator.records import from_json
 from emulator.reports.words.wording import share
@@ -26,6 +26,8 @@ def _users(taste: Taste) -> str:
         basis = f"one taste, fitted to {taste.follows:,} of this graph's newest follows"
     else:
         basis = f"one taste, fitted to {taste.follows:,} follows of this graph without dates"
+    if own := taste.own_names:
+        basis += f", which also weighs {listing(own)}"
     return (
         f"All users answer offers, find people and drop follows by {basis}. "
         "`weakties fit` describes it, and with dates tests it."
@@ -48,6 +50,23 @@ def _answers(cell: CellSummary) -> str:
     return f"{line} Only a log of offers can measure those{trying}."
 
 
+def _calibrated(results: ComparisonResults) -> str:
+    whose = results.against or "the old policy"
+    return (
+        f"Acceptance is set so that {share(results.taken or 0)} of the offers of {whose} are taken."
+    )
+
+
+def in_brief(results: ComparisonResults) -> str:
+    cell = results.summary[0]
+    runs = f"{plural(results.replicates, 'paired run')} of {plural(cell.ticks, 'tick')}"
+    line = f"{runs}, seed {results.seed}, with simulated users. ± is 95%, for the runs' luck alone."
+    more = [ACCEPT_ALIKE] * accepts_alike(cell.settings) + [_calibrated(results)] * bool(
+        results.taken
+    )
+    return " ".join([line, *more])
+
+
 def assumptions(results: ComparisonResults) -> list[str]:
     """Those of a comparison's first cell."""
     cell = results.summary[0]
@@ -57,7 +76,10 @@ def assumptions(results: ComparisonResults) -> list[str]:
         if accepts_alike(settings)
         else [_users(from_json(Taste, settings["taste"])), _answers(cell)]
     )
-    offers = f"{plural(settings['top'], 'offer')}" if settings["top"] else "sampled offers"
+    if results.taken is not None:
+        lines[-1] += f" {_calibrated(results)}"
+    offers = plural(settings["top"], "offer") if settings["top"] else "sampled offers"
+    baseline = results.against or "no recommender"
     attention = (
         "New follows add to the old" if settings["grow"] else "A new follow displaces an old one"
     )
@@ -65,7 +87,7 @@ def assumptions(results: ComparisonResults) -> list[str]:
         *lines,
         f"In each of {plural(cell.ticks, 'tick')}, {share(settings['activity'])} of users are "
         f"active and get {offers}. {attention}. Nobody joins, leaves or changes group.",
-        f"Effects are against no recommender, over {plural(results.replicates, 'paired run')} "
+        f"Effects are against {baseline}, over {plural(results.replicates, 'paired run')} "
         f"from seed {results.seed}. The ± are 95% intervals for the luck of those runs alone, "
         "and not for errors in these assumptions. About one in twenty will miss.",
         *[STOPPED_EARLY] * bool(results.replicates_auto),

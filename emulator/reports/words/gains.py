@@ -5,11 +5,12 @@ from statistics import NormalDist
 
 from emulator.errors import plural
 from emulator.models.measures.outcomes import FEWEST_USERS, Lead, SetGains
-from emulator.reports.rivals import Rival
+from emulator.reports.rivals import Rival, Scenario
 from emulator.reports.words.wording import joined
 from emulator.runs.report import Report
 from emulator.studies.labels import brief
 from emulator.studies.results import ComparedCell, ComparisonResults
+from emulator.studies.statistics import Difference
 
 Sets = Mapping[str, SetGains]
 
@@ -17,10 +18,12 @@ MOST_SETS = 12
 _NEARLY_EVEN = 0.8
 _COLUMNS = {"groups": "group", "popularity": "tenth, from the least followed"}
 KEY = (
-    "Offers count the times that these users were the candidate. Net gain is followers gained "
-    "minus followers lost, for each user. The lead is how far that is above the other users', and "
-    "≈ marks one that a set of as many users, picked at random, could have."
+    "Offers count the times that these users were the candidate. Offers got and follows made are "
+    "theirs as receivers, for each user. Net gain is followers gained minus followers lost, for "
+    "each user, and the lead is how far that is above the other users'. ≈ marks a lead that as "
+    "many users, picked at random, could have: the gap may be real, and due to who is in the set."
 )
+_AS_IF_RANDOM = "no gap is larger than users picked at random could show."
 
 
 def shown(sets: Sets) -> list[str]:
@@ -54,11 +57,8 @@ def _name(name: str, column: str) -> str:
 def _standing_out(sets: Sets, column: str, key: str, figure: str) -> list[str]:
     found = [name for name, figures in sets.items() if _sign(getattr(figures, key), sets)]
     found = found[-1:] if len(sets) == 2 else found[:MOST_SETS]  # The other is its mirror.
-    if figure == "net_gain":
-        return [
-            f"{_name(name, column)} ({lead_words(getattr(sets[name], key), sets)})"
-            for name in found
-        ]
+    if key in ("net_gain_lead", "offers_got_lead"):
+        return [f"{_name(n, column)} ({lead_words(getattr(sets[n], key), sets)})" for n in found]
     return [
         f"{_name(name, column)} ({getattr(sets[name], figure):.0%}, for "
         f"{sets[name].user_share:.0%} of users)"
@@ -70,14 +70,33 @@ def _findings(sets: Sets, column: str, with_top: bool) -> str:
     parts = {
         "Net followers for each user differ from the rest's for": ("net_gain_lead", "net_gain"),
         "The share of offers is out of line for": ("offers_lead", "offer_share"),
+        "Offers got by each user differ from the rest's for": ("offers_got_lead", "offers_got"),
         "The share of the most followed tenth is out of line for": ("top_lead", "top_share"),
     }
     lines = [
         f"{opening} {joined(names)}."
-        for opening, keys in list(parts.items())[: 2 + with_top]
+        for opening, keys in list(parts.items())[: 3 + with_top]
         if (names := _standing_out(sets, column, *keys))
     ]
     return " ".join(lines)
+
+
+def _repeats(lead: Lead | None) -> bool:
+    """Whether a comparison's runs agree on it."""
+    return bool(lead and Difference(lead.mean, lead.interval).sign)
+
+
+def _steady_gaps(sets: Sets, column: str) -> str:
+    """Leads that the runs agree on, though users picked at random might show them too."""
+    leads = {name: lead for name, each in sets.items() if (lead := each.net_gain_lead)}
+    found = [name for name, lead in leads.items() if _repeats(lead) and not _sign(lead, sets)]
+    found = sorted(found, key=lambda name: leads[name].mean)[:1]
+    return " ".join(
+        f"Run after run, {_name(name, column)} gains {abs(leads[name].mean):.2g} "
+        f"{'more' if leads[name].mean > 0 else 'fewer'} followers each than the rest. That gap is "
+        "real here, but as many users picked at random could show one as large."
+        for name in found
+    )
 
 
 def _too_small(sets: Sets, column: str) -> list[str]:
@@ -104,9 +123,9 @@ def of_run(report: Report, key: str) -> list[str]:
     if key == "popularity":
         old = "This run is from an older release, which did not keep its starting graph."
         return _on_popularity("", sets, "net_gain") if sets else [old]
-    lines = [
-        f"By {column}: {_findings(sets, column, True) or 'every difference is within noise.'}"
-    ] * _can_tell(sets) + _too_small(sets, column)
+    lines = [f"By {column}: {_findings(sets, column, True) or _AS_IF_RANDOM}"] * _can_tell(
+        sets
+    ) + _too_small(sets, column)
     if (
         report.tick
         and any(r.offered for r in report.ticks)
@@ -119,30 +138,34 @@ def of_run(report: Report, key: str) -> list[str]:
     return lines
 
 
-def compared(rivals: Sequence[Rival], key: str) -> list[str]:
-    column, first = column_of(rivals[0].results, key), sets_of(rivals[0].cell, key)
+def compared(scenario: Scenario, key: str) -> list[str]:
+    column, first = column_of(scenario.results, key), sets_of(scenario.none.cell, key)
+    found = {rival: sets_of(rival.cell, key) for rival in scenario.challengers}
     if key == "popularity":
         return [
             line
-            for rival in rivals[1:]
+            for rival, tenths in found.items()
             for line in _on_popularity(
-                f"With {rival.name}, against none: ",
-                sets_of(rival.cell, key),
+                f"With {rival.name}, against {scenario.baseline.name}: ",
+                tenths,
                 "net_gain_difference",
             )
         ]
-    found = {rival.name: _findings(sets_of(rival.cell, key), column, False) for rival in rivals[1:]}
-    lines = [f"By {column}, with {name}: {text}" for name, text in found.items() if text]
-    if even := [name for name, text in found.items() if not text]:
+    said = {
+        r: f"{_findings(s, column, False)} {_steady_gaps(s, column)}".strip()
+        for r, s in found.items()
+    }
+    lines = [f"By {column}, with {rival.name}: {text}" for rival, text in said.items() if text]
+    if even := [rival for rival, text in said.items() if not text]:
         lines.append(
-            f"By {column}, differences in followers gained and in offers are within noise with "
-            f"{joined(even)}.{_least_offered([r for r in rivals if r.name in even], key, column)}"
+            f"By {column}, these runs show no gap in followers gained or in offers with "
+            f"{joined([rival.name for rival in even])}.{_least_offered(even, key, column)}"
         )
     return lines * _can_tell(first) + _too_small(first, column)
 
 
 def _least_offered(rivals: Sequence[Rival], key: str, column: str) -> str:
-    """So that "within noise" is not taken for "equal"."""
+    """So that "no gap" is not taken for "equal"."""
     sets = [sets_of(rival.cell, key) for rival in rivals]
     known = [
         (figures.offer_share / figures.user_share, name, figures)
@@ -165,7 +188,9 @@ def _on_popularity(opening: str, tenths: Sets, figure: str) -> list[str]:
         return []
     top, others = tenths["10"], [figures for name, figures in tenths.items() if name != "10"]
     rest = sum(getattr(each, figure) * each.users for each in others) / sum(e.users for e in others)
-    noise = "; the difference is within noise" * (not _sign(top.net_gain_lead, tenths))
+    # These sets were picked for their followers, so only the runs' own luck is in question.
+    is_unsure = top.net_gain_lead and top.net_gain_lead.interval and not _repeats(top.net_gain_lead)
+    noise = "; the runs do not agree on which gain more" * bool(is_unsure)
     line = (
         f"{opening}the tenth who began most followed have a net gain of "
         f"{getattr(top, figure):+z.2f} followers each, and the rest of {rest:+z.2f}{noise}."

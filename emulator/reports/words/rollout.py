@@ -1,8 +1,6 @@
 """What an A/B test would report, beside what shipping to everyone would do."""
 
-from collections.abc import Sequence
-
-from emulator.reports.rivals import Rival, scenarios
+from emulator.reports.rivals import Rival, Scenario, scenarios
 from emulator.reports.tables.layout import Table
 from emulator.reports.words.wording import joined, measure_words, share, with_margin
 from emulator.studies.results import ComparisonResults, TestAndTruth
@@ -16,12 +14,12 @@ KEY = (
 )
 
 
-def tested(rivals: Sequence[Rival]) -> list[Rival]:
-    return [rival for rival in rivals if rival.cell.rollout]
+def tested(scenario: Scenario) -> list[Rival]:
+    return [rival for rival in scenario.rivals if rival.cell.rollout]
 
 
-def old_policy(rivals: Sequence[Rival]) -> Rival:
-    return rivals[len(rivals) - len(tested(rivals)) - 1]
+def old_policy(scenario: Scenario) -> Rival:
+    return scenario.rivals[-len(tested(scenario)) - 1]
 
 
 def outcomes_of(rival: Rival) -> dict[str, TestAndTruth]:
@@ -68,8 +66,8 @@ def _finding(rival: Rival) -> str:
     return "finds nothing, and nor would shipping it"
 
 
-def headline(rivals: Sequence[Rival]) -> str:
-    return " ".join(f"An A/B test of {rival.name} {_finding(rival)}." for rival in tested(rivals))
+def headline(scenario: Scenario) -> str:
+    return " ".join(f"An A/B test of {rival.name} {_finding(rival)}." for rival in tested(scenario))
 
 
 def _figure(found: TestAndTruth, name: str) -> str:
@@ -77,16 +75,16 @@ def _figure(found: TestAndTruth, name: str) -> str:
     return with_margin(figure.mean, figure.interval, "+", 2)
 
 
-def sentences(results: ComparisonResults, rivals: Sequence[Rival]) -> list[str]:
-    lines = []
-    for rival in tested(rivals):
+def sentences(scenario: Scenario) -> list[str]:
+    lines, treated = [], share(scenario.results.rollout or 0)
+    for rival in tested(scenario):
         outcomes = outcomes_of(rival)
         tests = [
             f"{_figure(found, 'test')} {measure_words(name)}" for name, found in outcomes.items()
         ]
         truths = [_figure(found, "truth") for found in outcomes.values()]
         lines.append(
-            f"With {share(results.rollout or 0)} of users moved from {old_policy(rivals).name} to "
+            f"With {treated} of users moved from {old_policy(scenario).name} to "
             f"{rival.name}, a test reports {joined(tests)} for each user. With everyone moved, the "
             f"figures are {joined(truths)}."
         )
@@ -97,7 +95,7 @@ def table(results: ComparisonResults) -> Table:
     rows = [
         [
             rival.name,
-            rival.scenario,
+            scenario.label,
             measure_words(name),
             *(
                 "≈ " * (part(found, each).interval is not None and not part(found, each).sign)
@@ -105,8 +103,8 @@ def table(results: ComparisonResults) -> Table:
                 for each in ("test", "truth")
             ),
         ]
-        for rivals in scenarios(results)
-        for rival in tested(rivals)
+        for scenario in scenarios(results)
+        for rival in tested(scenario)
         for name, found in outcomes_of(rival).items()
     ]
     header = ["new policy", "with", "outcome", "the test reports", "shipping does"]

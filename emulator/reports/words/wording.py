@@ -52,9 +52,12 @@ def joined(names: Sequence[str]) -> str:
 
 def wrapped(text: str) -> str:
     """For a terminal, broken between words. Pipes and files get whole lines."""
-    if not sys.stdout.isatty():
-        return text
-    width = min(100, shutil.get_terminal_size().columns)
+    return (
+        broken(text, min(100, shutil.get_terminal_size().columns)) if sys.stdout.isatty() else text
+    )
+
+
+def broken(text: str, width: int) -> str:
     wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
     lines = []
     for line in text.split("\n"):

@@ -10,7 +10,6 @@ from emulator import Platform
 from emulator.models.arrays import nothing, pack, unpack
 from emulator.models.base import Turn
 from emulator.models.dynamics import dynamics_of
-from emulator.models.platform import fitted
 from emulator.models.randomness import RandomStreams
 from emulator.models.taste.terms import TERMS
 from tests.support import oracles
@@ -60,7 +59,7 @@ def test_acceptance_of_0_or_1_overrules_taste(acceptance):
     ids=["usual", "no groups", "dislikes", "often listed", "always listed"],
 )
 def test_unaided_finds_have_the_exact_probabilities(monkeypatch, weights, ungrouped, draws):
-    monkeypatch.setattr(fitted, "_DRAWS_BEFORE_LISTING", draws)
+    monkeypatch.setattr("emulator.models.taste.drawing._DRAWS_BEFORE_LISTING", draws)
     follows, groups = oracles.random_graph(4, 14, 0.2, ungrouped=ungrouped)
     follows[5] = np.arange(14) != 5  # Nobody is left for this one.
     network, counts = network_of(follows, groups), np.zeros((14, 14))

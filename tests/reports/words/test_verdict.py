@@ -36,8 +36,12 @@ def made_up(template):
             baseline = number if options["recommender"] == "none" else baseline
             for luck in generator.normal(0, noise, (10, 3)):
                 measures = {"assortativity": mixing + luck[0], "follower_gini": 0.5 + luck[1]}
+                measures["coleman"] = dict.fromkeys(run.gains.groups, mixing)
                 record = from_json(TickRecord, to_json(run.record) | measures)
-                end = run.end | {"accepted_share": taken and taken + luck[2]}
+                rates = dict.fromkeys(
+                    ("accepted_share", "taken_per_user"), taken and taken + luck[2]
+                )
+                end = run.end | rates | {"reach": 1, "cross_hubs": 10}
                 results.runs.append(replace(run, record=record, end=end))
             measures = {
                 name: against(results.values(number, name), results.values(baseline, name))
@@ -63,18 +67,18 @@ def test_a_verdict_names_effects_ties_and_the_beaten(made_up):
         )
     )
     text = str(found)
-    assert "mix the groups most, within noise of each other. The offers of wedge" in found.lead
+    assert "mix the groups most, about equally. Users take the most offers from wedge" in found.lead
     for words in (
         "wedge draws the groups apart (assortativity +0.1",
         "dud has no effect on mixing that these runs can tell from noise",
         "zealot makes follows favour other groups",
         "mute makes no offers.",
-        "dud is beaten on both mixing and offers taken by bridge and twin.",
+        "bridge beats dud on both mixing and offers taken.",
         "Any change in inequality is within noise",
     ):
         assert words in text
-    assert "twin is beaten" not in text
-    assert "bridge is beaten" not in text
+    assert "beats twin" not in text
+    assert "beats bridge" not in text
 
 
 @pytest.mark.parametrize(

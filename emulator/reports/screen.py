@@ -1,0 +1,50 @@
+"""A comparison for the terminal: one screen with the verdict last, or that after all the rest."""
+
+from emulator.reports import sections
+from emulator.reports.rivals import scenarios
+from emulator.reports.tables import scorecard
+from emulator.reports.words.assumptions import in_brief
+from emulator.reports.words.verdict import Point, Urgency, verdict
+from emulator.reports.words.wording import broken, wrapped
+from emulator.studies.results import ComparisonResults
+
+_LINES, _COLUMNS = 30, 80
+
+
+def _bullets(lines: list[str]) -> list[str]:
+    return [f"- {line}" for line in lines]
+
+
+def in_detail(results: ComparisonResults) -> str:
+    found, card = verdict(results), scorecard.scorecard(scenarios(results))
+    parts = [
+        *sections.of_comparison(results),
+        sections.Section("The scorecard", card, key=scorecard.KEY),
+        wrapped("\n".join(["This assumes:", *_bullets(found.assumptions)])),
+        wrapped("\n".join([*_bullets(found.points), "", f"Verdict: {found.lead}"])),
+    ]
+    return "\n\n".join(map(str, parts)) + "\n"
+
+
+def in_one_screen(results: ComparisonResults) -> str:
+    """Points that do not fit are left to the scorecard, which has their figures and marks."""
+    found, card = verdict(results), scorecard.scorecard(scenarios(results))
+    note = f"{in_brief(results)} {scorecard.MARKS} --details has the assumptions."
+    room = (
+        _LINES
+        - len(card.within(_COLUMNS).splitlines())
+        - len(broken(note, _COLUMNS).splitlines())
+        - 1
+    )
+
+    def closing(points: list[Point]) -> str:
+        lines = _bullets([point.text for point in found.ranked if point in points])
+        return "\n".join([*lines, f"Verdict: {found.lead}"])
+
+    kept: list[Point] = []
+    for point in sorted(found.ranked, key=lambda point: point.urgency):
+        fits = len(broken(closing([*kept, point]), _COLUMNS).splitlines()) <= room
+        if point.urgency is Urgency.ALWAYS or (fits and point.urgency is not Urgency.IN_THE_LEAD):
+            kept.append(point)
+    parts = *sections.asked_for(results), f"{card}\n{wrapped(note)}", wrapped(closing(kept))
+    return "\n\n".join(map(str, parts)) + "\n"

@@ -1,0 +1,161 @@
+"""A comparison's scorecard, and the same measures with their intervals."""
+
+from collections.abc import Sequence
+from pathlib import PurePath
+
+from emulator.models.measures.catalogue import AT_END, IN_COMPARISONS, MEASURES, TRACED
+from emulator.reports.rivals import Rival, Scenario
+from emulator.reports.tables.layout import Table
+from emulator.reports.words.cautions import cautions
+from emulator.studies.statistics import Difference
+
+_ROWS = (
+    "ei_index",
+    "assortativity",
+    "taken_per_user",
+    "reach",
+    "precision",
+    "cross_hubs",
+    "dormant_share",
+    "follower_gini",
+    "cut_off",
+)
+_SHORTEST_NAME = 9
+MARKS = "! warns, and ≈ is noise."
+KEY = (
+    "Assortativity is 1 when no follow crosses groups, and 0 when follows ignore them. Users "
+    "reached are the share of active ones who got an offer. Precision is the share of offers that "
+    "find a real follow that was held back. Hubs are the fewest accounts that receive half of the "
+    "new cross follows. A dormant account followed nobody at the start. Gini is 0 when all have as "
+    f"many followers. Users cut off have lost their last follow in their own group. {MARKS}"
+)
+
+
+def _label(scenario: Scenario, measure: str) -> str:
+    if measure == "precision":
+        return f"precision, {'newest' if scenario.none.runs[0].newest else 'hidden'} follows"
+    return "cross follows in 100" if measure == "ei_index" else MEASURES[measure].label
+
+
+def _cell(scenario: Scenario, rival: Rival, measure: str) -> str:
+    value = rival.crossing if measure == "ei_index" else rival.mean(measure)
+    if value is None or (
+        rival is scenario.none and measure in ("reach", "precision", "taken_per_user")
+    ):
+        return ""
+    is_warned = any(each.measure == measure for each in cautions(scenario, rival))
+    return (
+        "! " * is_warned
+        + f"{value:{'.1f' if measure == 'ei_index' else MEASURES[measure].shown_as}}"
+    )
+
+
+def _change(effect: Difference, form: str) -> tuple[str, str]:
+    """The difference, and its margin."""
+    if effect.mean is None:
+        return "", ""
+    if effect.interval is None:
+        return f"{effect.mean:+z{form}}", ""
+    return "≈ " * (not effect.sign) + f"{effect.mean:+z{form}}", f"± {effect.margin:{form}}"
+
+
+def _changes(scenario: Scenario, measure: str) -> list[tuple[str, str]]:
+    form = MEASURES[measure].shown_as
+    return [
+        ("", "") if r is scenario.baseline else _change(r.effect(measure), form)
+        for r in scenario.rivals
+    ]
+
+
+def _names(rivals: Sequence[Rival], room: int) -> list[str]:
+    """Without their folders if that leaves them distinct, and cut to share the room likewise."""
+    names = [rival.name for rival in rivals]
+    if len({PurePath(name).name for name in names}) == len(names):
+        names = [PurePath(name).name for name in names]
+    for most in range(max(map(len, names)), _SHORTEST_NAME - 1, -1):
+        cut = [n if len(n) <= most else f"{n[: most - 1]}…" for n in names]
+        if (
+            len(set(cut)) == len(cut)
+            and sum(max(len(n), _SHORTEST_NAME - 2) + 2 for n in cut) <= room
+        ):
+            return cut
+    return names
+
+
+def scorecard(played: Sequence[Scenario], width: int = 80) -> Table:
+    if len(played) > 1:
+        return _by_scenario(played)
+    (scenario,), rows = played, []
+    for measure in _ROWS:
+        rows.append(
+            [_label(scenario, measure), *(_cell(scenario, r, measure) for r in scenario.rivals)]
+        )
+        if measure == "assortativity":
+            changes, margins = zip(*_changes(scenario, measure), strict=True)
+            rows += [
+                [
+                    "  against the baseline" if scenario.results.against else "  against none",
+                    *changes,
+                ]
+            ]
+            rows += [["  give or take", *margins]]
+    rows = [row for row in rows if any(row[1:])]
+    room = width - max(len(row[0]) for row in rows)
+    return Table(["", *_names(scenario.rivals, room)], rows)
+
+
+def _by_scenario(played: Sequence[Scenario]) -> Table:
+    first, rows = played[0], []
+    is_one_option = len(first.options) == 1
+    for place, name in list(enumerate(_names(first.rivals, 200)))[1:]:
+        rows += [[name, "", "", "", ""]] * (len(first.rivals) > 2)
+        for scenario in played:
+            rival, values = scenario.rivals[place], scenario.label
+            figures = (
+                _cell(scenario, rival, each).lstrip("! ")
+                for each in ("taken_per_user", "precision")
+            )
+            warned = ", ".join(each.tag for each in cautions(scenario, rival))
+            values = "  " * (len(first.rivals) > 2) + (
+                values.partition("=")[2] if is_one_option else values
+            )
+            change = " ".join(_changes(scenario, "assortativity")[place]).strip()
+            rows.append([values, change, *figures, warned and f"! {warned}"])
+    header = [next(iter(first.options)) if is_one_option else "with"]
+    header += [
+        f"assortativity against {first.baseline.name}",
+        "taken per user",
+        "precision",
+        "warnings",
+    ]
+    return Table(header, rows, (0, 4)).without_empty_columns()
+
+
+def with_intervals(scenario: Scenario) -> Table:
+    """Each measure's mean, and under it the difference from the baseline."""
+    names = [
+        *TRACED,
+        *(m.name for m in AT_END),
+        *(m.name for m in IN_COMPARISONS),
+        "accepted_share",
+        "precision",
+    ]
+    rows = []
+    for measure in names:
+        form, levels = MEASURES[measure].shown_as, [r.level(measure) for r in scenario.rivals]
+        means = (
+            ""
+            if each.mean is None
+            else f"{each.mean:{form}}" + f" ± {each.margin:{form}}" * bool(each.interval)
+            for each in levels
+        )
+        rows.append([_label(scenario, measure), *means])
+        rows.append(
+            [
+                "  against the baseline",
+                *(" ".join(each).strip() for each in _changes(scenario, measure)),
+            ]
+        )
+    return Table(
+        ["", *(rival.name for rival in scenario.rivals)], [row for row in rows if any(row[1:])]
+    )

@@ -1,0 +1,72 @@
+"""What one recommender does to the mixing of the groups, in words."""
+
+import re
+from enum import Enum
+
+from emulator.models.measures.catalogue import MEASURES
+from emulator.reports.rivals import Rival, Scenario
+from emulator.reports.words.wording import with_margin
+
+NEGLIGIBLE = MEASURES["assortativity"].negligible
+_SLIGHT = 0.02
+
+
+class Mixing(Enum):
+    """In words: first against `none`, and then against another baseline."""
+
+    MIXES = "mixes the groups", "mixes the groups more than {}"
+    DIVIDES = "draws the groups apart", "leaves the groups further apart than {} does"
+    OVERSHOOTS = (
+        "makes follows favour other groups",
+        "makes follows favour other groups more than {}",
+    )
+    NEGLIGIBLE = "has a negligible effect on mixing", "differs negligibly from {} on mixing"
+    UNSURE = (
+        "has no effect on mixing that these runs can tell from noise",
+        "cannot be told from {} on mixing",
+    )
+
+    def words(self, scenario: Scenario) -> str:
+        against = scenario.baseline is not scenario.none
+        return self.value[against].format(scenario.baseline.name)
+
+
+def mixing(scenario: Scenario, rival: Rival) -> Mixing:
+    effect = rival.effect("assortativity")
+    size = abs(effect.mean or 0)
+    if size + (0 if effect.sign else effect.margin) < NEGLIGIBLE:
+        return Mixing.NEGLIGIBLE
+    if not effect.sign:
+        return Mixing.UNSURE
+    before, after = scenario.baseline.mean("assortativity") or 0, rival.mean("assortativity") or 0
+    if abs(after) < abs(before):  # Mixed is 0. Below it, follows keep to groups again.
+        return Mixing.MIXES
+    return Mixing.DIVIDES if after > 0 else Mixing.OVERSHOOTS
+
+
+def finding(scenario: Scenario, rival: Rival) -> str:
+    """To follow its name."""
+    found = mixing(scenario, rival)
+    is_clear = found not in (Mixing.NEGLIGIBLE, Mixing.UNSURE)
+    is_slight = is_clear and abs(rival.effect("assortativity").mean or 0) < _SLIGHT
+    words = found.words(scenario)
+    if is_slight and scenario.baseline is not scenario.none:
+        return re.sub(r" (?=more than|further apart)", " slightly ", words, count=1)
+    return "slightly " * is_slight + words
+
+
+def evidence(scenario: Scenario, rival: Rival) -> str:
+    """The effect in brackets, with what it means in follows."""
+    effect, found = rival.effect("assortativity"), mixing(scenario, rival)
+    if found is Mixing.NEGLIGIBLE:
+        return f"(under {NEGLIGIBLE} in assortativity)"
+    figure = f"assortativity {with_margin(effect.mean, effect.interval, '+', 3)}"
+    before, after = scenario.baseline.crossing, rival.crossing
+    if found is Mixing.UNSURE or before is None or after is None:
+        return f"({figure})"
+    digits = 0 if abs(after - before) >= 2 else 1
+    plain = f"of 100 follows, {after:.{digits}f} would cross groups, not {before:.{digits}f}"
+    if found is Mixing.MIXES and scenario.baseline is not scenario.none:
+        against_none = {-1: "; still more apart than with none", 0: "; only as with none", 1: ""}
+        plain += against_none[rival.compared_on("assortativity", scenario.none)]
+    return f"({figure}: {plain})"
