@@ -44,11 +44,11 @@ def with_columns(bench: Bench) -> None:
         Platform(behaviour="fitted", taste=richer, taste_by=columns),
         Platform(behaviour="fitted", taste=plain),
     )
-    policy = Policy(recommender="friends-of-friends", engine="matrix")
+    policy, matrix = Policy(recommender="friends-of-friends"), Policy(engine="matrix")
     runs = [bench.db.create(None, model, graph, policy=policy, seed=1) for model in models]
-    three, none = side_by_side(*map(stepper, runs), rounds=5)
+    three, none = side_by_side(*(stepper(run, matrix) for run in runs), rounds=5)
     agree("the offers", abs(three[1].offered / none[1].offered - 1) < 0.02, True)
-    row("Fitted tick with three `--taste-by` columns", three[0], "with none", none[0], 2)
+    row("Matrix tick with three `--taste-by` columns", three[0], "with none", none[0], 2)
 
 
 def at_the_limit(bench: Bench) -> None:
