@@ -19,7 +19,7 @@ from emulator.progress import log
 
 if TYPE_CHECKING:
     from emulator.kernels.choosing import kinds_of_candidates, many_finds, unaided_finds
-    from emulator.kernels.paths import common_targets
+    from emulator.kernels.paths import common_targets, product
     from emulator.kernels.ranking import best_candidates
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "common_targets",
     "kinds_of_candidates",
     "many_finds",
+    "product",
     "unaided_finds",
 ]
 

@@ -1,7 +1,7 @@
 """What the kernels take. They check no bounds, so every index must be in range."""
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,17 @@ class Weighted(NamedTuple):
     offsets: Ints
     targets: Indexes
     weights: Floats
+
+
+def weighted(offsets: Any, targets: Any, weights: Any) -> Weighted:
+    types = np.int64, np.int32, np.float64
+    parts = zip((offsets, targets, weights), types, strict=True)
+    return Weighted(*(np.require(part, kind, ["C", "W"]) for part, kind in parts))
+
+
+def rows_of(matrix: Any) -> Weighted:
+    """Of a SciPy CSR array."""
+    return weighted(matrix.indptr, matrix.indices, matrix.data)
 
 
 class Users(NamedTuple):

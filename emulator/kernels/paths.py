@@ -3,7 +3,7 @@
 import numpy as np
 
 from emulator.kernels.compiling import helper, kernel
-from emulator.kernels.inputs import Adjacency, Indexes, Ints
+from emulator.kernels.inputs import Adjacency, Floats, Indexes, Ints, Weighted
 
 
 @helper
@@ -31,3 +31,40 @@ def common_targets(
             count += marks[np.uint32(target)] == first
         counts[pair] = count
     return counts
+
+
+@kernel
+def product(first: Weighted, second: Weighted, columns: int) -> tuple[Floats, Indexes, Ints]:
+    """Of two sparse matrices, as CSR. A row is in SciPy's order: the last reached is first."""
+    rows, room, longest = len(first.offsets) - 1, 0, 0
+    for at in range(rows):
+        paths = 0
+        for middle in first.targets[first.offsets[at] : first.offsets[at + 1]]:
+            paths += second.offsets[middle + 1] - second.offsets[middle]
+        room, longest = room + min(paths, columns), max(longest, paths)
+    values, targets, offsets = (
+        np.empty(room),
+        np.empty(room, np.int32),
+        np.zeros(rows + 1, np.int64),
+    )
+    sums, is_reached = np.zeros(columns), np.zeros(columns, np.bool_)
+    reached, kept = np.empty(min(longest, columns) + 1, np.int32), 0
+    for at in range(rows):
+        count = 0
+        for hop in range(first.offsets[at], first.offsets[at + 1]):
+            middle, weight = first.targets[hop], first.weights[hop]
+            start, stop = second.offsets[middle], second.offsets[middle + 1]
+            ends, weights = second.targets[start:stop], second.weights[start:stop]
+            for place in range(len(ends)):
+                end = np.uint32(ends[place])
+                reached[np.uint64(count)] = end
+                count += not is_reached[end]  # Without a branch, which could not be predicted.
+                is_reached[end] = True
+                sums[end] += weight * weights[place]
+        for place in range(count - 1, -1, -1):
+            end = np.uint32(reached[np.uint64(place)])
+            values[np.uint64(kept)], targets[np.uint64(kept)] = sums[end], end
+            kept += sums[end] != 0
+            sums[end], is_reached[end] = 0, False
+        offsets[at + 1] = kept
+    return values[:kept], targets[:kept], offsets

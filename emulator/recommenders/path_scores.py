@@ -6,22 +6,12 @@ from typing import Any, Self
 import numpy as np
 
 from emulator import kernels
-from emulator.kernels.inputs import Formula, Weighted
+from emulator.kernels.inputs import Formula, Weighted, rows_of, weighted
 from emulator.models.arrays import Ints
 from emulator.models.network import Network
 from emulator.recommenders.base import Request, Scored
 
 _PATHS_AS_DEAR_AS_A_SCORE = 16
-
-
-def weighted(offsets: Any, targets: Any, weights: Any) -> Weighted:
-    types = np.int64, np.int32, np.float64
-    parts = zip((offsets, targets, weights), types, strict=True)
-    return Weighted(*(np.require(part, kind, ["C", "W"]) for part, kind in parts))
-
-
-def rows_of(matrix: Any) -> Weighted:
-    return weighted(matrix.indptr, matrix.indices, matrix.data)
 
 
 @dataclass(frozen=True)

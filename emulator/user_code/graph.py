@@ -39,7 +39,9 @@ class Graph:
 
     @cached_property
     def follows(self) -> Any:
-        return sparse_matrix(self._network.follows, self.size, self.size, np.float64)
+        from emulator.user_code.follows_array import FollowsArray  # Late, since it loads SciPy.
+
+        return FollowsArray(sparse_matrix(self._network.follows, self.size, self.size, np.float64))
 
     @cached_property
     def follower_counts(self) -> Ints:

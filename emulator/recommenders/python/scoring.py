@@ -11,10 +11,11 @@ import numpy as np
 
 from emulator import kernels, limits
 from emulator.graphs.working import WorkingGraph
+from emulator.kernels.inputs import rows_of, weighted
 from emulator.models.arrays import Ints
 from emulator.models.network import Network
 from emulator.recommenders.base import RECOMMENDER, Request, Scored, Scorer
-from emulator.recommenders.path_scores import PathScores, rows_of, weighted
+from emulator.recommenders.path_scores import PathScores
 from emulator.user_code.graph import Fetch, Graph
 from emulator.user_code.process import Runner, in_process
 from emulator.user_code.program import Program, explaining
