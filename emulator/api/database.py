@@ -133,6 +133,7 @@ class Database:
         creation.check_graph_given(settings, graph)
         if graph is not None:
             graph = self._graph(graph, built(ReadOptions, given))
+            creation.check_friendships(settings, graph)
         functions = functions_among(RECOMMENDER, [given["recommender"]])
         handle = partial(Run, self._connection, functions=[*functions, *settings.terms.code])
 

@@ -106,6 +106,7 @@ class Platform(Model):
             By default the taste's own, or else 1.
         taste_by: Further terms of the taste: columns of the users, Python files, or functions
             `terms(graph, users, candidates)`.
+        mutual: Make and drop every follow in both directions at once, as friendships are.
     """
 
     name: ClassVar[str] = "platform"
@@ -144,6 +145,7 @@ class Platform(Model):
         "For fitted users: a further term of their taste. May repeat.",
         metavar="COLUMN|FILE.py",
     )
+    mutual: bool = option("flag", "Make and drop follows both ways, as friendships.", False)
 
     def __post_init__(self) -> None:
         super().__post_init__()

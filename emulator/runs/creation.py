@@ -10,6 +10,9 @@ from datetime import UTC, datetime
 from emulator import limits
 from emulator.errors import SettingError
 from emulator.graphs.labelled import LabelledGraph
+from emulator.models.measures.structure import is_mutual
+from emulator.options.models import Platform
+from emulator.progress import log
 from emulator.records import to_json
 from emulator.runs import engine
 from emulator.runs.measured_utility import utility_for
@@ -42,6 +45,17 @@ def check_graph_given(settings: Settings, graph: object) -> None:
     if settings.model.takes_graph != (graph is not None):
         need = "needs a graph" if graph is None else "draws its own graph. Give it none"
         raise SettingError(f"The {settings.model.name} model {need}.")
+
+
+def check_friendships(settings: Settings, graph: LabelledGraph) -> None:
+    assert isinstance(settings.model, Platform)
+    if settings.model.mutual and not is_mutual(graph.network):
+        raise SettingError(
+            "--mutual keeps ties two-way, and some follows of this graph are not returned. If they "
+            "are friendships, read its file with --undirected; or else leave out --mutual."
+        )
+    if not settings.model.mutual and is_mutual(graph.network):
+        log.warning("Every follow here is returned. To keep new ones two-way too, add --mutual.")
 
 
 def _now() -> str:

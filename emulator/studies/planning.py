@@ -12,6 +12,7 @@ from emulator.graphs.partitions import by_column
 from emulator.models.measures.outcomes import Partition
 from emulator.models.taste.appeal import Taste
 from emulator.options.declaring import built, declared, values_of
+from emulator.options.models import Platform
 from emulator.options.policy import Policy
 from emulator.options.reading import ReadOptions
 from emulator.options.study import Comparison, Study, Sweep
@@ -20,7 +21,7 @@ from emulator.recommenders.base import Recommender
 from emulator.recommenders.resolved_policy import narrowed
 from emulator.recommenders.rollout import Rollout
 from emulator.runs import engine
-from emulator.runs.creation import check_graph_given
+from emulator.runs.creation import check_friendships, check_graph_given
 from emulator.runs.settings import Settings
 from emulator.studies.evaluation import hide_newest
 from emulator.studies.grid import Cell, ComparisonCell
@@ -77,7 +78,7 @@ class _Planner:
         self._recommenders = {id(name): loading.load(name) for name in names}
         self._graphs: dict[str, LabelledGraph] = {}
         self._tastes: dict[object, Taste] = {}
-        self._begun: set[tuple[int, str]] = set()
+        self._begun: set[tuple[int, str, bool]] = set()
 
     def cells(self) -> list[Cell]:
         axes = self._study.axes
@@ -135,12 +136,15 @@ class _Planner:
             ]
         )
         graph = self._graphs[key] = self._graphs.get(key) or self._read(given, reading)
-        if (id(graph), repr(cell.settings.model)) not in self._begun:
+        model = cell.settings.model
+        assert isinstance(model, Platform)
+        if (id(graph), model.behaviour, model.mutual) not in self._begun:
             try:
+                check_friendships(cell.settings, graph)
                 engine.starting_graph(cell.settings, graph)
             except WeaktiesError as error:
                 raise _in_cell(cell.options, error) from None
-            self._begun.add((id(graph), repr(cell.settings.model)))
+            self._begun.add((id(graph), model.behaviour, model.mutual))
         alike = id(graph), repr(cell.settings.taste), cell.settings.terms
         settings = cell.settings.fitted_to(graph, self._tastes.get(alike))
         if settings.taste:

@@ -5,7 +5,17 @@ from typing import ClassVar
 import numpy as np
 
 from emulator.errors import WeaktiesError
-from emulator.models.arrays import Floats, Ints, nothing, rank_among_equals, union, unpack
+from emulator.models.arrays import (
+    Floats,
+    Ints,
+    among,
+    distinct,
+    flipped,
+    nothing,
+    rank_among_equals,
+    union,
+    unpack,
+)
 from emulator.models.base import Dynamics, State, Turn, cross_pairs
 from emulator.models.measures.tick_record import Measured
 from emulator.models.network import Change, Network
@@ -20,6 +30,14 @@ _BEHAVIOURS: dict[str, type[Behaviour]] = {
     "strategic": Strategic,
     "fitted": Fitted,
 }
+
+
+def returns(follows: Ints, *standing: Ints) -> Ints:
+    """The reverse of each follow, sorted, unless that stands already."""
+    reverse = np.sort(flipped(follows))
+    for each in standing:
+        reverse = reverse[~among(reverse, each)]
+    return reverse
 
 
 class PlatformDynamics(Dynamics):
@@ -58,7 +76,12 @@ class PlatformDynamics(Dynamics):
         seeking = generator.random(len(audience)) < self.platform.rewire
         seekers = audience[seeking & (turn.network.followees[audience] > 0)]
         found = self.behaviour.finds(turn, seekers, accepted, generator)
-        removed = nothing() if self.platform.grow else self._displaced(turn, union(found, accepted))
+        new = union(found, accepted)
+        removed = nothing() if self.platform.grow else self._displaced(turn, new)
+        if self.platform.mutual:
+            found = union(found, returns(new, turn.network.follows, new))
+            removed = distinct(np.append(removed, flipped(removed)))
+            removed = removed[among(removed, turn.network.follows)]  # One may be gone, by hand.
         return Change(removed=removed, added=found, recommended=accepted)
 
     def _displaced(self, turn: Turn, new: Ints) -> Ints:
