@@ -75,7 +75,8 @@ class Line(NamedTuple):
 class Kinds(NamedTuple):
     """A kind's number is 4 × (its level's first + paths) + 2 × follows back + same group.
 
-    A level is a count of followers that someone has. No candidate has more paths than followers.
+    Users of a level have as many followers, and are alike in any other term of the candidate alone.
+    No candidate has more paths than followers.
     """
 
     levels: Ints

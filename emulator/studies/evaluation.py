@@ -14,7 +14,8 @@ from emulator.graphs.tables.dates import split_point
 from emulator.models.arrays import Bools, Ints, among, distinct, flipped, unpack
 from emulator.models.measures.counts import gini, ratio
 from emulator.models.randomness import RandomStreams, sample
-from emulator.models.taste.fitting import before_and_after, newest
+from emulator.models.taste.fitting import before_and_after
+from emulator.models.taste.occasions import newest
 from emulator.options.catalogue import SEED
 from emulator.options.policy import Policy
 from emulator.progress import task

@@ -7,7 +7,7 @@ import numpy as np
 
 from emulator.models.arrays import Floats, Ints
 from emulator.models.network import Network
-from emulator.models.taste.terms import NAMES, TERMS, OwnTerms, Term, no_own_terms, term_values
+from emulator.models.taste.terms import IN_REPLAYS, TERMS, OwnTerms, Term, no_own_terms, term_values
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +25,8 @@ class Taste:
     selectivity: float | None = None
     own_terms: dict[str, str] | None = None
     """The kind of each of the user's own: equal, gap, shared, cosine or code."""
+    follow_back: float | None = None
+    """For a replay: the share of first moves that were returned within their tick."""
     given: bool | None = None
     """Whether it came from the user, and was not learnt from the run's graph."""
 
@@ -32,16 +34,27 @@ class Taste:
         return self.weights[term.name]
 
     @cached_property
+    def is_of_a_replay(self) -> bool:
+        """Outside one, the names of its terms are free for the user's own."""
+        ours = self.weights.keys() - (self.own_terms or {})
+        return all(term.name in ours for term in IN_REPLAYS)
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return TERMS + IN_REPLAYS * self.is_of_a_replay
+
+    @cached_property
     def vector(self) -> Floats:
-        return np.array(list(map(self.weight, TERMS)), float)
+        return np.array(list(map(self.weight, self.terms)), float)
 
     @property
     def own_names(self) -> list[str]:
-        return [name for name in self.weights if name not in NAMES]
+        ours = [term.name for term in self.terms]
+        return [name for name in self.weights if name not in ours]
 
     def own_appeal(self, pairs: Ints, own: OwnTerms) -> Floats:
         values = own(pairs) if self.own_names and len(pairs) else {}
         return sum((self.weights[n] * each for n, each in values.items()), np.zeros(len(pairs)))
 
     def appeal(self, network: Network, pairs: Ints, own: OwnTerms = no_own_terms) -> Floats:
-        return term_values(network, pairs) @ self.vector + self.own_appeal(pairs, own)
+        return term_values(network, pairs, self.terms) @ self.vector + self.own_appeal(pairs, own)

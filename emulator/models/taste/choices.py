@@ -1,10 +1,10 @@
 """Follows seen as choices, each among all whom its user did not follow.
 
-Candidates with the same four terms are alike to a taste, so a choice needs only how many of each
+Candidates with the same terms are alike to a taste, so a choice needs only how many of each
 kind there were. That keeps the likelihood exact, and cheap on a graph of any size.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,27 +51,52 @@ class Choices:
         return np.asarray(np.exp(np.maximum(appeal - appeal.max(), -600)))
 
 
-def choices(network: Network, pairs: Ints, present: Bools, mutual: bool = False) -> Choices:
+def joined(parts: Sequence[Choices]) -> Choices:
+    """Each was made in a graph of its own."""
+    from scipy import sparse
+
+    if len(parts) == 1:
+        return parts[0]
+    firsts = np.cumsum([0, *(len(part.kinds) for part in parts)])
+    return Choices(
+        np.concatenate([part.pairs for part in parts]),
+        np.vstack([part.kinds for part in parts]),
+        sparse.csr_array(sparse.block_diag([part.counts for part in parts], "csr")),
+        np.concatenate([part.chosen + first for part, first in zip(parts, firsts, strict=False)]),
+    )
+
+
+def choices(
+    network: Network,
+    pairs: Ints,
+    present: Bools,
+    mutual: bool = False,
+    terms: Sequence[Term] = TERMS,
+) -> Choices:
     """Set each of these follows against the graph, and hide it there if it is in it.
 
     Only users who are `present` are candidates. If follows are `mutual`, its reverse is hidden too.
     """
     from scipy import sparse
 
-    followers, levels = np.unique(network.followers, return_inverse=True)
-    firsts = np.append(0, np.cumsum(followers + 1))
+    traits, levels = [network.traits[term.name] for term in terms[len(TERMS) :]], network.followers
+    for trait in traits:
+        levels = np.unique(pack(levels, trait), return_inverse=True)[1]
+    _, examples, levels = np.unique(levels, return_index=True, return_inverse=True)
+    firsts = np.append(0, np.cumsum(network.followers[examples] + 1))
     rows = list(_alternatives(network, pairs, present, Kinds(levels, firsts)))
     numbers, counts = (np.concatenate(part) for part in zip(*rows, strict=True))
     is_met = np.bincount(numbers) > 0
     slots, marks = np.divmod(np.flatnonzero(is_met), 4)
     level = firsts.searchsorted(slots, "right") - 1
-    facts = followers[level], slots - firsts[level], marks // 2, marks % 2
-    others = np.column_stack([term.scaled(each) for term, each in zip(TERMS, facts, strict=True)])
+    facts = [network.followers[examples[level]], slots - firsts[level], marks // 2, marks % 2]
+    facts += [trait[examples[level]] for trait in traits]
+    others = np.column_stack([term.scaled(each) for term, each in zip(terms, facts, strict=True)])
     columns = (np.cumsum(is_met, dtype=np.int32) - 1)[numbers]
     offsets = np.cumsum([0, *(len(kinds) for kinds, _ in rows)], dtype=np.int32)
     table = sparse.csr_array((counts.astype(float), columns, offsets), (len(pairs), len(others)))
 
-    values = term_values(network, pairs)
+    values = term_values(network, pairs, terms)
     values[:, TERMS.index(FOLLOWS_BACK)] *= not mutual
     own, chosen = np.unique(values, axis=0, return_inverse=True)
     once = sparse_matrix(pack(np.arange(len(pairs)), chosen.ravel()), len(pairs), len(own), float)

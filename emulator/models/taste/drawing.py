@@ -4,12 +4,13 @@ import numpy as np
 
 from emulator import kernels
 from emulator.kernels.inputs import Adjacency, Line, Odds, Users
-from emulator.models.arrays import Bools, Ints, among, nothing, pack, unpack
+from emulator.models.arrays import Bools, Ints, distinct, nothing, pack, spans, union, unpack
 from emulator.models.network import NO_GROUP, Network
 from emulator.models.taste.appeal import Taste
-from emulator.models.taste.terms import FOLLOWERS, FOLLOWS_BACK, PATHS, SAME_GROUP, OwnTerms
+from emulator.models.taste.terms import FOLLOWERS, FOLLOWS_BACK, PATHS, SAME_GROUP, TERMS, OwnTerms
 
 _DRAWS_BEFORE_LISTING = 12
+_DRAWS_AT_ONCE = 64
 _E_FOLDS = 6
 _SHARE_OF_FINDS = 0.95
 _FEWEST_AND_MOST_PROPOSALS = 30, 2_000
@@ -21,6 +22,8 @@ def _search(
     network: Network, taste: Taste, present: Bools | None = None
 ) -> tuple[Users, Adjacency, Odds, Line]:
     by_user = (1.0 + network.followers) ** taste.weight(FOLLOWERS)
+    for term in taste.terms[len(TERMS) :]:
+        by_user *= np.exp(taste.weight(term) * term.scaled(network.traits[term.name]))
     odds = Odds(
         by_user if present is None else by_user * present,
         (1.0 + np.arange(network.followees.max() + 1)) ** taste.weight(PATHS),
@@ -35,8 +38,11 @@ def _search(
 
 
 def _rows_of(pairs: Ints, seekers: Ints) -> Adjacency:
-    users, others = unpack(pairs[among(unpack(pairs)[0], seekers)])
-    return Adjacency(np.append(users.searchsorted(seekers), len(users)), others.astype(np.int32))
+    users, others = unpack(pairs)
+    starts = users.searchsorted(seekers)
+    lengths = users.searchsorted(seekers, "right") - starts
+    rows = others[spans(starts, lengths)].astype(np.int32)
+    return Adjacency(np.append(0, np.cumsum(lengths)), rows)
 
 
 def alternatives(
@@ -47,7 +53,7 @@ def alternatives(
     present: Bools,
     generator: np.random.Generator,
 ) -> Ints:
-    """A row of pairs for each user, drawn by the four usual terms. Each must have a candidate."""
+    """A row of pairs for each user, drawn without own terms. Each must have a candidate."""
     search, none = _search(network, taste, present), _rows_of(nothing(), users)
     found = kernels.many_finds(users, none, each, generator, *search)
     return pack(users[:, None], found.reshape(-1, each))
@@ -81,6 +87,24 @@ def finds(
             held[wins], to_beat[wins] = pairs[wins, step], appeal[wins, step]
         parts.append(held)
     return np.concatenate(parts)
+
+
+def several_finds(
+    network: Network,
+    taste: Taste,
+    own: OwnTerms,
+    wanted: Ints,
+    taken: Ints,
+    generator: np.random.Generator,
+) -> Ints:
+    """As many for each user as are `wanted`, or as are left, drawn without replacement."""
+    wanted, found = wanted.copy(), nothing()
+    while wanted.any():
+        seekers = np.repeat(np.arange(len(wanted)), wanted.clip(max=_DRAWS_AT_ONCE))
+        new = distinct(finds(network, taste, own, seekers, union(taken, found), generator))
+        counts = np.bincount(unpack(new)[0], minlength=len(wanted))
+        found, wanted = union(found, new), (wanted - counts) * (counts > 0)
+    return found
 
 
 def _proposals_needed(

@@ -1,32 +1,30 @@
 """Learning a taste from a graph, by a conditional logit (Overgoor, Benson and Ugander, 2019)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from emulator.errors import WeaktiesError, plural
-from emulator.models.arrays import Bools, Floats, Ints, unpack
+from emulator.errors import SettingError, WeaktiesError, plural
+from emulator.models.arrays import Bools, Floats, Ints, among, distinct, unpack
 from emulator.models.measures.structure import is_mutual
 from emulator.models.network import Change, Network
 from emulator.models.randomness import RandomStreams, sample
+from emulator.models.replay.calendar import Calendar
 from emulator.models.taste.appeal import Taste
-from emulator.models.taste.choices import Choices, choices
-from emulator.models.taste.sampled_choices import (
-    Occasion,
-    SampledChoices,
-    TermsWithout,
-    in_turn,
-    sampled_choices,
-)
-from emulator.models.taste.terms import NAMES, TERMS
+from emulator.models.taste.choices import Choices, choices, joined
+from emulator.models.taste.occasions import Occasion, Past, in_turn, newest
+from emulator.models.taste.sampled_choices import SampledChoices, TermsWithout, sampled_choices
+from emulator.models.taste.terms import IN_REPLAYS, TERMS, Term
 from emulator.options.taste import LARGEST_WEIGHT
 
 MOST_FOLLOWS = 2_000
 FEWEST_FOLLOWS = 30
-_NEWEST_SHARE = 0.1
 _RIDGE = 0.01
 """Keeps a weight finite when every follow agrees on its term, and at 0 when that never varies."""
+_RIDGE_IN_REPLAYS = 1.0
+_FEWEST_TICKS, _FOLLOWS_PASSED_OVER = 20, 50_000_000
+"""Each tick that is fitted costs a pass over the graph, so of very many only some are."""
 
 
 class CannotFit(WeaktiesError):
@@ -35,6 +33,13 @@ class CannotFit(WeaktiesError):
             f"No taste can be learnt from this graph: {reason}. Use a larger or more varied graph, "
             "bring a taste from another with --taste FILE, or use --behaviour observed."
         )
+
+
+def _too_little_history(reason: str) -> WeaktiesError:
+    return WeaktiesError(
+        f"There is too little history before the replay to fit users on: {reason}, and a fit needs "
+        f"{FEWEST_FOLLOWS}. Start it later, change --tick-length, or bring a --taste."
+    )
 
 
 def linked(network: Network) -> Bools:
@@ -49,63 +54,84 @@ def before_and_after(network: Network, later: Bools) -> tuple[Network, Ints]:
     return before, newer[linked(before)[users] & linked(before)[others]]
 
 
-def newest(dates: Floats) -> Bools:
-    """The newest tenth, in whole dates and never the oldest. An unknown date is the oldest."""
-    ordered = np.nan_to_num(dates, nan=-np.inf)
-    cut = np.quantile(ordered, 1 - _NEWEST_SHARE, method="higher")
-    return np.asarray((ordered >= cut) & (ordered > ordered.min()))
-
-
 class Fitting:
     """A graph's follows as choices, and the tastes that explain them."""
 
+    _terms, _share, _ridge = tuple[Term, ...](TERMS), 1.0, _RIDGE
+    _occasions: Callable[[], Iterable[Occasion]]
+
     def __init__(
-        self, network: Network, dates: Floats | None, seed: int = 0, present: Bools | None = None
+        self,
+        network: Network,
+        dates: Floats | None,
+        seed: int = 0,
+        present: Bools | None = None,
+        calendar: Calendar | None = None,
     ) -> None:
-        """`present` are the users who could be followed; by default all."""
+        """`present` are the users who could be followed. A `calendar` asks for a replay's taste."""
         self._network, self._streams = network, RandomStreams(seed, 0)
+        past = Past(network, dates, calendar) if calendar and dates is not None else None
+        self._follow_back = past.follow_back() if past else None
         if len(network.follows) < FEWEST_FOLLOWS:
             follows = plural(len(network.follows), "follow")
+            if past:
+                raise _too_little_history(f"there are {follows} by the start")
             raise CannotFit(f"it has {follows}, and a fit needs {FEWEST_FOLLOWS}")
-        if dates is not None and (later := newest(dates)).any():
-            before, latest = before_and_after(network, later)
-            if len(latest) < FEWEST_FOLLOWS:
-                raise CannotFit(
-                    f"only {len(latest)} of its newest follows join users who had one before, and "
-                    f"a fit needs {FEWEST_FOLLOWS}. Without --date it is fitted as a snapshot"
-                )
-            pairs, self._present = (
-                sample(latest, MOST_FOLLOWS, self._streams("taste")),
-                linked(before),
-            )
-            self._method, self._share = "dated", 1.0
-            self._occasions = [Occasion(pairs, network.follows[later])]
-            made = choices(before, pairs, self._present)
+        if dates is None or not (later := newest(dates)).any():
+            made = self._in_a_snapshot(np.ones(network.size, bool) if present is None else present)
         else:
-            pairs, mutual = (
-                sample(network.follows, MOST_FOLLOWS, self._streams("taste")),
-                is_mutual(network),
-            )
-            self._present = np.ones(network.size, bool) if present is None else present
-            # A standing follow was both chosen and kept, and taste acts on each, so each gets half.
-            self._method, self._share = "snapshot", 0.5
-            self._occasions = in_turn(network, pairs, mutual, self._streams("turns"))
-            made = choices(network, pairs, self._present, mutual)
-        if len(set(made.chosen.tolist())) <= len(TERMS):
+            made = self._tick_by_tick(past) if past else self._of_the_newest(later)
+        if len(np.unique(made.kinds[made.chosen], axis=0)) <= len(TERMS):
             raise CannotFit("it is too regular, since its follows are nearly all alike")
         self.usual = self.taste(made)
-        """By the four usual terms alone."""
+        """Without the user's own terms."""
+
+    def _in_a_snapshot(self, present: Bools) -> Choices:
+        network, mutual = self._network, is_mutual(self._network)
+        pairs = sample(network.follows, MOST_FOLLOWS, self._streams("taste"))
+        # A standing follow was both chosen and kept, and taste acts on each, so each gets half.
+        self._method, self._share = "snapshot", 0.5
+        self._occasions = lambda: in_turn(network, pairs, present, mutual, self._streams("turns"))
+        return choices(network, pairs, present, mutual)
+
+    def _of_the_newest(self, later: Bools) -> Choices:
+        before, latest = before_and_after(self._network, later)
+        if len(latest) < FEWEST_FOLLOWS:
+            raise CannotFit(
+                f"only {len(latest)} of its newest follows join users who had one before, and "
+                f"a fit needs {FEWEST_FOLLOWS}. Without --date it is fitted as a snapshot"
+            )
+        pairs = sample(latest, MOST_FOLLOWS, self._streams("taste"))
+        occasion = Occasion(pairs, self._network.follows[later], linked(before))
+        self._method, self._occasions = "dated", lambda: [occasion]
+        return choices(before, pairs, occasion.present)
+
+    def _tick_by_tick(self, past: Past) -> Choices:
+        moves, ticks = past.recent_moves()
+        most_ticks = max(_FEWEST_TICKS, _FOLLOWS_PASSED_OVER // len(self._network.follows))
+        moves = moves[among(ticks, sample(distinct(ticks), most_ticks, self._streams("ticks")))]
+        if len(moves) < FEWEST_FOLLOWS:
+            raise _too_little_history(f"its last ticks hold {plural(len(moves), 'first move')}")
+        pairs = sample(moves, MOST_FOLLOWS, self._streams("taste"))
+        self._method, self._terms, self._ridge = "replay", TERMS + IN_REPLAYS, _RIDGE_IN_REPLAYS
+        self._occasions = lambda: past.occasions(pairs)
+        return joined(
+            [
+                choices(each.before(self._network), each.pairs, each.present, terms=self._terms)
+                for each in self._occasions()
+            ]
+        )
 
     def sampled(self, terms_without: TermsWithout) -> SampledChoices:
         unhalved = {name: weight / self._share for name, weight in self.usual.weights.items()}
         known = replace(self.usual, weights=unhalved), terms_without, self._streams("alternatives")
-        return sampled_choices(self._network, self._occasions, self._present, *known)
+        return sampled_choices(self._network, self._occasions(), *known)
 
     def evidence_for(self, taste: Taste, wider: SampledChoices) -> float:
         """For adding the last term to that taste: Rao's score statistic, which needs no new fit."""
         weights = np.append(list(taste.weights.values()), 0) / self._share
         _, slope, information = wider.likelihood(weights)
-        information += _RIDGE * np.eye(len(weights))
+        information += self._ridge * np.eye(len(weights))
         explained = np.linalg.solve(information[:-1, :-1], information[:-1, -1])
         left = information[-1, -1] - explained @ information[:-1, -1]
         return float((slope[-1] - explained @ slope[:-1]) ** 2 / left)
@@ -114,16 +140,20 @@ class Fitting:
         """That term's weight, and what it adds to the mean log-probability of a follow."""
         narrower, values = replace(wider, kinds=wider.kinds[:, :-1]), []
         for made in (narrower, wider):
-            weights, _ = maximise(made.likelihood, made.kinds.shape[1])
+            weights, _ = maximise(made.likelihood, made.kinds.shape[1], self._ridge)
             values.append(made.likelihood(weights)[0] / len(made.chosen))
         return round(float(self._share * weights[-1]), 4), round(float(values[1] - values[0]), 4)
 
     def taste(self, made: Choices) -> Taste:
-        names = [*NAMES, *(made.own_names if isinstance(made, SampledChoices) else ())]
-        weights, covariance = maximise(made.likelihood, len(names))
+        ours = [term.name for term in self._terms]
+        own = made.own_names if isinstance(made, SampledChoices) else ()
+        for name in set(own) & set(ours):
+            raise SettingError(f"A replay's taste has a term {name!r} already. Rename yours.")
+        names = [*ours, *own]
+        weights, covariance = maximise(made.likelihood, len(names), self._ridge)
         varies = np.diag(made.likelihood(np.zeros(len(names)))[2]) > 1e-6
         if not varies.any() or np.abs(self._share * weights).max() > LARGEST_WEIGHT:
-            if (strongest := names[np.abs(weights).argmax()]) not in NAMES:
+            if (strongest := names[np.abs(weights).argmax()]) not in ours:
                 raise WeaktiesError(
                     f"The term {strongest!r} would get a weight beyond {LARGEST_WEIGHT}. Scale it "
                     "up, so that its values differ by about 1."
@@ -138,11 +168,12 @@ class Fitting:
             errors={n: float(errors[at]) if varies[at] else None for at, n in enumerate(names)},
             typical=round(float((made.kinds[made.chosen] @ weights).mean()), 4),
             follows=len(made.chosen),
+            follow_back=self._follow_back,
         )
 
 
 def maximise(
-    likelihood: Callable[[Floats], tuple[float, Floats, Floats]], size: int
+    likelihood: Callable[[Floats], tuple[float, Floats, Floats]], size: int, ridge: float = _RIDGE
 ) -> tuple[Floats, Floats]:
     """The best parameters and their covariance, given a log-likelihood, slope and information."""
     from scipy.optimize import minimize
@@ -153,9 +184,9 @@ def maximise(
         if at.tobytes() not in seen:
             value, slope, information = likelihood(at)
             seen[at.tobytes()] = (
-                float(_RIDGE * (at @ at) / 2 - value),
-                _RIDGE * at - slope,
-                _RIDGE * np.eye(size) + information,
+                float(ridge * (at @ at) / 2 - value),
+                ridge * at - slope,
+                ridge * np.eye(size) + information,
             )
         return seen[at.tobytes()]
 

@@ -4,43 +4,24 @@ The sample is drawn by a known taste, and each candidate counts for 1 / its odds
 McFadden's correction (1978), which leaves the fit consistent for a sample of any size.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from emulator.errors import WeaktiesError, listing
-from emulator.models.arrays import Bools, Floats, Ints, distinct, flipped, unpack
-from emulator.models.network import Change, Network
+from emulator.models.arrays import Floats, Ints, unpack
+from emulator.models.network import Network
 from emulator.models.taste.appeal import Taste
 from emulator.models.taste.choices import Choices
 from emulator.models.taste.drawing import alternatives
+from emulator.models.taste.occasions import Occasion
 from emulator.models.taste.terms import OwnTerms, term_values
 
 ALTERNATIVES = 200
-_HIDDEN_AT_ONCE = 0.01
 
 TermsWithout = Callable[[Ints], OwnTerms]
 """The user's own terms on the graph without some follows, which they must not see."""
-
-
-@dataclass(frozen=True)
-class Occasion:
-    """Some follows, which were chosen in the graph without those `hidden`."""
-
-    pairs: Ints
-    hidden: Ints
-
-
-def in_turn(
-    network: Network, pairs: Ints, mutual: bool, generator: np.random.Generator
-) -> list[Occasion]:
-    """Standing follows, hidden a few at a time, so that the graph stays nearly as it is."""
-    at_once = max(1, int(_HIDDEN_AT_ONCE * len(network.follows)))
-    parts = np.array_split(generator.permutation(pairs), -(-len(pairs) // at_once))
-    return [
-        Occasion(np.sort(p), distinct(np.append(p, flipped(p) if mutual else p))) for p in parts
-    ]
 
 
 @dataclass(frozen=True)
@@ -57,8 +38,7 @@ class SampledChoices(Choices):
 
 def sampled_choices(
     network: Network,
-    occasions: Sequence[Occasion],
-    present: Bools,
+    occasions: Iterable[Occasion],
     drawn_by: Taste,
     terms_without: TermsWithout,
     generator: np.random.Generator,
@@ -67,10 +47,10 @@ def sampled_choices(
 
     candidates, usual, own = [], [], []
     for each in occasions:
-        before, users = network.changed(Change(removed=each.hidden)), unpack(each.pairs)[0]
-        others = alternatives(before, drawn_by, users, ALTERNATIVES, present, generator)
+        before, users = each.before(network), unpack(each.pairs)[0]
+        others = alternatives(before, drawn_by, users, ALTERNATIVES, each.present, generator)
         candidates.append(np.column_stack([each.pairs, others]).ravel())
-        usual.append(term_values(before, candidates[-1]))
+        usual.append(term_values(before, candidates[-1], drawn_by.terms))
         own.append(terms_without(each.hidden)(candidates[-1]))
         if own[-1].keys() != own[0].keys():
             odd = listing(sorted(own[-1].keys() ^ own[0].keys()))

@@ -1,7 +1,7 @@
 """The terms of a taste, each declared once. docs/fitted-users.md describes them."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +21,7 @@ def no_own_terms(pairs: Ints) -> Mapping[str, Floats]:
 @dataclass(frozen=True)
 class Term:
     name: str
-    count: Callable[[Network, Ints], Ints | Bools]
+    count: Callable[[Network, Ints], Ints | Bools | Floats]
     """What it goes by, for each (user, candidate)."""
     is_logarithmic: bool
     """Whether the term is ln(1 + that)."""
@@ -30,7 +30,7 @@ class Term:
     unseen: str
     """What to say of a graph in which it never varies."""
 
-    def scaled(self, counts: Ints | Bools) -> Floats:
+    def scaled(self, counts: Ints | Bools | Floats) -> Floats:
         return np.asarray(np.log1p(counts) if self.is_logarithmic else counts, float)
 
     @property
@@ -68,12 +68,48 @@ SAME_GROUP = Term(
 )
 TERMS = (FOLLOWERS, PATHS, FOLLOWS_BACK, SAME_GROUP)
 """Strangers differ only in the first and the last. The exact, quick ways of fitting (choices.py)
-and of finding people unaided (platform/fitted.py) rest on that."""
+and of finding people unaided (drawing.py) rest on that."""
 
 
-def term_values(network: Network, pairs: Ints) -> Floats:
+def _of_candidate(name: str, is_logarithmic: bool, favours: str, unseen: str) -> Term:
+    def count(network: Network, pairs: Ints) -> Floats:
+        return network.traits[name][unpack(pairs)[1]]
+
+    return Term(name, count, is_logarithmic, favours, unseen)
+
+
+IN_REPLAYS = (
+    _of_candidate(
+        "active",
+        True,
+        "someone who makes one follow in the same tick, rather than none,",
+        "Being active cannot be weighed: every candidate was as active.",
+    ),
+    _of_candidate(
+        "new",
+        False,
+        "someone who has just joined",
+        "Being new cannot be weighed: nobody joined in the ticks that were fitted.",
+    ),
+    _of_candidate(
+        "trending",
+        True,
+        "someone who has lately gained one follower, rather than none,",
+        "Trending cannot be weighed: every candidate had lately gained as many followers.",
+    ),
+)
+"""These go by the candidate alone, as popularity does, and so keep those ways exact."""
+
+
+def standing(moves: Ints, is_new: Bools, gained: Ints) -> dict[str, Floats]:
+    """What those terms read of each user, as a network's traits."""
+    counts = zip(IN_REPLAYS, (moves, is_new, gained), strict=True)
+    return {term.name: each.astype(float) for term, each in counts}
+
+
+def term_values(network: Network, pairs: Ints, terms: Sequence[Term]) -> Floats:
     """A row for each (user, candidate), and a column for each term."""
-    return np.column_stack([term.scaled(term.count(network, pairs)) for term in TERMS])
+    return np.column_stack([term.scaled(term.count(network, pairs)) for term in terms])
 
 
 NAMES = tuple(term.name for term in TERMS)

@@ -5,7 +5,7 @@ import shlex
 from typing import NamedTuple
 
 from emulator.models.taste.appeal import Taste
-from emulator.models.taste.terms import FOLLOWERS, PATHS, TERMS
+from emulator.models.taste.terms import FOLLOWERS, PATHS
 from emulator.models.taste.validation import LoggedOffers
 from emulator.reports.tables.layout import Table
 from emulator.reports.words.wording import figure, share, with_margin
@@ -48,9 +48,8 @@ def phrasings(taste: Taste) -> list[Phrasing]:
         )
         for name, kind in (taste.own_terms or {}).items()
     ]
-    usual = [t for t in TERMS if not t.is_logarithmic] + [
-        t for t in TERMS[::-1] if t.is_logarithmic
-    ]
+    usual = [term for term in taste.terms if not term.is_logarithmic]
+    usual += [term for term in taste.terms[::-1] if term.is_logarithmic]
     return own + [Phrasing(term.name, term.favours, term.step, term.unseen) for term in usual]
 
 

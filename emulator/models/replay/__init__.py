@@ -1,0 +1,1 @@
+"""Real history, cut into ticks. docs/replay.md has the model."""
