@@ -10,7 +10,7 @@ import numpy as np
 from emulator.graphs.labelled import LabelledGraph
 from emulator.models.arrays import Bools, Floats, Ints, among, union
 from emulator.models.measures.counts import Counts, brokerage, counted
-from emulator.models.network import Change, Network
+from emulator.models.network import Change, Network, Newcomers
 from emulator.models.offer_history import OfferHistory
 
 _MOST_WAITING_TICKS = 64
@@ -31,9 +31,9 @@ class WorkingGraph(ABC):
         if change.joining:
             self.ids = self.ids + change.joining.ids
             if self._details:
-                self._details.add_users(len(change.joining.ids))
+                self._details.add_users(change.joining, self.network.size)
         if self._details and since is not None and not change.is_empty:
-            self._details.note(self.network, union(change.added, change.recommended), since)
+            self._details.note(self.network, change, since)
 
     @abstractmethod
     def counts(self) -> Counts: ...
@@ -78,13 +78,20 @@ class _Details:
     def __init__(self, graph: LabelledGraph) -> None:
         self.properties = graph.properties
         self._start: LabelledGraph | None = graph
-        self._made: list[tuple[Ints, int]] = []
+        self._made: list[tuple[Ints, int, Floats | float]] = []
 
-    def add_users(self, count: int) -> None:
-        self.properties = {name: old + [None] * count for name, old in self.properties.items()}
+    def add_users(self, newcomers: Newcomers, size: int) -> None:
+        old, new, count = self.properties, newcomers.properties, len(newcomers.ids)
+        self.properties = {
+            name: (old.get(name) or [None] * (size - count)) + (new.get(name) or [None] * count)
+            for name in {**old, **new}
+        }
 
-    def note(self, network: Network, follows: Ints, tick: int) -> None:
-        self._made.append((follows, tick))
+    def note(self, network: Network, change: Change, tick: int) -> None:
+        date = change.dating.simulated if change.dating else np.nan
+        self._made.append((union(change.simulated, change.recommended), tick, date))
+        if change.dating:
+            self._made.append((change.dating.real, 0, change.dating.dates))
         if len(self._made) > _MOST_WAITING_TICKS:
             self.times(network)
 
@@ -95,19 +102,20 @@ class _Details:
                 np.full(len(self._follows), np.nan) if start.dates is None else start.dates
             )
             self._ticks = np.zeros(len(self._follows), np.int64)
-            self._made[:0] = [
-                (pairs, kind["since"])
-                for kind, pairs in start.follow_properties
-                if type(kind.get("since")) is int
-            ]
+            for kind, pairs in start.follow_properties:
+                if type(kind.get("since")) is int:
+                    self._ticks[self._follows.searchsorted(pairs)] = kind["since"]
+        if network.follows is self._follows:
+            return self._dates, self._ticks
         now = network.follows
         dates, ticks = np.full(len(now), np.nan), np.zeros(len(now), np.int64)
         old = among(now, self._follows)
         places = self._follows.searchsorted(now[old])
         dates[old], ticks[old] = self._dates[places], self._ticks[places]
-        for follows, tick in self._made:
-            places = now.searchsorted(follows[among(follows, now)])
-            dates[places], ticks[places] = np.nan, tick
+        for follows, tick, made in self._made:
+            stand = among(follows, now)
+            places = now.searchsorted(follows[stand])
+            dates[places], ticks[places] = np.broadcast_to(made, stand.shape)[stand], tick
         self._follows, self._dates, self._ticks, self._made = now, dates, ticks, []
         return dates, ticks
 

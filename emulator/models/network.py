@@ -20,6 +20,19 @@ class Newcomers:
 
     ids: list[str]
     membership: Ints
+    groups: tuple[str, ...] = ()
+    """Those that they bring, which go after the others."""
+    properties: Mapping[str, list[Any]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Dating:
+    """When a replay's new follows were made."""
+
+    simulated: float
+    real: Ints
+    """Those of the added follows that come from the real history."""
+    dates: Floats
 
 
 @dataclass(frozen=True)
@@ -36,6 +49,12 @@ class Change:
     membership: Ints | None = None
     traits: Mapping[str, Floats] = field(default_factory=dict)
     joining: Newcomers | None = None
+    dating: Dating | None = None
+
+    @property
+    def simulated(self) -> Ints:
+        """The added follows that the model made up."""
+        return self.added[~among(self.added, self.dating.real)] if self.dating else self.added
 
     @property
     def is_empty(self) -> bool:
@@ -130,11 +149,13 @@ class Network:
         if len(change.added) or len(change.recommended):
             follows = union(follows, change.added, change.recommended)
             recommended = union(recommended, change.recommended)
-        membership = self.membership
+        membership, groups = self.membership, self.groups
         if change.joining:
             membership = np.append(membership, change.joining.membership)
+            groups += change.joining.groups
         return replace(
             self,
+            groups=groups,
             membership=membership if change.membership is None else change.membership,
             follows=follows,
             recommended=recommended,

@@ -1,0 +1,31 @@
+"""What really happened in one tick, by the indexes of the graph that is being played."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from emulator.models.arrays import Bools, Floats, Ints
+from emulator.models.network import Network
+from emulator.models.taste.terms import standing
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scene:
+    date: float
+    """At which the tick ends."""
+    network: Network
+    """As the tick found it, with the newcomers."""
+    is_new: Bools
+    moves: Ints
+    """How many first moves each user really made."""
+    follows: Ints
+    dates: Floats
+    to_come: Ints
+    """The real follows of this tick and of all later ones, among those who have joined."""
+    gained: Callable[[], Ints]
+    """Each user's followers from the two ticks before. They may have to be read."""
+
+    @cached_property
+    def weighed(self) -> Network:
+        """With what the taste's terms of a replay read. No recommender is shown this."""
+        return replace(self.network, traits=standing(self.moves, self.is_new, self.gained()))
