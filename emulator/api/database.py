@@ -134,6 +134,8 @@ class Database:
         if graph is not None:
             graph = self._graph(graph, built(ReadOptions, given))
             creation.check_friendships(settings, graph)
+            settings, graph = settings.starting_on(graph)
+            count = settings.ticks(given["ticks"])
         functions = functions_among(RECOMMENDER, [given["recommender"]])
         handle = partial(Run, self._connection, functions=[*functions, *settings.terms.code])
 

@@ -19,6 +19,11 @@ SIMULATED = "simulated"
 _FOLLOWS_AT_ONCE = 100_000
 
 
+def plain_dates(dates: Floats) -> list[float | None]:
+    """As they are stored and written: whole where they can be, and None where unknown."""
+    return [None if d != d else int(d) if d.is_integer() else d for d in dates.tolist()]
+
+
 @dataclass(frozen=True, repr=False)
 class LabelledGraph:
     ids: list[str]
@@ -83,11 +88,9 @@ class LabelledGraph:
         )
 
     def dates_of(self, follows: Ints) -> list[float | None]:
-        """As they are stored and written: whole where they can be, and None where unknown."""
         if self.dates is None:
             return [None] * len(follows)
-        dates = self.dates[self.network.follows.searchsorted(follows)].tolist()
-        return [None if d != d else int(d) if d.is_integer() else d for d in dates]
+        return plain_dates(self.dates[self.network.follows.searchsorted(follows)])
 
     def follow_kinds(self) -> list[dict[str, Any]]:
         return [{}, *(properties for properties, _ in self.follow_properties)]

@@ -11,6 +11,7 @@ from emulator.models.arrays import Floats, Ints
 from emulator.models.measures.tick_record import Measured
 from emulator.models.network import Change, Network
 from emulator.models.randomness import RandomStreams
+from emulator.models.replay.scene import Scene
 from emulator.models.taste.terms import OwnTerms, no_own_terms
 
 
@@ -30,6 +31,8 @@ class Turn:
     network: Network
     state: State
     own_terms: OwnTerms = no_own_terms
+    scene: Scene | None = None
+    """In a replay."""
 
 
 class Dynamics(ABC):

@@ -7,7 +7,8 @@ from emulator.models.base import Dynamics
 from emulator.models.game.dynamics import GameDynamics
 from emulator.models.opinion import OpinionDynamics
 from emulator.models.platform.dynamics import PlatformDynamics
-from emulator.options.models import Model
+from emulator.models.platform.replay import ReplayDynamics
+from emulator.options.models import Model, Platform
 
 _BY_NAME: dict[str, Callable[[Any], Dynamics]] = {
     "game": GameDynamics,
@@ -17,4 +18,6 @@ _BY_NAME: dict[str, Callable[[Any], Dynamics]] = {
 
 
 def dynamics_of(model: Model) -> Dynamics:
+    if isinstance(model, Platform) and model.replay is not None:
+        return ReplayDynamics(model)
     return _BY_NAME[model.name](model)

@@ -26,6 +26,10 @@ ROLLOUT = Option(
 )
 
 
+FOR_FITTED_USERS = frozenset({"taste", "taste_by", "replay"})
+"""Any of these implies them."""
+
+
 def run_options(model_name: str) -> list[Option]:
     model = MODELS[model_name]
     return [
@@ -84,6 +88,4 @@ def by_name(
     rule = acceptance.options() if isinstance(acceptance, Rule) else {ACCEPTANCE.name: acceptance}
     named = values_of(model) | rule | values_of(policy or Policy()) | others
     chosen = {name: value for name, value in (options or {}).items() if value is not None}
-    return (
-        named | ({"behaviour": "fitted"} if chosen.keys() & {"taste", "taste_by"} else {}) | chosen
-    )
+    return named | ({"behaviour": "fitted"} if chosen.keys() & FOR_FITTED_USERS else {}) | chosen

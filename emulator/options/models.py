@@ -8,7 +8,8 @@ from typing import Any, ClassVar
 
 from emulator import limits
 from emulator.errors import SettingError
-from emulator.options.declaring import as_list, check_fields, option
+from emulator.options.declaring import as_list, check_fields, declared, option
+from emulator.options.replay import as_written, replayed_share, tick_length
 from emulator.options.taste import LARGEST_SELECTIVITY, checked_taste
 
 _PROBABILITY = (0, 1)
@@ -107,6 +108,12 @@ class Platform(Model):
         taste_by: Further terms of the taste: columns of the users, Python files, or functions
             `terms(graph, users, candidates)`.
         mutual: Make and drop every follow in both directions at once, as friendships are.
+        replay: Replay the graph's real history from this date; or from where the newest share of
+            its follows begins, such as "20%". It implies fitted users and `grow`.
+        tick_length: The real time in a tick of a replay, such as "7d". By default a twentieth.
+        unaided: In a replay, "real" makes the real follows, and "fitted" as many by the taste.
+        follow_back: In a replay, the probability that a simulated follow is returned at once. By
+            default the share that really was, before the start.
     """
 
     name: ClassVar[str] = "platform"
@@ -146,9 +153,30 @@ class Platform(Model):
         metavar="COLUMN|FILE.py",
     )
     mutual: bool = option("flag", "Make and drop follows both ways, as friendships.", False)
+    replay: Any = option(
+        "text", "Replay real history from here on. Needs --date.", metavar="DATE|SHARE%"
+    )
+    tick_length: Any = option(
+        "text", "For a replay: such as 7d.", metavar="TIME", usual_in_words="a twentieth of it"
+    )
+    unaided: str | None = option(
+        "text",
+        "For a replay: where users' own follows come from.",
+        choices=("real", "fitted"),
+        usual_in_words="real",
+    )
+    follow_back: float | None = option(
+        "number",
+        "For a replay: the chance that a simulated follow is returned.",
+        span=_PROBABILITY,
+        metavar="Q",
+        usual_in_words="as it was",
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        for name, value in self._in_a_replay().items():
+            object.__setattr__(self, name, value)
         object.__setattr__(self, "taste_by", tuple(as_list(self.taste_by)) or None)
         chosen = self.taste, self.selectivity, self.taste_by
         if self.behaviour != "fitted" and chosen != (None, None, None):
@@ -158,6 +186,33 @@ class Platform(Model):
             )
         if not isinstance(self.taste, str | os.PathLike | None):
             object.__setattr__(self, "taste", checked_taste(self.taste))
+
+    def _in_a_replay(self) -> dict[str, Any]:
+        """The settings that it implies. Refuses those that are out of place."""
+        given = [o for o in declared(Platform) if getattr(self, o.name) != o.usual]
+        if self.replay is None:
+            for each in (o for o in given if o.name in ("tick_length", "unaided", "follow_back")):
+                raise SettingError(f"{each.flag} is for a replay. Add --replay, or leave it out.")
+            return {}
+        for each in (o for o in given if o.name in ("activity", "rewire")):
+            raise SettingError(
+                f"In a replay the dates say who is active and who follows. Leave out {each.flag}."
+            )
+        if self.mutual and self.follow_back not in (None, 1):
+            raise SettingError("With --mutual every follow is returned. Leave out --follow-back.")
+        implied = {
+            "replay": as_written(self.replay),
+            "grow": True,
+            "unaided": self.unaided or "real",
+        }
+        replayed_share(as_written(self.replay))
+        if self.tick_length is not None:
+            tick_length(as_written(self.tick_length))
+            implied["tick_length"] = as_written(self.tick_length)
+        return implied | {
+            "behaviour": "fitted",
+            "follow_back": 1.0 if self.mutual else self.follow_back,
+        }
 
 
 @dataclass(frozen=True)

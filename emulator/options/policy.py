@@ -30,7 +30,7 @@ class Policy:
         cross_quota: How many of the top slots are kept for other groups' candidates.
         fatigue: For how many ticks a declined candidate is withheld.
         time_limit: The seconds that the recommender may take in one tick.
-        engine: "cypher" or "matrix", for a built-in recommender that has a twin in SciPy. With
+        engine: "cypher" or "matrix", for a built-in recommender that has a compiled twin. With
             "auto" a stored run uses Cypher and a study the twin. It never changes a result.
         trust: Run a recommender that would otherwise be refused as unsafe.
     """

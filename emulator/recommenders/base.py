@@ -11,6 +11,7 @@ from emulator.errors import WeaktiesError
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Bools, Floats, Ints, nothing
 from emulator.models.randomness import RandomStreams
+from emulator.models.replay.calendar import Moment
 from emulator.store.bolt.connection import Connect
 from emulator.user_code.program import Parameters, Role
 
@@ -53,6 +54,8 @@ class Request:
     by_side: bool
     """Whether that many are needed both from other groups and from the rest."""
     time_limit: float
+    moment: Moment | None = None
+    """In a replay."""
 
 
 class Scorer(ABC):
@@ -110,7 +113,7 @@ class Recommender(ABC):
 
     @abstractmethod
     def scorer(self, by_matrix: bool = False, trusted: bool = False) -> Scorer:
-        """`by_matrix` asks for its twin in SciPy, if it has one."""
+        """`by_matrix` asks for its compiled twin, if it has one."""
 
     @abstractmethod
     def lacking(self, parameter: str) -> str:

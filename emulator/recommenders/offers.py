@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from emulator.graphs.timeline import Timeline
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Bools, Ints, nothing, unpack
 from emulator.models.measures.tick_record import TickRecord
@@ -19,8 +20,14 @@ from emulator.store.bolt.connection import Connect
 class OfferMaker:
     """It gives each warning once, or never if `quiet`. A study prefers a recommender's twin."""
 
-    def __init__(self, policy: ResolvedPolicy, quiet: bool = False, in_study: bool = False) -> None:
-        self.policy = policy
+    def __init__(
+        self,
+        policy: ResolvedPolicy,
+        quiet: bool = False,
+        in_study: bool = False,
+        timeline: Timeline | None = None,
+    ) -> None:
+        self.policy, self._timeline = policy, timeline
         by_matrix = policy.engine == "matrix" or (policy.engine == "auto" and in_study)
         self._scorer = policy.recommender.scorer(by_matrix, bool(policy.trust))
         self._watching = not quiet
@@ -41,7 +48,7 @@ class OfferMaker:
 
     def check_alone(self, connect: Connect) -> None:
         if self.policy.engine == "matrix" and self.reads_store:
-            log.info("%s has no twin in SciPy, so it runs in Neo4j.", self.policy.recommender.name)
+            log.info("%s has no compiled twin, so it runs in Neo4j.", self.policy.recommender.name)
         self._scorer.check_alone(connect)
 
     def check_on(self, graph: WorkingGraph) -> None:
@@ -109,8 +116,9 @@ class OfferMaker:
         policy, limit = self.policy, self.policy.top
         if limit is not None and len(withheld):
             limit += int(np.bincount(unpack(withheld)[0]).max())
+        moment = self._timeline.calendar.moment(streams.tick) if self._timeline else None
         return Request(
-            audience, streams, policy.params, limit, policy.favours_cross, policy.time_limit
+            audience, streams, policy.params, limit, policy.favours_cross, policy.time_limit, moment
         )
 
     def _watch(self, found: Scored) -> None:

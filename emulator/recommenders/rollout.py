@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from emulator.graphs.timeline import Timeline
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Bools, Ints, unpack
 from emulator.models.measures.tick_record import TickRecord
@@ -31,16 +33,27 @@ class Rollout:
     property: str = "cohort"
     """Where stored users carry their cohort."""
 
-    def treated(self, ids: list[str], seed: int) -> Bools:
-        """Users stand in one seeded order, by id, so that raising the share keeps those treated."""
+    def treated(self, ids: list[str], seed: int, timeline: Timeline | None = None) -> Bools:
+        """Users stand in one seeded order, by id, so that raising the share keeps those treated.
+
+        In a replay the line is drawn among those of tick 0, so that no newcomer moves it.
+        """
+        places = self._places(ids, seed)
+        others = self._places(timeline.founders, seed) if timeline else places
+        count = round(self.share * len(others))
+        if timeline and 0 < count < len(others):
+            return np.asarray(places < np.partition(others, count)[count])
+        treated = np.zeros(len(ids), bool)
+        treated[np.argsort(places, kind="stable")[: count * len(ids) // len(others)]] = True
+        return treated
+
+    def _places(self, ids: list[str], seed: int) -> NDArray[np.uint64]:
         hashes = np.array([zlib.crc32(user.encode()) for user in ids], np.uint64)
         for salt in RandomStreams(seed, self.since)("cohorts").integers(
             2**63, size=3, dtype=np.uint64
         ):
             hashes = (hashes ^ hashes >> np.uint64(29) ^ salt) * np.uint64(0x9E3779B97F4A7C15)
-        treated = np.zeros(len(ids), bool)
-        treated[np.argsort(hashes, kind="stable")[: round(self.share * len(ids))]] = True
-        return treated
+        return hashes
 
     def options(self) -> dict[str, Any]:
         return vars(self) | {"old": self.old.options()}
@@ -54,10 +67,15 @@ class RolloutMaker(OfferMaker):
     """Its own `policy` is the new one."""
 
     def __init__(
-        self, policy: ResolvedPolicy, rollout: Rollout, quiet: bool, in_study: bool
+        self,
+        policy: ResolvedPolicy,
+        rollout: Rollout,
+        quiet: bool,
+        in_study: bool,
+        timeline: Timeline | None,
     ) -> None:
-        super().__init__(policy, quiet, in_study)
-        self._rollout, self._old = rollout, OfferMaker(rollout.old, quiet, in_study)
+        super().__init__(policy, quiet, in_study, timeline)
+        self._rollout, self._old = rollout, OfferMaker(rollout.old, quiet, in_study, timeline)
         self._ids: list[str] | None = None
         self._treated: Bools = np.zeros(0, bool)
 
@@ -81,7 +99,8 @@ class RolloutMaker(OfferMaker):
         declined: Declined | None = None,
     ) -> Scored:
         if self._ids is not graph.ids:
-            self._ids, self._treated = graph.ids, self._rollout.treated(graph.ids, streams.seed)
+            self._ids = graph.ids
+            self._treated = self._rollout.treated(graph.ids, streams.seed, self._timeline)
         treated = self._treated[audience]
         new = super().candidates(graph, audience[treated], streams, declined)
         both = Scored.joined(

@@ -23,7 +23,7 @@ from emulator.store.bolt.connection import Connection
 from emulator.store.catalogue import Header
 from emulator.store.loading import load
 from emulator.store.schema import ensure_schema
-from emulator.store.start import keep_start
+from emulator.store.start import keep_start, keep_timeline
 from emulator.store.stored_graph import StoredGraph
 
 
@@ -112,6 +112,8 @@ def create(
             catalogue.record_tick(transaction, header, record)
             if given:
                 keep_start(transaction, draft.name, graph.ids, graph.network)
+            if settings.timeline:
+                keep_timeline(transaction, draft.name, settings.timeline)
             transaction.commit()
 
         def tick(after_each: Callable[[], None] = lambda: None) -> None:

@@ -15,6 +15,7 @@ from emulator.models.measures.counts import gini
 from emulator.models.measures.tick_record import Measured, TickRecord
 from emulator.models.network import Change, Network
 from emulator.models.randomness import RandomStreams
+from emulator.models.replay.scene import Scene
 from emulator.recommenders.base import Scored
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
@@ -34,6 +35,7 @@ class Outcome:
     audience: Ints = field(default_factory=nothing)
     offered: Ints = field(default_factory=nothing)
     accepted: Ints = field(default_factory=nothing)
+    scene: Scene | None = None
 
     def offers(self, ids: list[str]) -> Offers:
         return Offers(*_by_id(ids, self.offered), among(self.offered, self.accepted).tolist())
@@ -56,7 +58,11 @@ def open_run(
     )
     memory = rule.having_measured(rule.first_memory(), measures)
     state = RunState(acceptance=memory, model=model_state, declined=Declined().to_json())
-    return replace(settings, acceptance=rule), state, _record(0, state, measures, graph.network)
+    record = _record(0, state, measures, graph.network)
+    if settings.timeline:
+        date, users = settings.timeline.calendar.date(0), graph.network.size
+        record = replace(record, date=date, users=users, joined=0, active=0, anyway=0)
+    return replace(settings, acceptance=rule), state, record
 
 
 def advance(
@@ -75,11 +81,13 @@ def advance(
     )
     memory = rule.entering(state["acceptance"], tick, streams)
     since = tick if model.dates_follows else None
+    users = graph.network.size
+    scene = settings.timeline.begin(tick, graph) if settings.timeline else None
     before = graph.network
     acted, model_state = model.act(Turn(streams, memory["acceptance"], before, state["model"]))
     graph.apply(acted, since)
 
-    turn = Turn(streams, memory["acceptance"], graph.network, model_state)
+    turn = Turn(streams, memory["acceptance"], graph.network, model_state, scene=scene)
     if settings.term_reader:
         turn = replace(turn, own_terms=settings.term_reader.on(graph, streams))
     offers, taken, settled, declined = Scored(), np.zeros(0, bool), Change(), Declined()
@@ -102,17 +110,26 @@ def advance(
     state = {"acceptance": memory, "model": model_state, "declined": declined.to_json()}
     accepted = offers.pairs[taken]
     if not measured:
-        return Outcome(state, None, None, audience, offers.pairs, accepted)
+        return Outcome(state, None, None, audience, offers.pairs, accepted, scene)
     measures = Measured.of(graph.counts())
     state["acceptance"] = rule.having_measured(memory, measures)
     removed = union(acted.removed, settled.removed)
     added = union(acted.added, settled.added, settled.recommended)
     record = _record(tick, state, measures, turn.network, offers.pairs, accepted)
     record = replace(record, added=len(added), removed=len(removed))
+    if scene:
+        record = replace(
+            record,
+            date=scene.date,
+            users=graph.network.size,
+            joined=graph.network.size - users,
+            active=len(audience),
+            anyway=int(among(accepted, scene.to_come).sum()),
+        )
     if maker:
         record = maker.recording(record, turn.network, offers.pairs, accepted)
     events = _events(graph.ids, offers, taken, added, removed) if settings.events else None
-    return Outcome(state, record, events, audience, offers.pairs, accepted)
+    return Outcome(state, record, events, audience, offers.pairs, accepted, scene)
 
 
 def _record(

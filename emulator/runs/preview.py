@@ -61,7 +61,7 @@ def preview(
     """The next tick's candidates. The first `explained` rows also get names, groups and links."""
     with connection.transaction() as transaction:
         header = catalogue.lock(transaction, name, uid)
-        settings = Settings.stored(header.model, header.settings, functions)
+        settings = Settings.of_run(transaction, header, functions)
         policy = policy or Policy()
         # In a rollout each user gets its cohort's policy, unless another is being tried.
         maker = (
@@ -69,7 +69,7 @@ def preview(
             if settings.rollout and policy == Policy(**how_it_runs(policy))
             else None
         )
-        maker = maker or OfferMaker(base_policy(settings).under(policy))
+        maker = maker or OfferMaker(base_policy(settings).under(policy), timeline=settings.timeline)
         maker.check_alone(lambda: connection)
         graph, header = prepared(transaction, header, settings)
         maker.check_on(graph)

@@ -8,6 +8,7 @@ from typing import Any
 
 from emulator.errors import SettingError
 from emulator.graphs.labelled import LabelledGraph
+from emulator.graphs.timeline import Timeline
 from emulator.models.base import Dynamics
 from emulator.models.dynamics import dynamics_of
 from emulator.models.randomness import new_seed
@@ -23,8 +24,11 @@ from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.recommenders.rollout import Rollout, RolloutMaker
 from emulator.records import from_json, to_json
-from emulator.runs import protocols, tastes
+from emulator.runs import protocols, replaying, tastes
 from emulator.runs.own_terms import TermReader, TermSources
+from emulator.store.bolt.connection import Transaction
+from emulator.store.catalogue import Header
+from emulator.store.start import read_timeline
 from emulator.user_code.code import UserCode
 
 
@@ -38,12 +42,16 @@ class Settings:
     rollout: Rollout | None = None
     """If there is one, `policy` is the new policy."""
     terms: TermSources = field(default_factory=TermSources)
+    timeline: Timeline | None = None
+    """A replay's, once it has been cut from the graph or read from the store."""
 
     @classmethod
     def resolve(
         cls, model_name: str, options: Mapping[str, Any], loaded: Recommender | None = None
     ) -> "Settings":
         """From the options given, by name. Fills in defaults, and refuses what conflicts."""
+        if options.get("replay") is not None and options.get("behaviour") not in (None, "fitted"):
+            raise SettingError("A replay has fitted users. Leave out --behaviour.")
         model, events = built(MODELS[model_name], options), bool(options.get("events"))
         if not model.takes_recommender and events:
             raise SettingError(f"The {model.name} model makes no offers, so it has no events.")
@@ -86,6 +94,15 @@ class Settings:
         events, terms = options.get("events", False), TermSources.stored(options, functions)
         return cls(model, rule, policy, options["seed"], events, rollout, terms)
 
+    @classmethod
+    def of_run(
+        cls, transaction: Transaction, header: Header, functions: Sequence[UserCode] = ()
+    ) -> "Settings":
+        settings = cls.stored(header.model, header.settings, functions)
+        if not settings.is_replay:
+            return settings
+        return replace(settings, timeline=read_timeline(transaction, header.name))
+
     def options(self) -> dict[str, Any]:
         options = {"seed": self.seed, **values_of(self.model), **self.acceptance.options()}
         if self.policy:
@@ -124,6 +141,17 @@ class Settings:
         return [policy for policy in (self.policy, self.rollout and self.rollout.old) if policy]
 
     @property
+    def is_replay(self) -> bool:
+        return isinstance(self.model, Platform) and self.model.replay is not None
+
+    def starting_on(self, graph: LabelledGraph) -> tuple["Settings", LabelledGraph]:
+        """With the graph of tick 0, which in a replay is not all that was read."""
+        if not isinstance(self.model, Platform) or not self.is_replay:
+            return self, graph
+        start, timeline = replaying.replay_of(graph, self.model)
+        return replace(self, timeline=timeline), start
+
+    @property
     def taste(self) -> Taste | None:
         plain = self.model.taste if isinstance(self.model, Platform) else None
         return None if plain is None else from_json(Taste, plain)
@@ -133,7 +161,13 @@ class Settings:
         model = self.model
         if not isinstance(model, Platform) or model.behaviour != "fitted" or not self.policy:
             return self
-        taste = known or tastes.for_graph(graph, self.taste, self.terms, self.policy.time_limit)
+        calendar, time_limit = (
+            self.timeline.calendar if self.timeline else None,
+            self.policy.time_limit,
+        )
+        taste = known or tastes.for_graph(graph, self.taste, self.terms, time_limit, calendar)
+        if self.timeline and model.follow_back is None:
+            model = replace(model, follow_back=taste.follow_back)
         return replace(self, model=replace(model, taste=to_json(taste)))
 
     @cached_property
@@ -148,13 +182,17 @@ class Settings:
 
     def offer_maker(self, quiet: bool = False, in_study: bool = False) -> OfferMaker | None:
         if self.policy and self.rollout:
-            return RolloutMaker(self.policy, self.rollout, quiet, in_study)
-        return OfferMaker(self.policy, quiet, in_study) if self.policy else None
+            return RolloutMaker(self.policy, self.rollout, quiet, in_study, self.timeline)
+        return OfferMaker(self.policy, quiet, in_study, self.timeline) if self.policy else None
 
     def ticks(self, given: int | None) -> int:
         """How many to play: those given, or the usual number."""
         usual = (isinstance(self.model, Game) and self.acceptance.ticks_to_show) or TICKS.usual
-        return int(TICKS.checked(usual if given is None else given))
+        usual = self.timeline.calendar.ticks if self.timeline else usual
+        count = int(TICKS.checked(usual if given is None else given))
+        if self.timeline:
+            replaying.check_room(self.timeline.calendar, count)
+        return count
 
     def warn_if_formula_misapplied(self) -> None:
         borrowed = self.dynamics.best_response == "formula" and not _left_alone(self.model)

@@ -18,8 +18,10 @@ from emulator.graphs.text import fault, read_small_text
 from emulator.graphs.working import MemoryGraph
 from emulator.models.arrays import Bools, pack
 from emulator.models.randomness import RandomStreams
+from emulator.models.replay.calendar import Calendar
 from emulator.models.taste.appeal import Taste
 from emulator.models.taste.fitting import Fitting
+from emulator.models.taste.occasions import Past
 from emulator.models.taste.sampled_choices import SampledChoices
 from emulator.models.taste.terms import NAMES, OwnTerms
 from emulator.options.models import Model, Platform
@@ -28,6 +30,11 @@ from emulator.options.taste import LARGEST_SELECTIVITY, checked_taste
 from emulator.progress import log, task
 from emulator.records import from_json, to_json
 from emulator.runs.own_terms import TermReader, TermSources
+
+ONE_DATE = (
+    "All the follows before the replay have one date, so users were fitted to them as a snapshot, "
+    "with no taste for who is active, new or trending."
+)
 
 
 def _read(given: Mapping[str, Any] | str | os.PathLike[str]) -> Taste:
@@ -53,7 +60,8 @@ def _taste(plain: Any) -> Taste:
             f"A taste has `weights` for {listing(NAMES)}, and `typical`. "
             "`weakties fit GRAPH -o taste.json` writes one."
         )
-    weights = {name: taste.weights[name] for name in (*NAMES, *taste.own_names)}
+    names = [*(term.name for term in taste.terms), *taste.own_names]
+    weights = {name: taste.weights[name] for name in names}
     return replace(taste, weights=weights, given=True)
 
 
@@ -62,6 +70,11 @@ def with_given_taste(model: Model) -> tuple[Model, float]:
     if not isinstance(model, Platform) or model.behaviour != "fitted":
         return model, model.default_acceptance
     taste = None if model.taste is None else _read(model.taste)
+    if taste and taste.is_of_a_replay and model.replay is None:
+        raise SettingError(
+            "That taste was fitted for a replay, and weighs who is active, new and trending. Add "
+            "--replay, or fit one without it."
+        )
     selectivity = model.selectivity
     if selectivity is None:
         logged = 1 if taste is None or taste.selectivity is None else taste.selectivity
@@ -83,6 +96,7 @@ class Learning:
         seed: int = 0,
         present: Bools | None = None,
         time_limit: float = USUAL_TIME_LIMIT,
+        calendar: Calendar | None = None,
     ) -> None:
         for column in terms.columns:
             if names_the_groups(column, graph.origin):
@@ -93,7 +107,7 @@ class Learning:
         self._graph, self.reader = graph, TermReader(terms, None, time_limit)
         if terms:
             _try(self.reader, graph)  # Before the long work.
-        self.fitting = Fitting(graph.network, graph.dates, seed, present)
+        self.fitting = Fitting(graph.network, graph.dates, seed, present, calendar)
         self.taste = self.fitting.usual
         if terms:
             kinds = self.reader.kinds(self.sampled.own_names)
@@ -115,7 +129,11 @@ def _try(reader: TermReader, graph: LabelledGraph) -> None:
 
 
 def for_graph(
-    graph: LabelledGraph, given: Taste | None, terms: TermSources, time_limit: float
+    graph: LabelledGraph,
+    given: Taste | None,
+    terms: TermSources,
+    time_limit: float,
+    calendar: Calendar | None,
 ) -> Taste:
     """The one given, if its terms work on this graph; or else one that is learnt from it.
 
@@ -124,12 +142,18 @@ def for_graph(
     if given:
         if terms or given.own_names:
             _try(TermReader(terms, given, time_limit), graph)
+        if calendar and given.follow_back is None and graph.dates is not None:
+            return replace(
+                given, follow_back=Past(graph.network, graph.dates, calendar).follow_back()
+            )
         return given
     with task("Fitting a taste"):
-        taste = Learning(graph, terms, time_limit=time_limit).taste
+        taste = Learning(graph, terms, time_limit=time_limit, calendar=calendar).taste
     log.info(
         "Fitted a taste to %s (%s). `weakties fit` puts it in words.",
         plural(taste.follows or 0, "follow"),
         taste.method,
     )
+    if calendar and not taste.is_of_a_replay:
+        log.warning(ONE_DATE)
     return taste

@@ -18,6 +18,7 @@ from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.runs import engine
 from emulator.runs.measured_utility import utility_for
+from emulator.runs.replaying import check_room
 from emulator.runs.settings import Settings
 from emulator.store import catalogue, reading
 from emulator.store.bolt.connection import Connection, Transaction, retrying
@@ -72,6 +73,7 @@ class Ticker:
         self._unchecked: list[int] = []
         """The ticks since the whole stored graph was last seen to be as it is held."""
         self._played: ResolvedPolicy | None = None
+        self._ticks_to_go = 1
 
     def start_from(self, header: Header, settings: Settings, graph: StoredGraph) -> None:
         """Spare reading back a graph that was just written."""
@@ -84,6 +86,7 @@ class Ticker:
         offered, record = 0, None
         with task("Ticking", count) as advance:
             for number in range(1, count + 1):
+                self._ticks_to_go = count - number + 1
                 record = self._tick(is_last=number == count)
                 offered += record.offered
                 after_each()
@@ -138,6 +141,8 @@ class Ticker:
                 return landed
             held = self._held and self._held[1]
             header, before, graph = self._resume(transaction, stored)
+            if before.timeline:
+                check_room(before.timeline.calendar, self._ticks_to_go, header.tick, self._name)
             was_just_read = held is not before
             graph.checking = None if was_just_read else self._check_due(graph, before, is_last)
             header, settings = (
@@ -149,10 +154,13 @@ class Ticker:
             tick = header.tick + 1
             outcome = engine.advance(settings, self._maker, header.state, tick, graph)
             assert outcome.record
-            if is_new and (rollout := settings.rollout or before.rollout):
-                treated = rollout.treated(graph.ids, settings.seed) if settings.rollout else None
-                graph.mark_cohorts(rollout.property, treated)
+            if (is_new or outcome.record.joined) and (
+                rollout := settings.rollout or before.rollout
+            ):
+                treated = rollout.treated(graph.ids, settings.seed, settings.timeline)
+                graph.mark_cohorts(rollout.property, treated if settings.rollout else None)
             header = replace(header, tick=tick, state=outcome.state, commit=secrets.token_hex(8))
+            header = replace(header, groups=list(graph.network.groups))
             offers = None
             if len(outcome.offered) and not settings.dynamics.forgets_offers:
                 header, offers = replace(header, format=FORMAT), outcome.offers(graph.ids)
@@ -186,7 +194,7 @@ class Ticker:
         if held and held[0].commit == stored.commit:
             held[2].continue_in(transaction)
             return stored, held[1], held[2]
-        settings = Settings.stored(stored.model, stored.settings, self._functions)
+        settings = Settings.of_run(transaction, stored, self._functions)
         played = self._played
         if played and settings.policy and settings.policy.recommender == played.recommender:
             # --trust and --engine are not stored, and hold for the whole command.
@@ -199,7 +207,8 @@ class Ticker:
         new = old
         if self._rollout is not None:
             # Users may have come with a column of that name, which must not be overwritten.
-            taken = not old.rollout and graph.has_property("cohort")
+            coming = old.timeline.properties if old.timeline else ()
+            taken = not old.rollout and ("cohort" in coming or graph.has_property("cohort"))
             new = old.rolled_out(self._rollout, header.tick + 1, "rollout_" * taken + "cohort")
         new = new.changed(self._acceptance, self._policy)
         before, after = old.options(), new.options()

@@ -10,11 +10,18 @@ from emulator.errors import SettingError
 from emulator.graphs import partitions
 from emulator.models.arrays import nothing, unpack
 from emulator.models.measures.counts import ratio
-from emulator.models.measures.outcomes import OUTCOMES, Gains, Outcomes, breakdown, by_popularity
+from emulator.models.measures.outcomes import (
+    OUTCOMES,
+    Gains,
+    Outcomes,
+    breakdown,
+    by_arrival,
+    by_popularity,
+)
 from emulator.runs.report import Report
 from emulator.store import catalogue
 from emulator.store.catalogue import Header
-from emulator.store.start import starting_follows
+from emulator.store.start import read_start
 from emulator.store.stored_graph import StoredGraph
 
 
@@ -30,8 +37,10 @@ def _offer_counts(graph: StoredGraph, header: Header) -> np.ndarray | None:
 
 def _outcomes(graph: StoredGraph, header: Header) -> Outcomes:
     network = graph.network
-    if (start := starting_follows(graph.transaction, header.name, graph.ids)) is not None:
-        outcomes = Outcomes.between(start, network)
+    if (start := read_start(graph.transaction, header.name, graph.ids)) is not None:
+        outcomes = Outcomes.between(start.follows, network)
+        if header.settings.get("replay") is not None:
+            outcomes = replace(outcomes, is_newcomer=~start.was_there)
     else:  # A run of format 1 shows which follows it made, but not which it dropped.
         imported = network.follows[graph.follow_times()[1] == 0]
         outcomes = replace(Outcomes.between(imported, network), followers_lost=None)
@@ -53,7 +62,7 @@ def added_to(report: Report, graph: StoredGraph, header: Header, by: str | None)
         shown[partitions.NO_VALUE] = offered - shown.total()
         for name, figures in groups.items():
             groups[name] = replace(figures, offer_share=ratio(shown[name], offered))
-    report = replace(report, gains=Gains(groups, by_popularity(outcomes)))
+    report = replace(report, gains=Gains(groups, by_popularity(outcomes), by_arrival(outcomes)))
     if by is None:
         return report
     if not partitions.names_the_groups(by, header.origin):

@@ -32,10 +32,11 @@ class WorkingCopies:
         while self._idle:
             self._idle.pop()[1].__exit__(*failure)
 
-    def of(self, graph: LabelledGraph, stored: bool, rounds: int = 1) -> Copy:
+    def of(self, graph: LabelledGraph, stored: bool, rounds: int = 1, growth: int = 0) -> Copy:
+        """`growth` is how many follows are known to be coming."""
         if not stored:
             return nullcontext((MemoryGraph(graph), lambda: None))
-        if scratch.fits_a_transaction(graph, rounds):
+        if scratch.fits_a_transaction(graph, rounds, growth):
             return scratch.uncommitted_copy(self.connect(), graph)
         return self._draft_of(graph)
 

@@ -25,6 +25,7 @@ FORMAT = 3
 _AS_JSON = ("settings", "source", "changes", "state")
 _SHOWN_IN_BROWSER = (
     "tick",
+    "date",
     "acceptance",
     "offered",
     "accepted",
@@ -178,7 +179,7 @@ def record_tick(
 ) -> None:
     """Store a record, and with it the header's tick, state and whatever `also` names."""
     plain = to_json(record)
-    tick = {key: plain[key] for key in _SHOWN_IN_BROWSER}
+    tick = {key: plain[key] for key in _SHOWN_IN_BROWSER if key in plain}
     tick |= {"record": json.dumps(plain), "commit": header.commit}
     if events is not None:
         tick["events"] = zlib.compress(json.dumps(events).encode(), 1)

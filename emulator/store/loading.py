@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from emulator.graphs.labelled import LabelledGraph
 from emulator.models.arrays import Ints, among, nothing, union
 from emulator.progress import Advance, task
 from emulator.store.bolt.connection import Connection, Transaction
-from emulator.store.rows import USERS_A_BATCH, adjacency_rows, deletions, user_batches
+from emulator.store.rows import USERS_A_BATCH, adjacency_rows, dated_rows, deletions, user_batches
 
 _FOLLOWS_A_BATCH = 100_000
 
@@ -79,13 +78,11 @@ def _create_alike(
     pairs: Ints,
     properties: dict[str, Any] | None,
 ) -> None:
-    rows = adjacency_rows(pairs, nodes)
     if graph.dates is None:
-        follows = [{"properties": properties, "rows": rows}]
+        follows = [{"properties": properties, "rows": adjacency_rows(pairs, nodes)}]
         transaction.run("change_follows", follows=follows, **deletions(nothing(), nodes))
     else:
-        dates = iter(graph.dates_of(pairs))
-        dated = [(user, others, list(islice(dates, len(others)))) for user, others in rows]
+        dated = dated_rows(pairs, nodes, graph.dates_of(pairs))
         transaction.run("create_dated_follows", rows=dated, properties=properties or {})
 
 

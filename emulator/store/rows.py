@@ -1,7 +1,7 @@
 """Users and follows as the parameters of the queries that write them."""
 
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from itertools import islice, pairwise
 from typing import Any
 
 from emulator.colours import colour_labels
@@ -18,6 +18,15 @@ def adjacency_rows(pairs: Ints, nodes: Ints) -> list[tuple[int, list[int]]]:
     spans = pairwise([*starts.tolist(), len(pairs)])
     heads = nodes[users[starts]].tolist()
     return [(head, ends[start:stop]) for head, (start, stop) in zip(heads, spans, strict=True)]
+
+
+def dated_rows(
+    pairs: Ints, nodes: Ints, dates: Iterable[float | None]
+) -> list[tuple[int, list[int], list[float | None]]]:
+    """The same, with the follows' dates."""
+    each = iter(dates)
+    rows = adjacency_rows(pairs, nodes)
+    return [(user, others, list(islice(each, len(others)))) for user, others in rows]
 
 
 def deletions(pairs: Ints, nodes: Ints) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from emulator.models.network import Change
 from emulator.store import drafts
 from emulator.store.bolt.connection import Connection
 from emulator.store.loading import committed, create_follows, delete_follows, load
+from emulator.store.rows import USERS_A_BATCH
 from emulator.store.stored_graph import StoredGraph
 
 # What one transaction may hold in the server's heap, and may rewrite before it ends.
@@ -41,8 +42,8 @@ class ScratchGraph(StoredGraph):
         super().counts()
 
 
-def fits_a_transaction(graph: LabelledGraph, rounds: int) -> bool:
-    size = graph.network.size + len(graph.network.follows)
+def fits_a_transaction(graph: LabelledGraph, rounds: int, growth: int) -> bool:
+    size = graph.network.size + len(graph.network.follows) + growth
     return size <= _MOST_UNCOMMITTED and size * rounds <= _MOST_REWRITTEN
 
 
@@ -96,5 +97,8 @@ class DraftCopy:
         now, wanted = left.network.follows, graph.network.follows
         # One that came back has lost its date, and has the properties of a new one.
         kept = now[among(now, wanted) & ~among(now, left.made)]
-        delete_follows(batch, self._nodes, now[~among(now, kept)])
+        delete_follows(batch, left.nodes, now[~among(now, kept)])
+        for start in range(len(self._nodes), len(left.nodes), USERS_A_BATCH):
+            newcomers = left.nodes[start : start + USERS_A_BATCH].tolist()
+            self._connection.run("delete_users", run=self._draft.name, nodes=newcomers)
         create_follows(batch, graph, self._nodes, wanted[~among(wanted, kept)])

@@ -8,7 +8,7 @@ import numpy as np
 
 from emulator.colours import colour_labels
 from emulator.errors import WeaktiesError, plural
-from emulator.graphs.labelled import LabelledGraph
+from emulator.graphs.labelled import DATE, LabelledGraph, plain_dates
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Bools, Ints, among, nothing, union, unpack
 from emulator.models.measures.counts import Counts
@@ -19,7 +19,7 @@ from emulator.store import catalogue
 from emulator.store.bolt.connection import Row, Transaction
 from emulator.store.details import read_details
 from emulator.store.nodes import STRANGER, NodeIndex
-from emulator.store.rows import adjacency_rows, deletions, user_batches
+from emulator.store.rows import adjacency_rows, dated_rows, deletions, user_batches
 
 _MOST_WAITING_BATCHES = 8
 _CHECKSUM_PRIME = 2**31 - 1
@@ -75,8 +75,13 @@ class StoredGraph(WorkingGraph):
                 self._follows[position] = properties, pairs[~among(pairs, removed)]
                 removed = removed[~among(removed, pairs)]
             self._unfollows = union(self._unfollows, removed)
-        dated = {} if since is None else {"since": since}
-        new = [(dated, change.added), (dated | {"recommended": True}, change.recommended)]
+        dated: dict[str, Any] = {} if since is None else {"since": since}
+        if dating := change.dating:
+            dated[DATE] = dating.simulated
+            self.flush()
+            rows = dated_rows(dating.real, self.nodes, plain_dates(dating.dates))
+            self.write("create_dated_follows", rows=rows, properties={})
+        new = [(dated, change.simulated), (dated | {"recommended": True}, change.recommended)]
         self._follows = [batch for batch in self._follows + new if len(batch[1])]
         if len(self._follows) > _MOST_WAITING_BATCHES:
             self.flush()
@@ -85,7 +90,9 @@ class StoredGraph(WorkingGraph):
         """At once, since their follows need their nodes."""
         self.flush()
         super().apply(Change(joining=newcomers))
-        batches = user_batches(self.name, LabelledGraph(self.ids, self.network), len(self.nodes))
+        columns = {key: [None] * len(self.nodes) + own for key, own in newcomers.properties.items()}
+        everyone = LabelledGraph(self.ids, self.network, columns)
+        batches = user_batches(self.name, everyone, len(self.nodes))
         created = (self.write("create_users", users=users)[0]["nodes"] for users in batches)
         self.nodes = np.concatenate([self.nodes, *created])
         self.index_of, self._written, self._inside = NodeIndex(self.nodes), self.network, None

@@ -86,7 +86,7 @@ class Claim:
 class _InNeo4j(WorkingCopies):
     """Every graph is stored, and measured there. All of these are small."""
 
-    def of(self, graph: LabelledGraph, stored: bool, rounds: int = 1) -> Copy:
+    def of(self, graph: LabelledGraph, stored: bool, rounds: int = 1, growth: int = 0) -> Copy:
         return uncommitted_copy(self.connect(), graph, StoredGraph)
 
 

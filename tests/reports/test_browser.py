@@ -52,7 +52,7 @@ def test_each_ready_query_gives_the_right_answer(cli, stored, cypher):
     assert found.pop("two-hop")
     two_hops = oracles.scores("friends-of-friends", follows, groups)[4].sum()
     assert len(cypher(printed_query(cli, AWKWARD, "--user", 4))) == two_hops > 0
-    assert not found
+    assert found == {"newcomers": []}  # The tests of replays have some.
 
 
 def test_a_large_run_opens_on_a_readable_part(cli, stored, cypher):

@@ -1,3 +1,3 @@
-// Keep the starting graph, packed, beside the record of tick 0.
+// Keep the starting graph, or a replay's timeline, packed, beside the record of tick 0.
 MATCH (:WeaktiesRun|WeaktiesDraft {name: $run})-[:RECORDED]->(tick:WeaktiesTick {tick: 0})
-SET tick.start_ids = $ids, tick.start_follows = $follows
+SET tick += $packed

@@ -1,4 +1,4 @@
-// What keep_start.cypher kept.
-MATCH (:WeaktiesRun {name: $run})-[:RECORDED]->(tick:WeaktiesTick {tick: 0})
-WHERE tick.start_ids IS NOT NULL
-RETURN tick.start_ids AS ids, tick.start_follows AS follows
+// Some of what keep_start.cypher kept, if it is all there.
+MATCH (:WeaktiesRun|WeaktiesDraft {name: $run})-[:RECORDED]->(tick:WeaktiesTick {tick: 0})
+WITH [key IN $keys | tick[key]] AS packed WHERE none(each IN packed WHERE each IS NULL)
+RETURN packed

@@ -3,6 +3,7 @@
 import math
 import re
 from array import array
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
@@ -160,20 +161,37 @@ def in_words(date: float) -> str:
     return datetime.fromtimestamp(date, UTC).date().isoformat()
 
 
-def split_point(value: Any, dates: Floats | None) -> float:
-    """The last moment that --split includes. A day includes all of its hours."""
-    if dates is None:
-        raise SettingError("--split needs the follows' dates. Read the graph with --date COLUMN.")
+def all_in_words(dates: Sequence[float]) -> list[str]:
+    """With the time of day, if their days alone do not tell them apart."""
+    days = list(map(in_words, dates))
+    if len(set(days)) == len(set(dates)) or not is_unix_time(min(dates)):
+        return days
+    return [f"{datetime.fromtimestamp(date, UTC):%Y-%m-%d %H:%M}" for date in dates]
+
+
+def is_unix_time(date: float) -> bool:
+    return date >= _SMALLEST_UNIX_TIME
+
+
+def needed(dates: Floats | None, flag: str) -> Floats:
+    if dates is None or np.isnan(dates).all():
+        raise SettingError(f"{flag} needs the follows' dates. Read the graph with --date COLUMN.")
+    return dates
+
+
+def split_point(value: Any, dates: Floats | None, what: str = "split") -> float:
+    """The last moment before a split or a replay. A day includes all of its hours."""
+    dates = needed(dates, f"--{what}")
     text = str(value).strip()
     split, other = _readings(text)
     if split != other:  # Also if they are NaN.
-        raise SettingError(f"Cannot split at {text!r}. {_FORMS}")
+        raise SettingError(f"Cannot {what} at {text!r}. {_FORMS}")
     is_day = ":" not in text and (not _NUMBER.fullmatch(text) or bool(_PACKED.fullmatch(text)))
     split += (_DAY - 1) * is_day
     first, last = np.nanmin(dates), np.nanmax(dates)
     if not first <= split < last:
         raise SettingError(
-            f"A split at {text} leaves no follows {'before' if split < first else 'after'} it. "
+            f"A {what} at {text} leaves no follows {'before' if split < first else 'after'} it. "
             f"The dates run from {in_words(first)} to {in_words(last)}."
         )
     return split

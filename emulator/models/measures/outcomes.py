@@ -28,6 +28,8 @@ class Outcomes:
     """None if the start is not known."""
     times_offered: Ints | None = None
     offers_got: Ints | None = None
+    is_newcomer: Bools | None = None
+    """In a replay."""
 
     @classmethod
     def between(cls, start: Ints, now: Network) -> "Outcomes":
@@ -96,6 +98,7 @@ class SetGains:
 class Gains:
     groups: Mapping[str, SetGains]
     popularity: Mapping[str, SetGains] | None
+    arrival: Mapping[str, SetGains] | None = None
 
 
 def _in_top_tenth(followers: Ints) -> Floats:
@@ -167,6 +170,13 @@ def breakdown(outcomes: Outcomes, sets: Partition) -> dict[str, SetGains]:
         for at, name in enumerate(sets.names)
         if sizes[at]
     }
+
+
+def by_arrival(outcomes: Outcomes) -> dict[str, SetGains] | None:
+    if outcomes.is_newcomer is None:
+        return None
+    codes = outcomes.is_newcomer.astype(np.int64)
+    return breakdown(outcomes, Partition(["earlier users", "newcomers"], codes))
 
 
 def by_popularity(outcomes: Outcomes) -> dict[str, SetGains] | None:

@@ -35,6 +35,12 @@ class Measured:
 @dataclass(frozen=True, kw_only=True)
 class TickRecord:
     tick: int
+    date: float | None = None
+    """When the tick ends. This and the next four are there in a replay."""
+    users: int | None = None
+    joined: int | None = None
+    active: int | None = None
+    anyway: int | None = None
     acceptance: float
     strategy: dict[str, float] | None
     offered: int

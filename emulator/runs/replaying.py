@@ -1,0 +1,82 @@
+"""From a replay's options and a dated graph to its timeline, or to why there can be none."""
+
+import math
+import shlex
+
+import numpy as np
+
+from emulator import limits
+from emulator.errors import SettingError, WeaktiesError, plural
+from emulator.graphs.labelled import LabelledGraph
+from emulator.graphs.tables.dates import in_words, is_unix_time, needed, split_point
+from emulator.graphs.timeline import Timeline, cut
+from emulator.models.arrays import Floats
+from emulator.models.replay.calendar import Calendar
+from emulator.models.taste.occasions import newest
+from emulator.options.catalogue import TICKS
+from emulator.options.models import Platform
+from emulator.options.replay import replayed_share, tick_length
+from emulator.progress import log, task
+
+
+def replay_of(graph: LabelledGraph, model: Platform) -> tuple[LabelledGraph, Timeline]:
+    """The graph of tick 0, and the rest. Follows that an earlier run made are no history."""
+    real = graph.without(graph.simulated)
+    dates = needed(real.dates, "--replay")
+    calendar = _calendar(dates, _start(dates, model.replay), model.tick_length)
+    each, counts = np.unique(dates[~np.isnan(dates)], return_counts=True)
+    if 2 * counts.max() > len(dates):
+        log.warning(
+            "%.0f%% of the follows have the date %s, as after a bulk import or a crawl. A replay "
+            "takes them to have been made at that moment.",
+            100 * counts.max() / len(dates),
+            in_words(each[counts.argmax()]),
+        )
+    if graph.origin.reading.keys() & {"detect_groups", "detect_sides"}:
+        log.warning(
+            "The groups were detected from the whole history, so a recommender that reads them "
+            "learns something of the future."
+        )
+    with task("Cutting the history into ticks"):
+        return cut(real, calendar)
+
+
+def _start(dates: Floats, given: str) -> float:
+    if (share := replayed_share(given)) is None:
+        return split_point(given, dates, "replay")
+    first = np.nanmin(dates)
+    if not (later := newest(dates, share) & (dates > first)).any():
+        raise SettingError(
+            f"Every dated follow has the date {in_words(first)}, so there is no history to replay. "
+            "Leave out --replay."
+        )
+    return float(np.nanmax(dates[~later]))
+
+
+def _calendar(dates: Floats, start: float, length: str | None) -> Calendar:
+    later = np.unique(dates[dates > start])
+    last, in_seconds = float(later[-1]), is_unix_time(start)
+    if length is None:
+        return Calendar(float(start), last, last - start, min(TICKS.usual, len(later)), in_seconds)
+    amount, has_unit = tick_length(length)
+    if has_unit != in_seconds:
+        kind, example = ("real", "7d") if in_seconds else ("waves' numbers", "1")
+        raise SettingError(f"These dates are {kind}, so write --tick-length as such as {example}.")
+    if (count := math.ceil((last - start) / amount)) > limits.REPLAY_TICKS or amount < in_seconds:
+        raise SettingError(
+            f"--tick-length {length} makes {count:,} ticks from {in_words(start)} to "
+            f"{in_words(last)}. The limit is {limits.REPLAY_TICKS:,}, of a second or more each. "
+            "Make it longer."
+        )
+    return Calendar(float(start), last, amount, 1, in_seconds)
+
+
+def check_room(calendar: Calendar, wanted: int, tick: int = 0, run: str | None = None) -> None:
+    """Refuse ticks beyond the last date."""
+    if wanted > (left := calendar.ticks - tick):
+        room = f"has {plural(left, 'tick')} left. Ask for no more" if left else "has ended"
+        source = shlex.quote(f"run:{run or 'NAME'}")
+        raise WeaktiesError(
+            f"The history ends on {in_words(calendar.last)}, so this replay {room}. To go on from "
+            f"its end with simulated users: weakties run platform {source} --behaviour fitted"
+        )
