@@ -186,8 +186,9 @@ class Run:
         from emulator.runs.working_copy import WorkingCopies
         from emulator.studies import evaluation
 
-        header = self._header()
-        settings = Settings.stored(header.model, header.settings, self._functions)
+        with self._connection.transaction() as transaction:
+            header = catalogue.find(transaction, self.name, self._uid)
+            settings = Settings.of_run(transaction, header, self._functions)
         names = as_list(recommenders)
         policies = evaluation.policies_to_evaluate(base_policy(settings), policy or Policy(), names)
         graph, seed = viewing.whole_graph(*self._key), settings.seed if seed is None else seed
@@ -196,7 +197,8 @@ class Run:
         else:
             test = evaluation.hide_later(graph, seed, split)
         with self._recommending(policy), WorkingCopies(lambda: self._connection) as copies:
-            found = evaluation.evaluate(copies, test, policies, users, header.tick + 1)
+            tick, timeline = header.tick + 1, settings.timeline
+            found = evaluation.evaluate(copies, test, policies, users, tick, timeline=timeline)
         return list(to_json(found))
 
     def fork(self, name: str, *, replace: bool = False) -> "Run":

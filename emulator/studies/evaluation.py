@@ -11,6 +11,7 @@ from emulator import limits
 from emulator.errors import SettingError, WeaktiesError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.tables.dates import split_point
+from emulator.graphs.timeline import Timeline
 from emulator.models.arrays import Bools, Ints, among, distinct, flipped, unpack
 from emulator.models.measures.counts import gini, ratio
 from emulator.models.randomness import RandomStreams, sample
@@ -139,10 +140,11 @@ def evaluate(
     most_users: int = MOST_USERS,
     tick: int = 1,
     checked: bool = False,
+    timeline: Timeline | None = None,
 ) -> list[Evaluation]:
     """`tick` is the one that recommenders are told is being played."""
     limits.whole("users", most_users, 1, limits.USERS)
-    makers = [OfferMaker(policy, quiet=checked, in_study=True) for policy in policies]
+    makers = [OfferMaker(policy, checked, True, timeline) for policy in policies]
     for maker in () if checked else makers:
         maker.check_alone(copies.connect)
     with_hidden = distinct(unpack(test.hidden)[0])

@@ -10,6 +10,7 @@ import numpy as np
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Bools, Floats, Ints, among, sparse_matrix
 from emulator.models.network import Network
+from emulator.models.replay.calendar import Moment
 
 Fetch = Callable[[str], Any]
 """Gives "ids", "properties", "times" or "offers", which cost too much to hand over unasked."""
@@ -29,9 +30,17 @@ class Graph:
     """Each array is a copy, made on first use, so changing it never changes the run."""
 
     def __init__(
-        self, network: Network, fetch: Fetch, tick: int, seed: int, limit: int | None
+        self,
+        network: Network,
+        fetch: Fetch,
+        tick: int,
+        seed: int,
+        limit: int | None,
+        moment: Moment | None = None,
     ) -> None:
         self._network, self._fetch = network, fetch
+        self.now = moment.now if moment else None
+        self.lately = moment.lately if moment else None
         self.tick, self.seed, self.limit, self.size = tick, seed, limit, network.size
 
     def __repr__(self) -> str:

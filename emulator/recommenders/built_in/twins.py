@@ -13,6 +13,7 @@ from emulator.kernels.inputs import Formula
 from emulator.models.arrays import Floats, Ints, spans
 from emulator.models.network import NO_GROUP
 from emulator.models.randomness import PRIME
+from emulator.models.replay.calendar import TICKS_LATELY
 from emulator.recommenders.path_scores import PathScores
 from emulator.user_code.graph import Graph
 
@@ -86,8 +87,8 @@ def arm(graph: Graph, users: Ints, bridges: tuple[Sparse, Sparse]) -> PathScores
     return PathScores.through(friends[users], contacts)
 
 
-# `popular` and `random` read a short stretch of a list for each group, exactly as their Cypher
-# does, since which of many equal candidates a user sees decides its offers.
+# These last read a short stretch of a list for each group, exactly as their Cypher does,
+# since which of many equal candidates a user sees decides its offers.
 
 
 def _lists(graph: Graph, first: Ints | None = None) -> tuple[Ints, Ints, Ints]:
@@ -110,11 +111,22 @@ def _rows(graph: Graph, lengths: Ints, candidates: Ints, scores: Any) -> Sparse:
     return type(graph.follows)((scores, candidates, offsets), shape=(len(lengths), graph.size))
 
 
-def popular(graph: Graph, users: Ints, charts: tuple[Ints, Ints, Ints]) -> Sparse:
-    order, starts, sizes = charts
+def _charts(graph: Graph, scores: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+    return *_lists(graph, -scores), scores
+
+
+def _lately_gained(graph: Graph) -> Ints:
+    is_late = graph.ticks >= max(1, graph.tick - TICKS_LATELY)
+    if graph.lately is not None:
+        is_late = np.where(np.isnan(graph.dates), is_late, graph.dates > graph.lately)
+    return np.bincount(graph.follows.indices[is_late], minlength=graph.size)
+
+
+def from_the_top(graph: Graph, users: Ints, charts: tuple[Ints, Ints, Ints, Ints]) -> Sparse:
+    order, starts, sizes, scores = charts
     lengths = np.minimum(_depths(graph, users, 1)[:, None], sizes)
     candidates = order[spans(np.tile(starts, len(users)), lengths.ravel())]
-    return _rows(graph, lengths, candidates, graph.follower_counts[candidates])
+    return _rows(graph, lengths, candidates, scores[candidates])
 
 
 def random(graph: Graph, users: Ints, rings: tuple[Ints, Ints, Ints]) -> Sparse:
@@ -142,8 +154,9 @@ TWINS: dict[str, tuple[Callable[..., Any], Callable[..., Any] | None]] = {
     "friends-of-friends": (_two_hops, None),
     "homophily": (_homophily, None),
     "jaccard": (partial(_two_hops, formula=Formula.JACCARD), None),
-    "popular": (popular, lambda graph: _lists(graph, -graph.follower_counts)),
+    "popular": (from_the_top, lambda graph: _charts(graph, graph.follower_counts)),
     "random": (random, _lists),
     "resource-allocation": (_weighted_paths, _resource_allocation),
+    "trending": (from_the_top, lambda graph: _charts(graph, _lately_gained(graph))),
 }
 """Each one's `recommend` and `train`."""

@@ -9,6 +9,7 @@ from functools import cache, cached_property
 from typing import Any, ClassVar, Self
 
 from emulator.graphs.working import WorkingGraph
+from emulator.models.replay.calendar import Moment
 from emulator.options.policy import OUR_PARAMETERS
 from emulator.queries import query, query_names
 from emulator.recommenders.base import RECOMMENDER, Idle, Recommender, Request, Scored, Scorer
@@ -47,9 +48,11 @@ class CypherRecommender(Recommender):
 
     @property
     def parameters(self) -> Parameters:
-        ours = OUR_PARAMETERS | DEGREES.keys() if self.built_in else OUR_PARAMETERS
-        names = self.file.parameters - ours
-        return Parameters(names, names.difference(self.file.defaults, DEGREES), self.file.defaults)
+        names = self.file.parameters - OUR_PARAMETERS
+        ours_unless_given = {*DEGREES, *Moment._fields}
+        names -= ours_unless_given if self.built_in else set()
+        required = names.difference(self.file.defaults, ours_unless_given)
+        return Parameters(names, required, self.file.defaults)
 
     @property
     def summary(self) -> str:
@@ -147,6 +150,11 @@ class CypherScorer(Scorer):
             "seed": streams.integer("recommender") if "seed" in file.parameters else 0,
         }
         theirs = {**file.defaults, **request.params}
+        if not request.moment and "now" in file.parameters - theirs.keys():
+            reason = f"{self._recommender.lacking('now')}. A replay gives it one: add --replay"
+            raise self._recommender.refusal(reason)
+        # As with the degrees, a file written for an older release may have its own of these.
+        theirs = dict(zip(Moment._fields, request.moment or (None, None), strict=True)) | theirs
         body, degrees = with_degrees(
             file, graph, (file.parameters & DEGREES.keys()) - theirs.keys()
         )

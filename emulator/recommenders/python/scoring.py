@@ -60,7 +60,8 @@ def scored(program: Program, network: Network, fetch: Fetch, request: Request) -
         return Scored()
     kernels.load()  # Before the clock starts.
     streams, until = request.streams, time.monotonic() + request.time_limit
-    graph = Graph(network, fetch, streams.tick, streams.integer("recommender"), request.limit)
+    seed = streams.integer("recommender")
+    graph = Graph(network, fetch, streams.tick, seed, request.limit, request.moment)
     trained = [program.bound(program.train, request.params)(graph)] if program.train else []
     recommend, tie_seed = program.bound(program.main, request.params), streams.integer("ties")
     counts: list[int] = []

@@ -14,7 +14,8 @@ from tests.support.shared import ROOT, needs_graphs, needs_neo4j, real_graph
 
 pytestmark = needs_neo4j
 
-SCORED = sorted(set(query_names("recommenders")) - {"random"})
+SCORED = sorted(set(query_names("recommenders")) - {"random", "trending"})
+"""`trending` needs a past, and is tested with replays."""
 
 
 def twelve_digits(matrix):
