@@ -14,6 +14,7 @@ from emulator.graphs.tables.dates import split_point
 from emulator.graphs.timeline import Timeline
 from emulator.models.arrays import Bools, Ints, among, distinct, flipped, unpack
 from emulator.models.measures.counts import gini, ratio
+from emulator.models.measures.run_totals import FOLDS
 from emulator.models.randomness import RandomStreams, sample
 from emulator.models.taste.fitting import before_and_after
 from emulator.models.taste.occasions import newest
@@ -27,7 +28,7 @@ from emulator.runs.working_copy import WorkingCopies
 
 HOLDOUT = 0.1
 MOST_USERS = 2_000
-_FEWEST_FOLDS, _MOST_FOLDS = 5, 20
+_FEWEST_FOLDS = 5
 
 
 def policies_to_evaluate(
@@ -125,7 +126,7 @@ def precision_by_fold(copies: WorkingCopies, test: HeldOut, policy: ResolvedPoli
     audience = sample(distinct(unpack(test.hidden)[0]), MOST_USERS, fixed("evaluated"))
     with copies.of(test.shown, maker.reads_store) as (working, _):
         offers = maker.offers(working, audience, RandomStreams(test.seed, 1)).pairs
-    count = min(_MOST_FOLDS, len(audience))
+    count = min(FOLDS, len(audience))
     folds = fixed("folds").permutation(len(audience)) % count
     hits = folds[audience.searchsorted(unpack(offers[among(offers, test.hidden)])[0])]
     return list(

@@ -111,7 +111,8 @@ def fingerprint(cells: Sequence[Cell], *more: object) -> str | None:
     digest, graphs = hashlib.sha256(json.dumps([build(), FORMAT, more]).encode()), dict[int, int]()
     for cell in cells:
         if cell.graph and id(cell.graph) not in graphs:
-            digest.update(cell.graph.digest())
+            timeline = cell.settings.timeline
+            digest.update(cell.graph.digest() + (timeline.digest() if timeline else b""))
         which = graphs.setdefault(id(cell.graph), len(graphs))
         digest.update(json.dumps([cell.settings.model.name, cell.description(), which]).encode())
     return digest.hexdigest()[:16]

@@ -9,8 +9,10 @@ from typing import Any
 from emulator.errors import SettingError, WeaktiesError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.partitions import by_column
+from emulator.graphs.working import MemoryGraph
 from emulator.models.measures.outcomes import Partition
 from emulator.models.taste.appeal import Taste
+from emulator.options.catalogue import FOR_FITTED_USERS
 from emulator.options.declaring import built, declared, values_of
 from emulator.options.models import Platform
 from emulator.options.policy import Policy
@@ -39,9 +41,12 @@ def plan_sweep(read: Read, sweep: Sweep) -> list[Cell]:
 
 def plan_comparison(read: Read, comparison: Comparison) -> list[ComparisonCell]:
     plain, share = _Planner(read, comparison, 1).cells(), comparison.rollout
-    graphs = {id(cell.graph): cell.graph for cell in plain if cell.graph}
-    parted = {key: _parted(graph, comparison.by) for key, graph in graphs.items()}
-    newest = {key: hide_newest(graph) for key, graph in graphs.items()}
+    examples = {id(cell.graph): cell for cell in plain}
+    parted = {key: _parted(cell, comparison.by) for key, cell in examples.items()}
+    newest = {
+        key: hide_newest(cell.graph) if cell.graph and not cell.settings.timeline else None
+        for key, cell in examples.items()
+    }
     cells = []
     for number, each in enumerate(plain):
         first = number - number % len(comparison.rivals)
@@ -56,10 +61,13 @@ def plan_comparison(read: Read, comparison: Comparison) -> list[ComparisonCell]:
     return cells
 
 
-def _parted(graph: LabelledGraph, column: str | None) -> Partition | None:
-    if column is None:
+def _parted(cell: Cell, column: str | None) -> Partition | None:
+    """In a replay, of all who will have joined by its end."""
+    if column is None or (start := cell.graph) is None:
         return None
-    return by_column(column, graph.network, graph.origin, lambda: graph.properties)
+    timeline = cell.settings.timeline
+    graph = timeline.as_it_was(start, timeline.calendar.ticks) if timeline else MemoryGraph(start)
+    return by_column(column, graph.network, start.origin, graph.user_properties)
 
 
 def _varies_ranking(study: Study) -> bool:
@@ -78,6 +86,7 @@ class _Planner:
         self._recommenders = {id(name): loading.load(name) for name in names}
         self._graphs: dict[str, LabelledGraph] = {}
         self._tastes: dict[object, Taste] = {}
+        self._starts: dict[object, tuple[Settings, LabelledGraph]] = {}
         self._begun: set[tuple[int, str, bool]] = set()
 
     def cells(self) -> list[Cell]:
@@ -99,7 +108,7 @@ class _Planner:
             options["sample"] = None
         if varied.get("behaviour", "fitted") != "fitted":
             options |= {"taste": None, "selectivity": None, "taste_by": None}
-        elif varied.keys() & {"taste", "taste_by"}:
+        elif varied.keys() & FOR_FITTED_USERS:
             options["behaviour"] = "fitted"
         try:
             policy = built(Policy, options)
@@ -109,9 +118,7 @@ class _Planner:
             settings = Settings.resolve(
                 self._study.model, options | values_of(policy) | {"seed": 0}, loaded
             )
-            ticks = settings.ticks(options.get("ticks"))
-            if self._average_last > max(1, ticks):
-                raise SettingError(f"average-last must be at most the number of ticks, {ticks}.")
+            ticks = 0 if settings.is_replay else self._ticks(settings, options)
             check_graph_given(settings, options.get("graph"))
         except WeaktiesError as error:
             raise _in_cell(shown, error) from None
@@ -120,8 +127,14 @@ class _Planner:
             settings=settings,
             ticks=ticks,
             average_last=self._average_last,
-            scores_relevance=_varies_ranking(self._study),
+            scores_relevance=_varies_ranking(self._study) and not settings.is_replay,
         )
+
+    def _ticks(self, settings: Settings, options: Mapping[str, Any]) -> int:
+        ticks = settings.ticks(options.get("ticks"))
+        if self._average_last > max(1, ticks):
+            raise SettingError(f"average-last must be at most the number of ticks, {ticks}.")
+        return ticks
 
     def _with_graph(self, cell: Cell, varied: dict[str, Any]) -> Cell:
         options = {**self._base, **varied}
@@ -136,17 +149,22 @@ class _Planner:
             ]
         )
         graph = self._graphs[key] = self._graphs.get(key) or self._read(given, reading)
-        model = cell.settings.model
+        settings, model = cell.settings, cell.settings.model
         assert isinstance(model, Platform)
-        if (id(graph), model.behaviour, model.mutual) not in self._begun:
-            try:
-                check_friendships(cell.settings, graph)
-                engine.starting_graph(cell.settings, graph)
-            except WeaktiesError as error:
-                raise _in_cell(cell.options, error) from None
-            self._begun.add((id(graph), model.behaviour, model.mutual))
-        alike = id(graph), repr(cell.settings.taste), cell.settings.terms
-        settings = cell.settings.fitted_to(graph, self._tastes.get(alike))
+        try:
+            if (kind := (id(graph), model.behaviour, model.mutual)) not in self._begun:
+                self._begun.add(kind)
+                check_friendships(settings, graph)
+                engine.starting_graph(settings, graph)
+            if (span := (id(graph), model.replay, model.tick_length)) not in self._starts:
+                self._starts[span] = settings.starting_on(graph)
+            begun, graph = self._starts[span]
+            settings = replace(settings, timeline=begun.timeline)
+            cell = replace(cell, ticks=self._ticks(settings, options))
+        except WeaktiesError as error:
+            raise _in_cell(_own(cell.options), error) from None
+        alike = id(graph), repr(settings.taste), settings.terms
+        settings = settings.fitted_to(graph, self._tastes.get(alike))
         if settings.taste:
             self._tastes[alike] = settings.taste
         return replace(cell, graph=graph, settings=settings)
@@ -159,6 +177,11 @@ def _is_name(given: Any, recommender: Recommender) -> bool:
 
 def _plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def _own(options: Mapping[str, Any]) -> dict[str, Any]:
+    """What is wrong with a graph is so whatever the recommender."""
+    return {name: value for name, value in options.items() if name != "recommender"}
 
 
 def _in_cell(options: Mapping[str, Any], error: WeaktiesError) -> WeaktiesError:

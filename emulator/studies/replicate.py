@@ -3,28 +3,39 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from emulator.errors import WeaktiesError
 from emulator.graphs.partitions import by_group
 from emulator.models.arrays import Bools
 from emulator.models.measures.catalogue import (
     AT_END,
     IN_COMPARISONS,
+    OF_REPLAYS,
     OVER_A_RUN,
     SCALARS,
     TRACED,
     computed,
 )
-from emulator.models.measures.outcomes import OUTCOMES, Gains, Outcomes, breakdown, by_popularity
-from emulator.models.measures.run_totals import RunTotals
+from emulator.models.measures.outcomes import (
+    OUTCOMES,
+    Gains,
+    Outcomes,
+    breakdown,
+    by_arrival,
+    by_popularity,
+)
+from emulator.models.measures.run_totals import ReplayTotals, RunTotals
 from emulator.models.measures.tick_record import TickRecord
 from emulator.models.network import Network
+from emulator.options.models import Platform
 from emulator.recommenders.rollout import Rollout
 from emulator.runs import creation, engine, viewing
 from emulator.runs.settings import Settings
 from emulator.runs.working_copy import WorkingCopies
 from emulator.store import drafts
 from emulator.store.bolt.connection import Connect, Connection
-from emulator.studies import evaluation
+from emulator.studies import evaluation, hindcast
 from emulator.studies.grid import Cell, ComparisonCell, Grid, Job
 from emulator.studies.results import ComparedReplicate, Relevance, Replicate
 from emulator.studies.simulation import simulate
@@ -44,8 +55,13 @@ def _simulated(
     def watch(tick: int, network: Network, outcome: engine.Outcome) -> None:
         after_tick(tick)
         if not tick:
-            totals.append(RunTotals(network))
+            timeline = settings.timeline
+            totals.append(
+                ReplayTotals(network, timeline.follows) if timeline else RunTotals(network)
+            )
         totals[0].add(network, outcome.audience, outcome.offered, outcome.accepted)
+        if outcome.scene and isinstance(totals[0], ReplayTotals):
+            totals[0].add_scene(outcome.scene, outcome.offered, outcome.accepted)
 
     played = cell.graph, cell.ticks, measured, quiet, watch, cell.utility
     return simulate(copies, settings, *played), totals[0]
@@ -111,27 +127,46 @@ def _compared(
     assert cell.graph
     assert cell.settings.policy
     start, gap, test = cell.graph.network.follows, None, None
+    timeline, size = cell.settings.timeline, totals.end.size
     outcomes = replace(
         Outcomes.between(start, totals.end),
         times_offered=totals.times_offered,
         offers_got=totals.offers_got,
+        is_newcomer=np.arange(size) >= totals.start.size if timeline else None,
     )
     if cell.share is not None:
-        treated = Rollout(cell.settings.policy, cell.share).treated(cell.graph.ids, run.seed)
+        ids = timeline.ids[:size] if timeline else cell.graph.ids
+        treated = Rollout(cell.settings.policy, cell.share).treated(ids, run.seed, timeline)
         gap = _between_cohorts(outcomes, treated)
         if cell.rollout:
             mixed = replace(cell.all_settings, seed=run.seed)
             shared = _simulated(copies, mixed, cell, range(0), True, after_tick)[1]
             test = _between_cohorts(Outcomes.between(start, shared.end), treated)
-    return ComparedReplicate(
+    compared = ComparedReplicate(
         **vars(replace(run, end=run.end | computed(IN_COMPARISONS, totals))),
         newest=_on_newest(copies, cell, run.seed),
         path={name: [record[name] for record in records] for name in TRACED},
         outcomes=outcomes.means(),
-        gains=Gains(breakdown(outcomes, by_group(totals.end)), by_popularity(outcomes)),
-        by=breakdown(outcomes, cell.by) if cell.by else None,
+        gains=Gains(
+            breakdown(outcomes, by_group(totals.end)), by_popularity(outcomes), by_arrival(outcomes)
+        ),
+        by=breakdown(outcomes, replace(cell.by, codes=cell.by.codes[:size])) if cell.by else None,
         cohort_gap=gap,
         test=test,
+    )
+    return _replayed(compared, cell, totals) if isinstance(totals, ReplayTotals) else compared
+
+
+def _replayed(run: ComparedReplicate, cell: Cell, totals: ReplayTotals) -> ComparedReplicate:
+    model, policy = cell.settings.model, cell.settings.policy
+    assert isinstance(model, Platform)
+    assert policy
+    is_hindcast = model.unaided == "fitted" and policy.recommender.same_as("none")
+    return replace(
+        run,
+        end=run.end | computed(OF_REPLAYS, totals),
+        newest=totals.precision_by_fold(policy.top),
+        checks=hindcast.shares(totals.start, totals.end) if is_hindcast else None,
     )
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from emulator.models.measures.catalogue import OF_RELEVANCE, SCALARS, Figure, computed
 from emulator.models.measures.outcomes import Gains, SetGains
 from emulator.models.measures.tick_record import TickRecord
+from emulator.studies.hindcast import Check
 from emulator.studies.statistics import Difference
 
 _SUMMED_UP = (*SCALARS, "acceptance", "follows", "cross_follows", "offered", "accepted")
@@ -73,6 +74,8 @@ class ComparedReplicate(Replicate):
     """The same in a world where only the treated have it."""
     newest: list[float] | None = None
     """Precision on the newest real follows, for each of some folds of the users."""
+    checks: dict[str, float | None] | None = None
+    """Those of the hindcast, in a replay with no recommender and `unaided` fitted."""
 
 
 @dataclass(frozen=True)
@@ -110,6 +113,7 @@ class ComparedSet(SetGains):
 class ComparedGains(Gains):
     groups: Mapping[str, ComparedSet]
     popularity: Mapping[str, ComparedSet]
+    arrival: Mapping[str, ComparedSet] | None = None
 
 
 @dataclass(frozen=True)
@@ -133,6 +137,9 @@ class ComparedCell(CellSummary):
     """Those that its recommender reads, and the taste does not."""
     changes_as_it_goes: bool | None = None
     """Whether its recommender reads the tick or the run's past, which no test of precision has."""
+    dates: list[float] | None = None
+    """In a replay: that of each tick's end, from tick 0."""
+    hindcast: dict[str, Check] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -172,6 +179,8 @@ class ComparisonResults(StudyResults):
     against: str | None = None
     """The baseline's name, unless it is `none`."""
     taken: float | None = None
+    could_replay: bool | None = None
+    """Whether the graph has a history that was not replayed."""
 
     def values(self, cell: int, measure: str) -> list[float | None]:
         folds = [run.newest for run in self.runs[self.span(cell)] if run.newest]
@@ -180,5 +189,6 @@ class ComparisonResults(StudyResults):
         return super().values(cell, "precision" if measure == "hidden_precision" else measure)
 
     def measures(self, cell: int) -> list[str]:
-        is_dated = self.runs[self.span(cell).start].newest is not None
-        return super().measures(cell) + ["hidden_precision"] * is_dated
+        run = self.runs[self.span(cell).start]
+        another = "hidden_precision" if run.relevance else "precision"
+        return super().measures(cell) + [another] * (run.newest is not None)

@@ -8,9 +8,11 @@ from functools import partial
 import numpy as np
 
 from emulator.graphs.column_terms import Unusable, column_term
+from emulator.graphs.timeline import JOINED
 from emulator.models.measures.outcomes import OUTCOMES, Lead, SetGains
 from emulator.options.study import Comparison, Study
 from emulator.studies.grid import Cell, ComparisonCell
+from emulator.studies.hindcast import hindcast
 from emulator.studies.results import (
     CellSummary,
     ComparedCell,
@@ -81,19 +83,30 @@ def of_comparison(
         graph=graph.origin.graph if graph else None,
         against=cells[1].options["recommender"] if study.baseline else None,
         taken=study.taken,
+        could_replay=cells[0].newest is not None or None,
     )
     for number, (own, cell) in enumerate(zip(runs, cells, strict=True)):
         gains = partial(_gains_against, own, runs[cell.baseline], results.caution)
         compared = ComparedCell(
             **vars(_summed_up(results, number, cell)),
             gains=ComparedGains(
-                gains(lambda r: r.gains.groups), gains(lambda r: r.gains.popularity)
+                gains(lambda r: r.gains.groups),
+                gains(lambda r: r.gains.popularity),
+                gains(lambda r: r.gains.arrival) or None,
             ),
             by=gains(lambda run: run.by) or None,
             changes_as_it_goes=any(p.recommender.reads_time for p in cell.settings.policies)
             or None,
             unfitted_columns=_unfitted_columns(cell) or None,
         )
+        if (timeline := cell.settings.timeline) and cell.graph:
+            checks = [run.checks for run in own if run.checks]
+            compared = replace(
+                compared,
+                changes_as_it_goes=None,  # A replay tests precision at every tick.
+                dates=[timeline.calendar.date(tick) for tick in range(cell.ticks + 1)],
+                hindcast=hindcast(cell.graph, timeline, cell.ticks, checks) if checks else None,
+            )
         if cell.old is not None:
             tests = {o: _test_and_truth(own, runs[cell.old], o, results.caution) for o in OUTCOMES}
             compared = replace(compared, rollout=tests)
@@ -107,6 +120,7 @@ def _unfitted_columns(cell: Cell) -> list[str]:
         return []
     for name, values in cell.graph.properties.items():
         is_fitted = name in taste.weights or any(c.mentions(name) for c in cell.settings.terms.code)
+        is_fitted |= name == JOINED and cell.settings.is_replay
         if not is_fitted and (policy.recommender.mentions(name) or name in policy.params.values()):
             with suppress(Unusable):  # Then --taste-by would not help.
                 column_term(name, values)

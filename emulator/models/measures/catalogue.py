@@ -10,7 +10,7 @@ from typing import Any, Generic, Literal, TypeVar
 
 from emulator.models.measures.controversy import controversy
 from emulator.models.measures.counts import Counts, gini, ratio
-from emulator.models.measures.run_totals import RunTotals
+from emulator.models.measures.run_totals import ReplayTotals, RunTotals
 from emulator.models.measures.structure import closure, reciprocity
 from emulator.models.network import NO_GROUP, Network
 
@@ -136,7 +136,7 @@ IN_COMPARISONS: tuple[Measure[RunTotals], ...] = (
     Measure(
         "taken_per_user",
         "offers taken per user",
-        lambda r: r.accepted / r.start.size,
+        lambda r: r.accepted / r.end.size,
         "higher",
         shown_as=".2f",
     ),
@@ -154,6 +154,15 @@ IN_COMPARISONS: tuple[Measure[RunTotals], ...] = (
     Measure("cut_off", "users cut off", RunTotals.cut_off, "lower", shown_as=",.0f"),
 )
 """The same, but only for runs that are not kept, since they need each user's offers."""
+OF_REPLAYS: tuple[Measure[ReplayTotals], ...] = (
+    Measure("anyway_share", "taken, but due anyway", ReplayTotals.anyway_share, shown_as=".0%"),
+    Measure(
+        "newcomer_reach", "newcomers served at once", ReplayTotals.newcomer_reach, shown_as=".0%"
+    ),
+    Measure(
+        "newcomer_share", "offers naming newcomers", ReplayTotals.newcomer_share, shown_as=".0%"
+    ),
+)
 
 OF_RELEVANCE: tuple[Measure[Any], ...] = tuple(
     Measure(name, name.replace("_", " "), attrgetter(name), "higher")
@@ -166,6 +175,7 @@ _ALL: tuple[Measure[Any], ...] = (
     *IN_REPORTS,
     *OVER_A_RUN,
     *IN_COMPARISONS,
+    *OF_REPLAYS,
     *OF_RELEVANCE,
 )
 MEASURES = {each.name: each for each in _ALL}

@@ -4,20 +4,29 @@ from typing import Self
 
 import numpy as np
 
-from emulator.models.arrays import Ints, among, unpack
+from emulator.models.arrays import Bools, Ints, among, distinct, nothing, unpack
 from emulator.models.measures.counts import counted, ratio
 from emulator.models.network import Network
+from emulator.models.replay.scene import Scene
+
+FOLDS = 20
+
+
+def _counting(counts: Ints, users: Ints, size: int) -> Ints:
+    """With room for those who have joined since."""
+    more = np.bincount(users, minlength=size)
+    more[: len(counts)] += counts
+    return more
 
 
 class RunTotals:
     def __init__(self, start: Network) -> None:
         self.start = self.end = start
         self.offered = self.accepted = 0
-        self.was_active = np.zeros(start.size, bool)
-        self.offers_got, self.times_offered, self.times_taken = (
-            np.zeros(start.size, np.int64) for _ in range(3)
+        self.times_active = self.offers_got = self.times_offered = self.times_taken = np.zeros(
+            start.size, np.int64
         )
-        """For each user: as the receiver of offers, and twice as the candidate."""
+        """For each user: twice as the receiver of offers, and twice as the candidate."""
 
     @classmethod
     def known_in_sum(cls, end: Network, offered: int, accepted: int) -> Self:
@@ -27,15 +36,18 @@ class RunTotals:
 
     def add(self, network: Network, audience: Ints, offered: Ints, accepted: Ints) -> None:
         """A tick, and the graph that it left."""
-        self.end, self.was_active[audience] = network, True
+        self.end, size = network, network.size
         self.offered += len(offered)
         self.accepted += len(accepted)
-        counts = self.offers_got, self.times_offered, self.times_taken
-        for count, users in zip(counts, (*unpack(offered), unpack(accepted)[1]), strict=True):
-            np.add.at(count, users, 1)
+        self.times_active = _counting(self.times_active, audience, size)
+        self.offers_got = _counting(self.offers_got, unpack(offered)[0], size)
+        self.times_offered = _counting(self.times_offered, unpack(offered)[1], size)
+        self.times_taken = _counting(self.times_taken, unpack(accepted)[1], size)
 
     def reach(self) -> float | None:
-        return ratio(int(np.count_nonzero(self.offers_got)), int(self.was_active.sum()))
+        return ratio(
+            *(int(np.count_nonzero(each)) for each in (self.offers_got, self.times_active))
+        )
 
     def cross_hubs(self) -> int | None:
         new = self.end.follows[~among(self.end.follows, self.start.follows)]
@@ -44,9 +56,49 @@ class RunTotals:
         received = np.cumsum(np.sort(np.bincount(followed))[::-1])
         return int(received.searchsorted(len(followed) / 2)) + 1
 
+    def _is_dormant(self) -> Bools:
+        return np.asarray(self.start.followees == 0)
+
     def dormant_share(self) -> float | None:
-        return ratio(int(self.times_taken[self.start.followees == 0].sum()), self.accepted)
+        return ratio(int(self.times_taken[self._is_dormant()].sum()), self.accepted)
 
     def cut_off(self) -> int:
         before, after = (counted(each).inside_followees for each in (self.start, self.end))
-        return int(((before > 0) & (after == 0)).sum())
+        return int(((before > 0) & (after[: len(before)] == 0)).sum())
+
+
+class ReplayTotals(RunTotals):
+    """Also how the offers stand to what people really did. Newcomers have the last indexes."""
+
+    def __init__(self, start: Network, real_follows: Ints) -> None:
+        super().__init__(start)
+        self._real_follows, self._foreseen = real_follows, nothing()
+        self._anyway = self._active_newcomers = self._served_newcomers = 0
+
+    def add_scene(self, scene: Scene, offered: Ints, accepted: Ints) -> None:
+        self._foreseen = distinct(np.append(self._foreseen, offered[among(offered, scene.to_come)]))
+        self._anyway += int(among(accepted, scene.to_come).sum())
+        self._active_newcomers += int(np.count_nonzero(scene.moves[scene.is_new]))
+        self._served_newcomers += int(scene.is_new[distinct(unpack(offered)[0])].sum())
+
+    def _is_dormant(self) -> Bools:
+        return ~among(np.arange(self.end.size), unpack(self._real_follows)[0])
+
+    def anyway_share(self) -> float | None:
+        return ratio(self._anyway, self.accepted)
+
+    def newcomer_reach(self) -> float | None:
+        return ratio(self._served_newcomers, self._active_newcomers)
+
+    def newcomer_share(self) -> float | None:
+        return ratio(int(self.times_offered[self.start.size :].sum()), self.offered)
+
+    def precision_by_fold(self, top: int | None) -> list[float]:
+        """For each of some fixed sets of users, scaled so that their mean is the precision of all.
+
+        A real follow counts once, however often it was offered.
+        """
+        slots = top * int(self.times_active.sum()) if top else self.offered
+        folds = np.random.default_rng(0).permutation(self.end.size) % FOLDS
+        hits = np.bincount(folds[unpack(self._foreseen)[0]], minlength=FOLDS)
+        return list((hits * FOLDS / max(1, slots)).tolist())

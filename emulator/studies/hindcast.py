@@ -1,0 +1,47 @@
+"""Simulated follows beside the real ones, to show what the model of users misses."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from emulator.graphs.labelled import LabelledGraph
+from emulator.graphs.timeline import Timeline
+from emulator.models.arrays import among, unpack
+from emulator.models.measures.counts import ratio
+from emulator.models.network import Network
+from emulator.models.paths import paths_between
+from emulator.studies.statistics import estimate
+
+Shares = Mapping[str, float | None]
+
+
+@dataclass(frozen=True)
+class Check:
+    real: float | None
+    simulated: float | None
+    interval: list[float] | None
+
+
+def shares(start: Network, end: Network) -> dict[str, float | None]:
+    """Of the follows made after the start. docs/replay.md defines them."""
+    new = end.follows[~among(end.follows, start.follows)]
+    followed, tenth = unpack(new)[1], max(1, round(start.size / 10))
+    is_popular = np.zeros(end.size, bool)
+    is_popular[: start.size] = start.followers >= np.sort(start.followers)[-tenth]
+    counts = {
+        "cross": end.crosses(new).sum() if len(end.groups) > 1 else None,
+        "returned": among(new, end.reverse.follows).sum(),
+        "closing": np.count_nonzero(paths_between(end, new)),
+        "to_popular": is_popular[followed].sum(),
+        "to_newcomers": (followed >= start.size).sum(),
+        "concentration": np.sort(np.bincount(followed))[-max(1, round(start.size / 20)) :].sum(),
+    }
+    return {name: None if n is None else ratio(int(n), len(new)) for name, n in counts.items()}
+
+
+def hindcast(
+    start: LabelledGraph, timeline: Timeline, ticks: int, simulated: Sequence[Shares]
+) -> dict[str, Check]:
+    real = shares(start.network, timeline.as_it_was(start, ticks).network)
+    return {name: Check(real[name], *estimate([run[name] for run in simulated])) for name in real}
