@@ -5,9 +5,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from emulator.errors import SettingError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.options.catalogue import SEED
 from emulator.options.declaring import as_list
+from emulator.options.models import Platform
 from emulator.options.reading import ReadOptions, is_in_database
 from emulator.progress import task
 from emulator.records import to_json
@@ -89,6 +91,8 @@ def fit(
     offers: str | os.PathLike[str] | None = None,
     seed: int = 0,
     taste_by: Any = None,
+    replay: Any = None,
+    tick_length: Any = None,
 ) -> dict[str, Any]:
     """Learn a taste, as `weakties fit --format json` prints it. `Platform` takes it as `taste`.
 
@@ -98,12 +102,25 @@ def fit(
         offers: A table of user, candidate and accepted, to learn acceptance and selectivity from.
         seed: Chooses the sample of follows. Runs that fit their own taste use 0.
         taste_by: Further terms, as `Platform` takes them.
+        replay: Fit for a replay from this start, and hindcast the rest of the history.
+        tick_length: That replay's.
     """
     from emulator.runs.own_terms import TermSources
     from emulator.studies import fitting
 
-    terms = TermSources.of(as_list(taste_by))
+    terms, unaided = TermSources.of(as_list(taste_by)), None if replay is None else "fitted"
+    model = Platform(
+        behaviour="fitted",
+        taste_by=taste_by,
+        replay=replay,
+        tick_length=tick_length,
+        unaided=unaided,
+    )
+    if replay is not None and (split, offers) != (None, None):
+        raise SettingError("--replay has a test of its own. Leave out --split and --offers.")
     read = graph if isinstance(graph, LabelledGraph) else read_graph(graph)
+    if replay is not None:
+        return dict(to_json(fitting.fit_for_replay(read, model, SEED.checked(seed))))
     return dict(to_json(fitting.fit(read, terms, split, offers, SEED.checked(seed))))
 
 

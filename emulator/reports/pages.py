@@ -17,13 +17,14 @@ from emulator.reports import sections
 from emulator.reports.commands import reproducing
 from emulator.reports.plots import comparison_plots, run_plots, study_plots
 from emulator.reports.plots.canvas import Plot
+from emulator.reports.plots.hindcast_plot import hindcast_plot
 from emulator.reports.plots.taste_plot import taste_plot
 from emulator.reports.rivals import scenarios
 from emulator.reports.sections import Section
 from emulator.reports.tables import run_tables, scorecard, study_tables
 from emulator.reports.tables.layout import Table
 from emulator.reports.timeline import change_label, settings_at
-from emulator.reports.words import run_summary, study_summary, taste
+from emulator.reports.words import replay, run_summary, study_summary, taste
 from emulator.reports.words.verdict import verdict
 from emulator.reports.words.wording import joined
 from emulator.runs.report import Report, View
@@ -217,4 +218,9 @@ def fit_chapter(fit: Fit) -> Chapter:
         heading, *lines = taste.answers(fit.taste, fit.offers)
         found.append(Section(heading[:-1], Table([], []), [line.lstrip("- ") for line in lines]))
     lead = f"{taste.OPENING[:-1]} {taste.preferences(fit.taste)[0]}."
-    return Chapter("Whom these users like to follow", lead, points, [taste_plot(fit.taste)], found)
+    plots = [taste_plot(fit.taste)]
+    if fit.hindcast:
+        points.append(taste.hindcast_finding(fit))
+        plots.append(hindcast_plot(fit.hindcast))
+        found.insert(0, Section("The hindcast", replay.hindcast_table(fit.hindcast)))
+    return Chapter("Whom these users like to follow", lead, points, plots, found)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import NormalDist
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -13,19 +13,28 @@ from emulator.graphs.column_terms import ColumnTerm, Unusable, column_term
 from emulator.graphs.formats.offer_log import read_offer_log
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.tables.dates import split_point
+from emulator.graphs.timeline import JOINED
 from emulator.models.arrays import Floats
+from emulator.models.network import Network
 from emulator.models.taste.appeal import Taste
 from emulator.models.taste.fitting import before_and_after, linked
 from emulator.models.taste.sampled_choices import SampledChoices
 from emulator.models.taste.validation import LoggedOffers, backtest, fit_answers
+from emulator.options.models import Platform
+from emulator.options.policy import Policy
 from emulator.progress import task
 from emulator.records import inline
 from emulator.runs.own_terms import TermSources
+from emulator.runs.settings import Settings
 from emulator.runs.tastes import Learning
+from emulator.runs.working_copy import WorkingCopies
+from emulator.studies.hindcast import Check, hindcast, shares
+from emulator.studies.simulation import simulate
 from emulator.studies.statistics import estimate
 
 MOST_COLUMNS_TRIED = 100
 _MOST_NAMED = 3
+_HINDCASTS = 5
 
 
 @dataclass(frozen=True)
@@ -52,6 +61,9 @@ class Fit:
     backtest: Backtest | None = None
     offers: LoggedOffers | None = None
     unused_columns: list[UnusedColumn] | None = None
+    replayed: list[float] | None = None
+    """The dates between which the hindcast ran."""
+    hindcast: dict[str, Check] | None = None
 
 
 def fit(
@@ -72,6 +84,38 @@ def fit(
             return found
         taste, answers = fit_answers(found.taste, learning.terms_on(graph), graph.network, *logged)
     return replace(found, taste=taste, offers=answers)
+
+
+def fit_for_replay(graph: LabelledGraph, model: Platform, seed: int) -> Fit:
+    """On the past; and then the rest is played with no recommender, to be set beside the truth."""
+    settings, start = Settings.of(model, None, Policy(recommender="none"), 0).starting_on(graph)
+    timeline = settings.timeline
+    assert timeline
+    calendar, ends = timeline.calendar, list[Network]()
+    with task("Fitting a taste"):
+        learning = Learning(start, settings.terms, seed, calendar=calendar)
+        columns = {name: each for name, each in start.properties.items() if name != JOINED}
+        unused = _unused(learning, replace(start, properties=columns))
+
+    def watch(tick: int, network: Network, _: object) -> None:
+        ends[:] = [network]
+
+    settings, found = settings.fitted_to(start, learning.taste), []
+    with task("Hindcasting", _HINDCASTS) as advance, WorkingCopies(_no_server) as copies:
+        for luck in range(_HINDCASTS):
+            simulate(copies, replace(settings, seed=luck), start, calendar.ticks, (), watch=watch)
+            found.append(shares(start.network, ends[0]))
+            advance(1)
+    return Fit(
+        taste=learning.taste,
+        unused_columns=unused,
+        replayed=[calendar.date(0), calendar.date(calendar.ticks)],
+        hindcast=hindcast(start, timeline, calendar.ticks, found),
+    )
+
+
+def _no_server() -> NoReturn:
+    raise AssertionError("No Cypher is run without a recommender.")
 
 
 def _backtested(

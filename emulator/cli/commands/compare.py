@@ -42,6 +42,7 @@ def compare(kind: str | None, path: Path | None, figures: Path | None, **flagged
     Examples:
       weakties compare example:karate mine.cypher arm -o verdict.html
       weakties compare edges.csv new.py --against today.cypher --taken 0.08
+      weakties compare follows.csv mine.cypher --date created --replay 2024-03-01
       weakties compare edges.csv arm popular --nodes users.csv --vary selectivity=0.5,1
     """
     destination = output.Output.checked(DRAWN, kind, path, figures)
@@ -60,6 +61,8 @@ def compare(kind: str | None, path: Path | None, figures: Path | None, **flagged
 @click.option("--offers", metavar="FILE", help="A log with user, candidate and accepted.")
 @click.option("--seed", type=int, default=0, show_default=True, help="For the sample of follows.")
 @flags.flag(replace(declared_as(Platform, "taste_by"), help="A further term. May repeat."))
+@flags.flag(replace(declared_as(Platform, "replay"), help="Fit for a replay, and hindcast it."))
+@flags.flag(declared_as(Platform, "tick_length"))
 @output.options(DRAWN)
 @flags.flags(declared(ReadOptions))
 def fit(
@@ -72,10 +75,10 @@ def fit(
       weakties fit example:karate -o taste.json
       weakties fit follows.csv --nodes users.csv --taste-by interest -o taste.html
       weakties fit follows.csv --date created --split 2024-06-30
+      weakties fit follows.csv --date created --replay 20% -o hindcast.html
     """
     destination = output.Output.checked(DRAWN, kind, path, figures, usual="json")
     read = flags.database().read_graph(graph, **given(ReadOptions, flagged))
-    found = emulator.fit(
-        read, **{key: flagged[key] for key in ("split", "offers", "seed", "taste_by")}
-    )
+    own = ("split", "offers", "seed", "taste_by", "replay", "tick_length")
+    found = emulator.fit(read, **{key: flagged[key] for key in own})
     destination.deliver(reports.of_fit(found), also_table=True)

@@ -8,7 +8,9 @@ from emulator.models.taste.appeal import Taste
 from emulator.models.taste.terms import FOLLOWERS, PATHS
 from emulator.models.taste.validation import LoggedOffers
 from emulator.reports.tables.layout import Table
+from emulator.reports.words import replay
 from emulator.reports.words.wording import figure, share, with_margin
+from emulator.runs.tastes import ONE_DATE
 from emulator.studies.fitting import Backtest, Fit
 
 _LOOSE = 1.0
@@ -94,6 +96,8 @@ def weights_table(taste: Taste) -> Table:
 def basis(fit: Fit) -> str:
     if fit.taste.method == "dated":
         which = "of the newest follows, each set against the graph before them"
+    elif fit.taste.method == "replay":
+        which = "first moves before the replay, each set against the graph as its tick found it"
     else:
         which = (
             "follows of a snapshot, with the weights halved, since a standing follow was both "
@@ -101,7 +105,18 @@ def basis(fit: Fit) -> str:
         )
     upto = f" up to {fit.backtest.split}" if fit.backtest else ""
     typical = f"A typical follow has appeal {fit.taste.typical:.3f}."
+    if fit.taste.follow_back is not None:
+        typical += (
+            f" {share(fit.taste.follow_back)} of first moves were returned within their tick."
+        )
+        typical += f" {ONE_DATE}" * (not fit.taste.is_of_a_replay)
     return f"Fitted{upto} to {fit.taste.follows:,} {which}. {typical}"
+
+
+def hindcast_finding(fit: Fit) -> str:
+    assert fit.hindcast
+    assert fit.replayed
+    return f"Played {replay.span(fit.replayed)} with no recommender, {replay.misses(fit.hindcast)}"
 
 
 def unused_columns(fit: Fit) -> list[str]:
@@ -168,5 +183,7 @@ def fit_text(fit: Fit) -> str:
             [str(backtest_table(tested))],
             backtest_outcomes(tested),
         ]
+    if fit.hindcast:
+        parts += [[str(replay.hindcast_table(fit.hindcast))], [hindcast_finding(fit)]]
     parts += [answers(taste, fit.offers) if fit.offers else [], unused_columns(fit)]
     return "\n\n".join("\n".join(lines) for lines in parts if lines) + "\n"
