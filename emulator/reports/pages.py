@@ -173,7 +173,7 @@ def comparison_chapter(
         [*sections.of_comparison(results), Section("Settings", _shared_settings(cells))],
         _listings(cells, command),
         found.assumptions,
-        Section("", scorecard.scorecard(played, width=200), key=scorecard.KEY),
+        Section("", scorecard.scorecard(played, width=200), key=scorecard.key(played)),
         comparison_plots.by_scenario(played),
     )
 

@@ -19,7 +19,7 @@ def in_detail(results: ComparisonResults) -> str:
     found, card = verdict(results), scorecard.scorecard(scenarios(results))
     parts = [
         *sections.of_comparison(results),
-        sections.Section("The scorecard", card, key=scorecard.KEY),
+        sections.Section("The scorecard", card, key=scorecard.key(scenarios(results))),
         wrapped("\n".join(["This assumes:", *_bullets(found.assumptions)])),
         wrapped("\n".join([*_bullets(found.points), "", f"Verdict: {found.lead}"])),
     ]

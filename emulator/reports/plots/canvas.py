@@ -13,10 +13,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 from matplotlib.text import Text
+from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
 from emulator.errors import listing
 from emulator.files import writing_bytes
+from emulator.graphs.tables.dates import all_in_words
 from emulator.progress import log
 from emulator.reports.words.wording import printable
 
@@ -168,6 +170,18 @@ def policy_look(number: int) -> dict[str, Any]:
         "color": _POLICY_COLOURS[(number - 1) % len(_POLICY_COLOURS)],
         "marker": MARKERS[(number - 1) % len(MARKERS)],
     }
+
+
+def time_axis(axes: Axes, dates: Sequence[float]) -> None:
+    """For points placed by tick. `dates` are a replay's, from tick 0, and else empty."""
+    words = dict[float, str](enumerate(all_in_words(dates)))
+    axes.set_xlabel("date" if words else "tick")
+    bins = max(2, 52 // max(map(len, words.values()))) if words else 10
+    axes.xaxis.set_major_locator(
+        MaxNLocator(min(10, bins), integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
+    )
+    if words:
+        axes.xaxis.set_major_formatter(lambda tick, _: words.get(tick, ""))
 
 
 def legend_below(axes: Axes, points: float = 34) -> None:

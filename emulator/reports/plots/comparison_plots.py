@@ -5,11 +5,18 @@ from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from emulator.models.measures.catalogue import MEASURES, TRACED
 from emulator.reports.plots import gain_plots
-from emulator.reports.plots.canvas import DASHES, THEORY, Plot, legend_below, policy_look, short
+from emulator.reports.plots.canvas import (
+    DASHES,
+    THEORY,
+    Plot,
+    legend_below,
+    policy_look,
+    short,
+    time_axis,
+)
 from emulator.reports.plots.labels import Label, label_points
 from emulator.reports.rivals import Scenario
 from emulator.reports.words.wording import measure_words, title_of
@@ -87,8 +94,8 @@ def _paths(axes: Axes, scenario: Scenario, measure: str) -> None:
     title = f"{title_of(measure)} over time" + f", {short(scenario.label, 26)}" * bool(
         scenario.label
     )
-    axes.set(title=title, xlabel="tick", ylabel=measure_words(measure))
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axes.set(title=title, ylabel=measure_words(measure))
+    time_axis(axes, scenario.none.cell.dates or ())
     legend_below(axes)
 
 

@@ -75,7 +75,7 @@ def _plot(found: Report | ComparisonResults, key: str, series: Series, baseline:
     )
     can_tell = any(first[name].net_gain_lead for name in gains.shown(first))
     return [
-        Plot("gains-by-group" if key == "groups" else "gains-by-column", caption, [draw])
+        Plot(f"gains-by-{'column' if key == 'by' else key.removesuffix('s')}", caption, [draw])
     ] * can_tell
 
 

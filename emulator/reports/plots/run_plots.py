@@ -15,6 +15,7 @@ from emulator.reports.plots import canvas, gain_plots
 from emulator.reports.plots.canvas import Plot, legend_below, series_style, short
 from emulator.reports.plots.network_plot import picture
 from emulator.reports.timeline import change_label, predictions
+from emulator.reports.words import replay
 from emulator.reports.words.wording import measure_words, title_of
 from emulator.runs.report import Report, View
 
@@ -34,8 +35,9 @@ def _named(reports: Sequence[Report], report: Report, what: str) -> str:
 
 
 def _time_axis(axes: Axes, reports: Sequence[Report], title: str, quantity: str) -> None:
-    axes.set(title=title, xlabel="tick", ylabel=quantity)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axes.set(title=title, ylabel=quantity)
+    *others, dates = sorted(map(replay.dates_of, reports), key=len)
+    canvas.time_axis(axes, dates if all(o and o == dates[: len(o)] for o in others) else ())
     marks: dict[int, list[str]] = {}
     for tick, words in dict.fromkeys(
         (c["tick"], change_label(c)) for r in reports for c in r.changes

@@ -64,7 +64,7 @@ def comparison_table(scenario: Scenario, key: str) -> Table:
     first, rows = sets_of(scenario.none.cell, key), []
     for name in shown(first):
         for rival in scenario.rivals:
-            sets = rival.cell.by if key == "by" else rival.cell.gains.groups
+            sets = rival.cell.by if key == "by" else getattr(rival.cell.gains, key)
             assert sets
             figures, is_first = sets[name], rival is scenario.none
             against = [

@@ -3,10 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 from emulator.errors import plural
+from emulator.graphs.tables.dates import all_in_words
 from emulator.models.measures.catalogue import EACH_TICK, IN_REPORTS, SCALARS
 from emulator.reports.tables.layout import Table
 from emulator.reports.timeline import change_label
-from emulator.reports.words import run_summary
+from emulator.reports.words import replay, run_summary
 from emulator.reports.words.wording import figure
 from emulator.runs.preview import ExplainedCandidate
 from emulator.runs.report import Report
@@ -49,17 +50,25 @@ def history(report: Report) -> Table:
     groups = list(records[0].strategy or {}) if report.settings.get("best_response") else []
     # With the strategies, one column must go for the table to fit 80.
     counts = ["offered", "accepted"][bool(groups) :] * (report.model != "opinion")
-    names = [*counts, "follows", "cross_follows", "segregation", "assortativity"]
+    dates = all_in_words(replay.dates_of(report))
+    names = [*counts, "follows", "cross_follows", *["segregation"] * (not dates), "assortativity"]
     rows = [
         [
             figure(record.tick),
+            *dates[record.tick : record.tick + 1],
             figure(record.acceptance, 3),
             *(f"{(record.strategy or {})[group]:.4f}" for group in groups),
             *(figure(record[name]) for name in names),
         ]
         for record in [*records[:-1:step], records[-1]]
     ]
-    header = ["tick", "C", *groups, *(name.removesuffix("_follows") for name in names)]
+    header = [
+        "tick",
+        *["date"] * bool(dates),
+        "C",
+        *groups,
+        *(name.removesuffix("_follows") for name in names),
+    ]
     return Table(header, rows, ())
 
 

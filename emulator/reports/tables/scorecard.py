@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import PurePath
 
-from emulator.models.measures.catalogue import AT_END, IN_COMPARISONS, MEASURES, TRACED
+from emulator.models.measures.catalogue import AT_END, IN_COMPARISONS, MEASURES, OF_REPLAYS, TRACED
 from emulator.reports.rivals import Rival, Scenario
 from emulator.reports.tables.layout import Table
 from emulator.reports.words.cautions import cautions
@@ -13,7 +13,10 @@ _ROWS = (
     "ei_index",
     "assortativity",
     "taken_per_user",
+    "anyway_share",
     "reach",
+    "newcomer_reach",
+    "newcomer_share",
     "precision",
     "cross_hubs",
     "dormant_share",
@@ -22,16 +25,31 @@ _ROWS = (
 )
 _SHORTEST_NAME = 9
 MARKS = "! warns, and ≈ is noise."
-KEY = (
+_KEY = (
     "Assortativity is 1 when no follow crosses groups, and 0 when follows ignore them. Users "
-    "reached are the share of active ones who got an offer. Precision is the share of offers that "
-    "find a real follow that was held back. Hubs are the fewest accounts that receive half of the "
-    "new cross follows. A dormant account followed nobody at the start. Gini is 0 when all have as "
-    f"many followers. Users cut off have lost their last follow in their own group. {MARKS}"
+    "reached are the share of active ones who got an offer. {} Hubs are the fewest accounts that "
+    "receive half of the new cross follows. Gini is 0 when all have as many followers. Users cut "
+    "off have lost their last follow in their own group. {}"
+)
+_USUALLY = (
+    "Precision is the share of offers that find a real follow that was held back. A dormant "
+    "account followed nobody at the start."
+)
+_IN_A_REPLAY = (
+    "An offer was due anyway if the user really followed that account, then or later, and "
+    "precision is the share of offers that find such a follow. A newcomer is served at once if it "
+    "gets an offer in the tick of its joining. A dormant account really followed nobody after the "
+    "start."
 )
 
 
+def key(played: Sequence[Scenario]) -> str:
+    return _KEY.format(_IN_A_REPLAY if played[0].none.cell.dates else _USUALLY, MARKS)
+
+
 def _label(scenario: Scenario, measure: str) -> str:
+    if measure == "precision" and scenario.none.cell.dates:
+        return "precision, real follows"
     if measure == "precision":
         return f"precision, {'newest' if scenario.none.runs[0].newest else 'hidden'} follows"
     return "cross follows in 100" if measure == "ei_index" else MEASURES[measure].label
@@ -40,7 +58,8 @@ def _label(scenario: Scenario, measure: str) -> str:
 def _cell(scenario: Scenario, rival: Rival, measure: str) -> str:
     value = rival.crossing if measure == "ei_index" else rival.mean(measure)
     if value is None or (
-        rival is scenario.none and measure in ("reach", "precision", "taken_per_user")
+        rival is scenario.none
+        and measure in ("reach", "newcomer_reach", "precision", "taken_per_user")
     ):
         return ""
     is_warned = any(each.measure == measure for each in cautions(scenario, rival))
@@ -137,6 +156,7 @@ def with_intervals(scenario: Scenario) -> Table:
         *TRACED,
         *(m.name for m in AT_END),
         *(m.name for m in IN_COMPARISONS),
+        *(m.name for m in OF_REPLAYS),
         "accepted_share",
         "precision",
     ]

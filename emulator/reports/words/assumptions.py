@@ -6,8 +6,9 @@ from typing import Any
 from emulator.errors import listing, plural
 from emulator.models.taste.appeal import Taste
 from emulator.records import from_json
+from emulator.reports.words import replay
 from emulator.reports.words.wording import share
-from emulator.studies.results import CellSummary, ComparisonResults
+from emulator.studies.results import CellSummary, ComparedCell, ComparisonResults
 
 ACCEPT_ALIKE = "These users accept every offer alike. --behaviour fitted gives them a taste."
 STOPPED_EARLY = (
@@ -19,15 +20,20 @@ def accepts_alike(settings: Mapping[str, Any]) -> bool:
     return settings.get("behaviour") not in (None, "fitted")
 
 
-def _users(taste: Taste) -> str:
+def _users(taste: Taste, unaided: str | None) -> str:
     if taste.given:
         basis = "the taste that you gave"
     elif taste.method == "dated":
         basis = f"one taste, fitted to {taste.follows:,} of this graph's newest follows"
+    elif taste.method == "replay":
+        basis = f"one taste, fitted to {taste.follows:,} follows made shortly before the start"
     else:
         basis = f"one taste, fitted to {taste.follows:,} follows of this graph without dates"
     if own := taste.own_names:
         basis += f", which also weighs {listing(own)}"
+    if unaided:
+        deeds = "answer offers" + " and find people" * (unaided == "fitted")
+        return f"All users {deeds} by {basis}. `weakties fit --replay` describes and tests it."
     return (
         f"All users answer offers, find people and drop follows by {basis}. "
         "`weakties fit` describes it, and with dates tests it."
@@ -57,9 +63,36 @@ def _calibrated(results: ComparisonResults) -> str:
     )
 
 
+def _ticks(cell: ComparedCell) -> str:
+    settings, ticks = cell.settings, plural(cell.ticks, "tick")
+    offers = plural(settings["top"], "offer") if settings["top"] else "sampled offers"
+    if cell.dates:
+        own = {
+            "real": "Their real follows are made whatever is offered, and already show any "
+            "recommender that ran at the time",
+            "fitted": "They make as many follows of their own as they really did",
+        }[settings["unaided"]]
+        return (
+            f"In {ticks} {replay.span(cell.dates)}, users join and are active as they really were, "
+            f"and then get {offers}. {own}. {share(settings['follow_back'])} of simulated follows "
+            "are returned, and nobody unfollows."
+        )
+    attention = (
+        "New follows add to the old" if settings["grow"] else "A new follow displaces an old one"
+    )
+    return (
+        f"In each of {ticks}, {share(settings['activity'])} of users are active and get {offers}. "
+        f"{attention}{', and ties are two-way' * bool(settings.get('mutual'))}. Nobody joins, "
+        "leaves or changes group."
+    )
+
+
 def in_brief(results: ComparisonResults) -> str:
     cell = results.summary[0]
-    runs = f"{plural(results.replicates, 'paired run')} of {plural(cell.ticks, 'tick')}"
+    length = (
+        f"replaying {replay.span(cell.dates)}" if cell.dates else f"of {plural(cell.ticks, 'tick')}"
+    )
+    runs = f"{plural(results.replicates, 'paired run')} {length}"
     line = f"{runs}, seed {results.seed}, with simulated users. ± is 95%, for the runs' luck alone."
     more = [ACCEPT_ALIKE] * accepts_alike(cell.settings) + [_calibrated(results)] * bool(
         results.taken
@@ -74,19 +107,14 @@ def assumptions(results: ComparisonResults) -> list[str]:
     lines = (
         [ACCEPT_ALIKE]
         if accepts_alike(settings)
-        else [_users(from_json(Taste, settings["taste"])), _answers(cell)]
+        else [_users(from_json(Taste, settings["taste"]), settings.get("unaided")), _answers(cell)]
     )
     if results.taken is not None:
         lines[-1] += f" {_calibrated(results)}"
-    offers = plural(settings["top"], "offer") if settings["top"] else "sampled offers"
     baseline = results.against or "no recommender"
-    attention = (
-        "New follows add to the old" if settings["grow"] else "A new follow displaces an old one"
-    )
     return [
         *lines,
-        f"In each of {plural(cell.ticks, 'tick')}, {share(settings['activity'])} of users are "
-        f"active and get {offers}. {attention}. Nobody joins, leaves or changes group.",
+        _ticks(cell),
         f"Effects are against {baseline}, over {plural(results.replicates, 'paired run')} "
         f"from seed {results.seed}. The ± are 95% intervals for the luck of those runs alone, "
         "and not for errors in these assumptions. About one in twenty will miss.",

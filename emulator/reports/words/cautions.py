@@ -43,6 +43,13 @@ def _of_offers(rival: Rival) -> Iterator[Caution]:
         yield Caution("reach", "reach", f"it reaches only {share(reach)} of active users")
     if (taken := rival.mean("accepted_share") or 0) < _JUNK * (rival.mean("acceptance") or 0):
         yield Caution("taken_per_user", "declined", f"users take only {share(taken)} of its offers")
+    if (anyway := rival.mean("anyway_share") or 0) > _MOST:
+        yield Caution(
+            "anyway_share", "anyway", f"{share(anyway)} of its follows were really made anyway"
+        )
+    if (served := rival.mean("newcomer_reach")) is not None and served < _MOST:
+        whom = f"only {share(served)} of newcomers" if served else "no newcomer"
+        yield Caution("newcomer_reach", "newcomers", f"it serves {whom} on arrival")
     if rival.cell.changes_as_it_goes:
         yield Caution(
             "precision", "changes", "its precision is of tick 1 alone though it changes later"

@@ -16,7 +16,7 @@ Sets = Mapping[str, SetGains]
 
 MOST_SETS = 12
 _NEARLY_EVEN = 0.8
-_COLUMNS = {"groups": "group", "popularity": "tenth, from the least followed"}
+_COLUMNS = {"groups": "group", "popularity": "tenth, from the least followed", "arrival": "arrival"}
 KEY = (
     "Offers count the times that these users were the candidate. Offers got and follows made are "
     "theirs as receivers, for each user. Net gain is followers gained minus followers lost, for "
@@ -207,7 +207,8 @@ def keys_of(found: Report | ComparedCell) -> list[str]:
     if not found.gains:
         return []
     groups = len(found.gains.groups) > 1 and found.by != found.gains.groups
-    return ["by"] * (found.by is not None) + ["groups"] * groups + ["popularity"]
+    shown = {"by": found.by is not None, "groups": groups, "arrival": found.gains.arrival}
+    return [*(key for key, is_shown in shown.items() if is_shown), "popularity"]
 
 
 def heading(found: Report | ComparisonResults, key: str) -> str:

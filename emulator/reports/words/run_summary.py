@@ -9,6 +9,7 @@ from emulator.models.measures.catalogue import HEADLINE
 from emulator.models.measures.tick_record import TickRecord
 from emulator.reports.commands import graph_arguments
 from emulator.reports.timeline import change_label, predictions
+from emulator.reports.words import replay
 from emulator.reports.words.assumptions import ACCEPT_ALIKE, accepts_alike
 from emulator.reports.words.wording import figure, joined, printable, title_of
 from emulator.runs.report import Report
@@ -44,6 +45,11 @@ def headline(report: Report) -> str:
             f"{figure(end, 3)}."
         )
     opening = f"In {plural(report.tick, 'tick')} {_conditions(report)},"
+    if dates := replay.dates_of(report):
+        opening = f"Replayed {replay.span(dates)} {_conditions(report)},"
+        if start is None or end is None:
+            follows = f"{first.graph.follows:,} follows to {last.graph.follows:,}"
+            return f"{opening} the graph grew from {follows}. It has no two groups to compare."
     if report.model == "game":
         if not last.graph.cross_follows:
             return f"{opening} the groups separated completely: no follow crosses between them."
@@ -96,7 +102,7 @@ def comparison_details(reports: Sequence[Report]) -> list[str]:
 def details(report: Report) -> list[str]:
     records, predicted = report.ticks, predictions(report)[-1]
     first, last = records[0], records[-1]
-    lines = []
+    lines = replay.of_run(report)
     if report.settings.get("best_response"):
         strategies = ", ".join(f"{group} {p:.4f}" for group, p in (last.strategy or {}).items())
         basis = f"theory {predicted['strategy']:.4f}" if predicted else "measured best responses"
@@ -175,6 +181,10 @@ def closing_lines(report: Report) -> str:
             rivals = [rollout["old"]["recommender"], own, "--rollout", f"{rollout['share']:g}"]
         if report.origin.graph:
             graph, *reading = graph_arguments(report.origin)
+            for option in ("replay", "tick_length"):
+                if value := report.settings.get(option):
+                    reading += [f"--{option.replace('_', '-')}", value]
+            reading += ["--mutual"] * bool(report.settings.get("mutual"))
             ideas.append(shlex.join(["compare", graph, *rivals, *reading]))
     else:
         acceptance = 0.5 if report.ticks[-1].acceptance > 0.85 else 1

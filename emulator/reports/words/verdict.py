@@ -7,14 +7,21 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from emulator.reports.rivals import Rival, Scenario, scenarios
-from emulator.reports.words import gains, robustness, rollout
+from emulator.reports.words import gains, replay, robustness, rollout
 from emulator.reports.words.assumptions import assumptions
 from emulator.reports.words.cautions import but, cautions, listed
 from emulator.reports.words.mixing import Mixing, evidence, finding, mixing
 from emulator.reports.words.wording import figure, joined, share, with_margin
 from emulator.studies.results import ComparisonResults
 
-_OF_TAKE_UP = ("dormant_share", "reach", "taken_per_user", "precision")
+_OF_TAKE_UP = (
+    "dormant_share",
+    "reach",
+    "taken_per_user",
+    "precision",
+    "anyway_share",
+    "newcomer_reach",
+)
 
 
 class Urgency(IntEnum):
@@ -72,6 +79,9 @@ def verdict(results: ComparisonResults) -> Verdict:
         lead = f"{lead} {under}{rollout.headline(first)}".strip()
     if results.by_column:
         urgent += [under + line for line in gains.compared(first, "by")]
+    for scenario in [each for each in played if each.none.cell.hindcast][:1]:
+        urgent.append(f"With no recommender, {replay.misses(scenario.none.cell.hindcast or {})}")
+    urgent += [replay.SUGGESTION] * bool(results.could_replay)
     points += [Point(line, Urgency.ALWAYS) for line in urgent]
     return Verdict(lead, points, assumptions(results))
 
@@ -156,6 +166,8 @@ def _on_the_rest(rival: Rival) -> str:
         0: "Any change in inequality is within noise",
     }[gini.sign]
     amount = "" if each is None else f", or {each:.2f} for each user"
+    if (anyway := rival.mean("anyway_share")) is not None:
+        amount += f", and {share(anyway)} of those were really followed anyway"
     change = with_margin(gini.mean, gini.interval, "+", 3)
     return f"{share(taken)} of its offers are taken{amount}. {inequality} (Gini {change})."
 
