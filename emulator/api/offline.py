@@ -2,9 +2,11 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from emulator import limits
 from emulator.errors import SettingError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.options.catalogue import SEED
@@ -133,6 +135,9 @@ def generate(
     minority: float = 0.3,
     fitness: float = 0.5,
     seed: int | None = None,
+    days: int | None = None,
+    follow_back: float = 0,
+    closure: float = 0,
 ) -> dict[str, Any]:
     """Write a graph grown by preferential attachment, in any format of `Run.export`.
 
@@ -144,17 +149,30 @@ def generate(
         minority: Blue's share of the users.
         fitness: The spread of log fitness; 0 makes users alike.
         seed: Drawn if not given.
+        days: Give each follow a `date`, within this many days from 2024-01-01.
+        follow_back: The probability that a follow is returned.
+        closure: The probability that a follow goes to a followee's followee instead.
     """
     from emulator.graphs import writing
     from emulator.models.attachment import grow
     from emulator.models.randomness import new_seed
+    from emulator.models.replay.synthetic import as_dates, with_history
 
     writing.check_destination(Path(path))
     seed = new_seed() if seed is None else seed
     each = min(10, users - 1) if follows_per_user is None else follows_per_user
+    days = None if days is None else limits.whole("days", days, 1, 36_500)
+    chances = limits.probability("follow-back", follow_back), limits.probability("closure", closure)
     with task("Generating"):
-        network = grow(users, each, homophily, minority, fitness, seed)
-        files = writing.write(LabelledGraph.drawn(network), Path(path))
+        network, dates = grow(users, each, homophily, minority, fitness, seed), None
+        if days or any(chances):
+            follows, times = with_history(network, *chances, seed)
+            limits.check_graph_size(users, len(follows))
+            network, dates = (
+                replace(network, follows=follows),
+                as_dates(times, days) if days else None,
+            )
+        files = writing.write(replace(LabelledGraph.drawn(network), dates=dates), Path(path))
     return {"users": network.size, "follows": len(network.follows), "seed": seed, "files": files}
 
 

@@ -56,6 +56,13 @@ def export(name: str, file: Path, events: bool, users: bool) -> None:
     metavar="SIGMA",
     help="The spread of log fitness; 0 makes users alike.",
 )
+@click.option("--days", type=int, help="Give the follows dates, over this many days.")
+@click.option(
+    "--follow-back", type=NUMBER, default=0.0, metavar="Q", help="The chance of being returned."
+)
+@click.option(
+    "--closure", type=NUMBER, default=0.0, metavar="Q", help="The chance of closing a triangle."
+)
 @flags.flag(SEED)
 def generate(file: Path, **given: Any) -> None:
     """Write a graph grown by preferential attachment, in any format of `export`.
