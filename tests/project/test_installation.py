@@ -71,3 +71,10 @@ def test_the_readme_the_tutorial_and_the_python_page_run_one_after_another(db, t
 
 def test_the_generated_graph_of_the_docs_runs_at_the_defaults(db, tmp_path):
     assert "is at tick 20" in shell(blocks("docs/sources.md", "sh")[-1], tmp_path)
+
+
+def test_the_page_on_replays_runs_as_written(db, tmp_path):
+    printed = shell("\n".join(blocks("docs/replay.md", "sh")), tmp_path)
+    assert "10 paired runs replaying from 2025-" in printed
+    assert "Run town is at tick 20" in printed
+    assert (tmp_path / "hindcast.html").exists()

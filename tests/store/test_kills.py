@@ -11,12 +11,13 @@ import pytest
 import emulator
 from emulator import Game, Platform, Policy
 from emulator.server import local
+from tests.support.histories import random_history, read
 from tests.support.runs import command, finish, spawn, state, wait_until
 from tests.support.shared import needs_neo4j
 
 pytestmark = needs_neo4j
 
-KILLS = int(os.environ.get("WEAKTIES_TEST_KILLS", "6"))
+KILLS = int(os.environ.get("WEAKTIES_TEST_KILLS", "7"))
 
 
 @pytest.fixture
@@ -32,6 +33,7 @@ MUTUAL = """
 def recommend(graph, users):
     return graph.follows[users] @ graph.follows.T
 """
+TASTE = {"weights": {"followers": 1, "paths": 1, "follows_back": 2, "same_group": 1}, "typical": 1}
 
 
 def test_kills_at_random_moments_leave_whole_ticks(db, own_home, write):
@@ -43,7 +45,9 @@ def test_kills_at_random_moments_leave_whole_ticks(db, own_home, write):
         tired = Policy(recommender="friends-of-friends", fatigue=3)
         rollout = club("rollout", Platform(activity=0.9), tired)
         rollout.tick(policy=Policy(recommender="popular"), rollout=0.5)
+        replay = Platform(replay="60%", tick_length="1d", taste=TASTE, unaided="fitted")
         return [
+            database.create("replay", replay, read(random_history(1, 3000, 6000, 9000)), seed=1),
             database.create("game", Game(40, churn=0.6), seed=1),
             club("platform", Platform(activity=0.9), tired),
             club("fitted", Platform(behaviour="fitted"), Policy()),
@@ -55,8 +59,8 @@ def test_kills_at_random_moments_leave_whole_ticks(db, own_home, write):
     with emulator.connect() as victims:
         create(victims)
     for number in range(KILLS - KILLS // 6):
-        twin, kill_server = twins[number % 5], number % 7 == 1
-        process = spawn("tick", twin.name, "-n", 100_000)
+        twin, kill_server = twins[number % len(twins)], number % 7 == 1
+        process = spawn("tick", twin.name, "-n", 4_000)
         with emulator.connect() as victims:
             run, began = victims.open(twin.name), twin.last_tick
             wait_until(lambda: run.last_tick > began)  # noqa: B023
@@ -79,6 +83,9 @@ def test_kills_at_random_moments_leave_whole_ticks(db, own_home, write):
             f"kill {number + 1}: {'server' if kill_server else 'command'}, {twin.name} whole at "
             f"tick {len(stopped[2]) - 1}"
         )
+
+
+TASTE = {"weights": {"followers": 1, "paths": 1, "follows_back": 2, "same_group": 1}, "typical": 1}
 
 
 def test_kills_at_random_moments_leave_a_comparison_to_resume(db, home, write):

@@ -7,6 +7,7 @@ import pytest
 
 from emulator import Game, Platform, WeaktiesError
 from tests.support.dask_processes import Cluster
+from tests.support.histories import random_history, read
 from tests.support.proxy import Proxy
 from tests.support.runs import command, finish, spawn, wait_until
 from tests.support.shared import needs_neo4j
@@ -68,6 +69,10 @@ def test_results_equal_the_local_ones_whichever_server_a_worker_uses(
     options |= {"replicates": "auto", "ticks": 1}
     spread = db.compare("example:karate", ["arm"], **options, client=cluster.client)
     assert spread == db.compare("example:karate", ["arm"], **options)
+
+    dated, options = read(random_history(1)), {"model": Platform(replay="30%"), "replicates": 2}
+    spread = db.compare(dated, [*rivals[:2], "trending"], **options, seed=1, client=cluster.client)
+    assert spread == db.compare(dated, [*rivals[:2], "trending"], **options, seed=1)
 
     def popular(graph, users):
         return graph.follows[users] @ graph.follows
