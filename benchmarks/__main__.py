@@ -7,7 +7,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import cluster, commands, fitted, game, growth, real_graph, release, studies
+from benchmarks import cluster, commands, fitted, game, growth, real_graph, release, replay, studies
 from benchmarks.bench import own_server
 
 SUITES = {
@@ -23,6 +23,8 @@ SUITES = {
     "release": release.comparisons,
     "release-memory": release.memory,
     "own-cypher": release.own_cypher,
+    "replay": replay.on_bitcoin,
+    "replay-growth": replay.at_ten_times,
     "game-sweep": studies.game_sweep,
     "engines": studies.engines,
     "matrix-growth": studies.matrix_growth,

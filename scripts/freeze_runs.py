@@ -18,6 +18,7 @@ FOLDER = Path(__file__).resolve().parents[1] / "tests" / "fixtures"
 EDGES = "source,target\nann,bob\nbob,ann\nbob,007\n007,cy\ncy,007\ncy,ann\ndi,cy\n"
 NODES = "id,party,age\nann,left,31\nbob,left,45\n007,right,52\ncy,right,\ndi,,28\n"
 WAVES = "source,target,wave\nann,bob,1\nbob,007,1\n007,cy,2\ncy,ann,\ndi,cy,3\n"
+HISTORY = "source,target,wave\nann,bob,1\nbob,007,1\n007,cy,2\ncy,ann,3\ndi,cy,4\nbob,di,5\n"
 SCRIPT = (
     "def recommend(graph, users, *, w=1):\n    return w * graph.follows[users] @ graph.follows\n"
 )
@@ -55,7 +56,12 @@ def make_runs(db):
         activity=1, behaviour="fitted", taste=TASTE | {"weights": weights}, taste_by="age"
     )
     terms = db.create("terms", aged, graph, seed=7, ticks=2)
-    return [game, measured, opinion, fitted, python, terms, platform]
+    Path("history.csv").write_text(HISTORY)
+    history = weakties.read_graph("history.csv", date="wave", nodes="nodes.csv")
+    replay = weakties.Platform(replay=1, taste=TASTE)
+    trending = weakties.Policy(recommender="trending")
+    replayed = db.create("replay", replay, history, policy=trending, seed=8, ticks=1)
+    return [game, measured, opinion, fitted, python, terms, replayed, platform]
 
 
 def freeze(db):
