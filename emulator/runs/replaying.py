@@ -61,7 +61,7 @@ def _calendar(dates: Floats, start: float, length: str | None) -> Calendar:
     amount, has_unit = tick_length(length)
     if has_unit != in_seconds:
         kind, example = ("real", "7d") if in_seconds else ("waves' numbers", "1")
-        raise SettingError(f"These dates are {kind}, so write --tick-length as such as {example}.")
+        raise SettingError(f"These dates are {kind}, so give a --tick-length such as {example}.")
     if (count := math.ceil((last - start) / amount)) > limits.REPLAY_TICKS or amount < in_seconds:
         raise SettingError(
             f"--tick-length {length} makes {count:,} ticks from {in_words(start)} to "
