@@ -62,7 +62,9 @@ class RunTotals:
     def dormant_share(self) -> float | None:
         return ratio(int(self.times_taken[self._is_dormant()].sum()), self.accepted)
 
-    def cut_off(self) -> int:
+    def cut_off(self) -> int | None:
+        if not self.start.groups:
+            return None
         before, after = (counted(each).inside_followees for each in (self.start, self.end))
         return int(((before > 0) & (after[: len(before)] == 0)).sum())
 
