@@ -99,6 +99,8 @@ class CellSummary:
     measures: dict[str, Estimate]
     settings: dict[str, Any]
     ticks: int
+    dates: list[float] | None = None
+    """In a replay: that of each tick's end, from tick 0."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,8 +139,6 @@ class ComparedCell(CellSummary):
     """Those that its recommender reads, and the taste does not."""
     changes_as_it_goes: bool | None = None
     """Whether its recommender reads the tick or the run's past, which no test of precision has."""
-    dates: list[float] | None = None
-    """In a replay: that of each tick's end, from tick 0."""
     hindcast: dict[str, Check] | None = None
 
 

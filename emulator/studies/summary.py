@@ -62,7 +62,11 @@ def _summed_up(results: StudyResults, number: int, cell: Cell) -> CellSummary:
         if len(own) != results.replicates:  # They are folds of the users, which every run has.
             measures[name] = replace(measures[name], runs=results.replicates)
     settings = {key: value for key, value in cell.settings.options().items() if key != "seed"}
-    return CellSummary(options=cell.options, measures=measures, settings=settings, ticks=cell.ticks)
+    timeline = cell.settings.timeline
+    dates = [timeline.calendar.date(tick) for tick in range(cell.ticks + 1)] if timeline else None
+    return CellSummary(
+        options=cell.options, measures=measures, settings=settings, ticks=cell.ticks, dates=dates
+    )
 
 
 def of_sweep(
@@ -104,7 +108,6 @@ def of_comparison(
             compared = replace(
                 compared,
                 changes_as_it_goes=None,  # A replay tests precision at every tick.
-                dates=[timeline.calendar.date(tick) for tick in range(cell.ticks + 1)],
                 hindcast=hindcast(cell.graph, timeline, cell.ticks, checks) if checks else None,
             )
         if cell.old is not None:

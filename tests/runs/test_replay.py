@@ -219,3 +219,18 @@ def test_a_recommender_can_treat_newcomers_differently(db, cypher):
         db.create("b", Platform(), read(HISTORY), policy=Policy(recommender=WELCOME))
     own = Policy(recommender=WELCOME, params={"now": 0})
     assert db.create("b", Platform(), read(HISTORY), policy=own).recommend()
+
+
+def test_a_sweep_gives_its_dates_and_the_same_whether_its_runs_are_kept(db):
+    given = {"vary": {"replay": [START, "10%"]}, "replicates": 1, "seed": 1, "ticks": 3}
+    found, kept = (db.sweep(Platform(), read(HISTORY), **given, keep=k) for k in (None, "k"))
+    assert found["summary"] == kept["summary"]
+    assert db.open("k-1-1").history()[-1]["date"] == START + 6 * DAY
+    assert "replayed from 2024-03-01 to 2024-03-07 and from" in reports.of_sweep(found).text()
+
+
+def test_outside_a_replay_trending_counts_the_last_two_ticks(db):
+    run = db.create("a", Platform(0.5, 0.5), read(HISTORY), seed=1, ticks=4)
+    late = [pair[1] for pair, details in state(run)[0].items() if details.get("since", 0) >= 3]
+    rows = run.recommend(policy=Policy(recommender="trending"))
+    assert [row["score"] for row in rows] == [late.count(row["candidate"]) for row in rows] != []

@@ -1,8 +1,9 @@
 """What a sweep or an equilibrium found, in plain sentences."""
 
 from emulator.errors import plural
+from emulator.reports.words import replay
 from emulator.reports.words.assumptions import ACCEPT_ALIKE, STOPPED_EARLY, accepts_alike
-from emulator.reports.words.wording import figure, with_margin
+from emulator.reports.words.wording import figure, joined, with_margin
 from emulator.studies.equilibrium import Equilibrium
 from emulator.studies.labels import label
 from emulator.studies.results import StudyResults
@@ -38,8 +39,9 @@ def sweep_details(results: StudyResults) -> list[str]:
         f"{plural(results.replicates, 'replicate')} in each cell, from seed {results.seed}. "
         "A replicate has the same seed in every cell, so differences are paired."
     )
+    spans = list(dict.fromkeys(replay.span(cell.dates) for cell in cells if cell.dates))
     return (
-        [basis]
+        [basis + (f" History is replayed {joined(spans)}." if spans else "")]
         + [STOPPED_EARLY] * bool(results.replicates_auto)
         + [ACCEPT_ALIKE] * all(accepts_alike(cell.settings) for cell in cells)
     )
