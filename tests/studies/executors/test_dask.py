@@ -130,9 +130,7 @@ def test_a_study_resumes_after_ctrl_c_a_kill_and_a_lost_scheduler(cluster, home,
 )
 def test_a_worker_of_another_version_is_refused_by_name(cli, cluster, write, module, name):
     late = spawn(*LONG, "--scheduler", cluster.address)
-    assert "no workers yet" in wait_until(
-        lambda: (line := late.stderr.readline()).startswith("Warning") and line
-    )
+    wait_until(lambda: "no workers yet" in late.stderr.readline())
     other = write("other.py", f"import {module}\n{module}.__version__ = '0.0'\n")
     cluster.add_worker("odd", DASK_DISTRIBUTED__WORKER__PRELOAD=[str(other)])
     finish(late).refused("Worker odd", name)
