@@ -108,7 +108,7 @@ def fit(
         tick_length: That replay's.
     """
     from emulator.runs.own_terms import TermSources
-    from emulator.studies import fitting
+    from emulator.studies.validation import fitting
 
     terms, unaided = TermSources.of(as_list(taste_by)), None if replay is None else "fitted"
     model = Platform(

@@ -184,7 +184,7 @@ class Run:
             split: A date. Hide the real follows made after it, in place of a share of all.
         """
         from emulator.runs.working_copy import WorkingCopies
-        from emulator.studies import evaluation
+        from emulator.studies.validation import evaluation
 
         with self._connection.transaction() as transaction:
             header = catalogue.find(transaction, self.name, self._uid)

@@ -29,9 +29,9 @@ from emulator.reports.words.verdict import verdict
 from emulator.reports.words.wording import joined
 from emulator.runs.report import Report, View
 from emulator.studies.equilibrium import Equilibrium
-from emulator.studies.fitting import Fit
 from emulator.studies.labels import brief
 from emulator.studies.results import CellSummary, ComparisonResults, StudyResults
+from emulator.studies.validation.fitting import Fit
 from emulator.version import __version__
 
 _TEMPLATES = jinja2.Environment(

@@ -15,9 +15,9 @@ from emulator.reports.words.taste import fit_text
 from emulator.reports.words.wording import wrapped
 from emulator.runs.report import View
 from emulator.studies.equilibrium import Equilibrium
-from emulator.studies.evaluation import Evaluation
-from emulator.studies.fitting import Fit
 from emulator.studies.results import ComparisonResults, StudyResults
+from emulator.studies.validation.evaluation import Evaluation
+from emulator.studies.validation.fitting import Fit
 
 if TYPE_CHECKING:
     from emulator.reports.pages import Chapter

@@ -14,7 +14,7 @@ from emulator.recommenders.rollout import Rollout
 from emulator.runs.creation import checked_name
 from emulator.runs.settings import Settings
 from emulator.store.catalogue import FORMAT
-from emulator.studies.evaluation import HeldOut
+from emulator.studies.validation.evaluation import HeldOut
 from emulator.version import build
 
 

@@ -25,9 +25,9 @@ from emulator.recommenders.rollout import Rollout
 from emulator.runs import engine
 from emulator.runs.creation import check_friendships, check_graph_given
 from emulator.runs.settings import Settings
-from emulator.studies.evaluation import hide_newest
 from emulator.studies.grid import Cell, ComparisonCell
 from emulator.studies.labels import label
+from emulator.studies.validation.evaluation import hide_newest
 
 Read = Callable[[Any, ReadOptions], LabelledGraph]
 

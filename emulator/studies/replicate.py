@@ -35,11 +35,11 @@ from emulator.runs.settings import Settings
 from emulator.runs.working_copy import WorkingCopies
 from emulator.store import drafts
 from emulator.store.bolt.connection import Connect, Connection
-from emulator.studies import evaluation, hindcast
 from emulator.studies.grid import Cell, ComparisonCell, Grid, Job
 from emulator.studies.results import ComparedReplicate, Relevance, Replicate
 from emulator.studies.simulation import simulate
 from emulator.studies.statistics import mean_fields
+from emulator.studies.validation import evaluation, hindcast
 
 
 def _simulated(

@@ -9,8 +9,8 @@ from typing import Any
 from emulator.models.measures.catalogue import OF_RELEVANCE, SCALARS, Figure, computed
 from emulator.models.measures.outcomes import Gains, SetGains
 from emulator.models.measures.tick_record import TickRecord
-from emulator.studies.hindcast import Check
 from emulator.studies.statistics import Difference
+from emulator.studies.validation.hindcast import Check
 
 _SUMMED_UP = (*SCALARS, "acceptance", "follows", "cross_follows", "offered", "accepted")
 

@@ -12,7 +12,6 @@ from emulator.graphs.timeline import JOINED
 from emulator.models.measures.outcomes import OUTCOMES, Lead, SetGains
 from emulator.options.study import Comparison, Study
 from emulator.studies.grid import Cell, ComparisonCell
-from emulator.studies.hindcast import hindcast
 from emulator.studies.results import (
     CellSummary,
     ComparedCell,
@@ -26,6 +25,7 @@ from emulator.studies.results import (
     TestAndTruth,
 )
 from emulator.studies.statistics import estimate, mean_fields, paired
+from emulator.studies.validation.hindcast import hindcast
 
 Compared = Sequence[ComparedReplicate]
 Sets = Mapping[str, SetGains]

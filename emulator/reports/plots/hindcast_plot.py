@@ -9,7 +9,7 @@ from matplotlib.ticker import PercentFormatter
 
 from emulator.reports.plots.canvas import SERIES_COLOURS, Plot, legend_below
 from emulator.reports.words.replay import CHECKS, known
-from emulator.studies.hindcast import Check
+from emulator.studies.validation.hindcast import Check
 
 
 def _side_by_side(axes: Axes, hindcast: Mapping[str, Check]) -> None:

@@ -5,9 +5,9 @@ from typing import Any
 
 from emulator.reports.tables.layout import Table
 from emulator.reports.words.wording import figure, with_margin
-from emulator.studies.evaluation import Evaluation
 from emulator.studies.labels import label, value_label
 from emulator.studies.results import StudyResults
+from emulator.studies.validation.evaluation import Evaluation
 
 
 def evaluation(results: Sequence[Evaluation]) -> Table:

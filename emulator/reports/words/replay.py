@@ -7,7 +7,7 @@ from emulator.graphs.tables.dates import all_in_words
 from emulator.reports.tables.layout import Table
 from emulator.reports.words.wording import joined, share, with_margin
 from emulator.runs.report import Report
-from emulator.studies.hindcast import Check
+from emulator.studies.validation.hindcast import Check
 
 SUGGESTION = "This graph has dates: --replay 20% would play its real history."
 _A_MISS = 0.1

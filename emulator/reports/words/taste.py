@@ -11,7 +11,7 @@ from emulator.reports.tables.layout import Table
 from emulator.reports.words import replay
 from emulator.reports.words.wording import figure, share, with_margin
 from emulator.runs.tastes import ONE_DATE
-from emulator.studies.fitting import Backtest, Fit
+from emulator.studies.validation.fitting import Backtest, Fit
 
 _LOOSE = 1.0
 """An error this large means that hardly any follow differs on the term."""

@@ -28,9 +28,9 @@ from emulator.runs.own_terms import TermSources
 from emulator.runs.settings import Settings
 from emulator.runs.tastes import Learning
 from emulator.runs.working_copy import WorkingCopies
-from emulator.studies.hindcast import Check, hindcast, shares
 from emulator.studies.simulation import simulate
 from emulator.studies.statistics import estimate
+from emulator.studies.validation.hindcast import Check, hindcast, shares
 
 MOST_COLUMNS_TRIED = 100
 _MOST_NAMED = 3

@@ -1,0 +1,1 @@
+"""Holding recommenders and fitted users against real follows."""
