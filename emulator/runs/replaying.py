@@ -9,7 +9,7 @@ from emulator import limits
 from emulator.errors import SettingError, WeaktiesError, plural
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.tables.dates import in_words, is_unix_time, needed, split_point
-from emulator.graphs.timeline import Timeline, cut
+from emulator.graphs.timeline import JOINED, Timeline, cut
 from emulator.models.arrays import Floats
 from emulator.models.replay.calendar import Calendar
 from emulator.models.taste.occasions import newest
@@ -37,6 +37,8 @@ def replay_of(graph: LabelledGraph, model: Platform) -> tuple[LabelledGraph, Tim
             "The groups were detected from the whole history, so a recommender that reads them "
             "learns something of the future."
         )
+    if JOINED in graph.properties:
+        log.warning("A replay gives users its own %r, so yours is now 'file_%s'.", JOINED, JOINED)
     with task("Cutting the history into ticks"):
         return cut(real, calendar)
 

@@ -87,10 +87,11 @@ def test_a_dated_graph_gets_one_line_that_suggests_a_replay(compare):
     assert "--replay" not in compare("--date", "date", "--replay", "20%").out
 
 
-def test_a_column_called_joined_is_kept_beside_ours():
+def test_a_column_called_joined_is_kept_beside_ours(caplog):
     history = HISTORY.copy()
     nx.set_node_attributes(history, "long ago", "joined")
     start, _ = replay_of(read(history), Platform(replay="20%"))
+    assert "yours is now 'file_joined'" in caplog.text
     assert set(start.properties["file_joined"]) == {"long ago"}
     assert min(start.properties["joined"]) < NEW_YEAR
 
