@@ -70,7 +70,7 @@ def test_a_game_tick_grows_with_the_follows(db, hits, churn):
 
 
 @pytest.mark.parametrize("name", sorted(set(query_names("recommenders")) - {"none"}))
-def test_no_ranking_costs_users_times_all_users(db, hits, name):
+def test_no_ranking_costs_users_times_all_users(db, cypher, hits, name):
     def ring(users):
         """Each follows the next few, so paths grow with the users and no faster."""
         graph = generated(users)
@@ -93,5 +93,7 @@ def test_no_ranking_costs_users_times_all_users(db, hits, name):
             policy=Policy(recommender=name, cross_quota=1),
             seed=1,
         )
+        # Index statistics lag, so the plan would otherwise depend on the tests that came before.
+        cypher("CALL db.prepareForReplanning()")
         costs.append(hits(run.tick) / users)
     assert costs[1] < 1.3 * costs[0]
