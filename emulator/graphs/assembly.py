@@ -17,7 +17,7 @@ from emulator.graphs.origin import Origin
 from emulator.graphs.raw import Positions, RawGraph
 from emulator.graphs.tables.values import as_text, as_vectors, clean, typed, undefused
 from emulator.models.arrays import Bools, Floats, Ints, among, distinct, flipped, pack, unpack
-from emulator.models.network import NO_GROUP, Network
+from emulator.models.network import NO_GROUP, Network, membership_of
 from emulator.options.reading import ReadOptions
 from emulator.progress import log
 
@@ -88,8 +88,7 @@ def assemble(
         ids, groups = list(compress(ids, kept)), list(compress(groups, kept))
         properties = {name: list(compress(values, kept)) for name, values in properties.items()}
     ordered = grouping.by_size(groups)
-    codes: dict[str | None, int] = {group: code for code, group in enumerate(ordered)}
-    membership = np.array([codes.get(group, NO_GROUP) for group in groups], np.int64)
+    membership = membership_of(groups, ordered)
     asked = options.colours or {}
     colours = dict(zip(grouping.chosen(asked, groups, "--colours"), asked.values(), strict=True))
     graph = LabelledGraph(

@@ -12,7 +12,7 @@ from emulator.graphs.groups import by_size
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import MemoryGraph, WorkingGraph
 from emulator.models.arrays import Bools, Floats, Ints, among, pack, unpack
-from emulator.models.network import NO_GROUP, Change, Network, Newcomers
+from emulator.models.network import Change, Network, Newcomers, membership_of
 from emulator.models.replay.calendar import Calendar
 from emulator.models.replay.moves import first_moves, joining_ticks
 from emulator.models.replay.scene import Scene
@@ -104,12 +104,7 @@ class Timeline:
         names = [self.groups[row] for row in rows]
         groups = tuple(dict.fromkeys([*old, *filter(None, names)]))
         ids, columns = [self.ids[user] for user in due.tolist()], _columns(self.properties, rows)
-        return Newcomers(ids, _codes(names, groups), groups[len(old) :], columns)
-
-
-def _codes(names: list[str | None], groups: tuple[str, ...]) -> Ints:
-    codes: dict[str | None, int] = {group: code for code, group in enumerate(groups)}
-    return np.array([codes.get(name, NO_GROUP) for name in names], np.int64)
+        return Newcomers(ids, membership_of(names, groups), groups[len(old) :], columns)
 
 
 def _columns(properties: Mapping[str, list[Any]], rows: list[int]) -> dict[str, list[Any]]:
@@ -132,13 +127,15 @@ def cut(graph: LabelledGraph, calendar: Calendar) -> tuple[LabelledGraph, Timeli
     def moved(follows: Ints) -> Ints:
         return pack(*(places[end] for end in unpack(follows)))
 
-    by_pair = np.argsort(moved(network.follows))
-    follows, dates = moved(network.follows)[by_pair], graph.dates[by_pair]
+    follows = moved(network.follows)
+    by_pair = np.argsort(follows)
+    follows, dates = follows[by_pair], graph.dates[by_pair]
     is_past = ticks[by_pair] <= 0
     past, names = follows[is_past], network.group_names()
 
     def kept(some: Ints) -> Ints:
-        return np.sort(moved(some)[among(moved(some), past)])
+        some = moved(some)
+        return np.sort(some[among(some, past)])
 
     began = {tick: calendar.date(tick - 1) for tick in np.unique(joined).tolist()}
     properties = {
@@ -151,7 +148,11 @@ def cut(graph: LabelledGraph, calendar: Calendar) -> tuple[LabelledGraph, Timeli
         graph,
         ids=ids[: len(founders)],
         network=Network(
-            groups, _codes(own, groups), past, kept(network.recommended), colours=network.colours
+            groups,
+            membership_of(own, groups),
+            past,
+            kept(network.recommended),
+            colours=network.colours,
         ),
         properties=_columns(properties, founders),
         follow_properties=[(kind, kept(pairs)) for kind, pairs in graph.follow_properties],

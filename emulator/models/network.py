@@ -1,6 +1,6 @@
 """A follow graph as arrays, and a change to one."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -12,6 +12,12 @@ from emulator.models import arrays
 from emulator.models.arrays import Bools, Floats, Ints, among, nothing, union, unpack
 
 NO_GROUP = -1
+
+
+def membership_of(names: Iterable[str | None], groups: tuple[str, ...]) -> Ints:
+    """The reverse of `Network.group_names`."""
+    codes: dict[str | None, int] = {group: code for code, group in enumerate(groups)}
+    return np.array([codes.get(name, NO_GROUP) for name in names], np.int64)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from emulator import limits
 from emulator.colours import COLOURS, colour_labels
 from emulator.errors import WeaktiesError, listing
 from emulator.models.arrays import Ints, distinct, pack, unpack
-from emulator.models.network import NO_GROUP, Network
+from emulator.models.network import Network, membership_of
 from emulator.progress import log, task
 from emulator.queries import query
 from emulator.store.bolt.connection import Transaction
@@ -123,8 +123,7 @@ def read(transaction: Transaction, header: Header, traits: tuple[str, ...] = ())
     nodes = np.array(rows.nodes, np.int64)[order]
     groups = (*header.groups, *sorted(set(filter(None, rows.groups)) - set(header.groups)))
     limits.check_group_count(len(groups))
-    codes = {group: code for code, group in enumerate(groups)}
-    membership = np.array([codes.get(group or "", NO_GROUP) for group in rows.groups], np.int64)
+    membership = membership_of(rows.groups, groups)
     values = np.array(rows.traits).reshape(len(order), len(traits))[order]
     follows, recommended, strays = _follows(rows, order, NodeIndex(nodes), ids)
     network = Network(
