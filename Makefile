@@ -2,8 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 KILLS ?= 100
 NEWEST ?= 2026.08.1
-# Each process has one core, which BLAS's threads would only fight over.
-PYTEST_ON_EACH_CORE := OMP_NUM_THREADS=1 $(BIN)/pytest -n logical --maxprocesses 4 --dist worksteal
+# Each process has one core, which BLAS's threads would only fight over. The tests start hundreds
+# of commands, and without bytecode each would compile the package again.
+PYTEST_ON_EACH_CORE := OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
+	$(BIN)/pytest -n logical --maxprocesses 4 --dist worksteal
 ON_NEWEST := api models recommenders releases runs store/test_catalogue.py store/test_edits.py \
 	studies/test_sweep.py
 

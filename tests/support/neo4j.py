@@ -7,17 +7,27 @@ import neo4j
 import pytest
 
 import emulator
-from emulator.server import local
+from emulator.server import local, settings
 from tests.support import newest, oracles
+
+
+def start_for_many_tests():
+    usual, reserve = settings.common_settings(), settings._reserve
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("WEAKTIES_JAVA_OPTIONS")
+        # Each test fills and empties the database, so every plan would be made anew every 10 s.
+        seldom = {"dbms.cypher.min_replan_interval": "1h"}
+        patch.setattr(settings, "common_settings", lambda: usual | seldom)
+        # The processes start at once, and all but one would lose the race for the usual ports.
+        if os.environ.get("PYTEST_XDIST_WORKER", "gw0") != "gw0":
+            patch.setattr(settings, "_reserve", lambda probe, _: reserve(probe, 0))
+        return local.start()
 
 
 @pytest.fixture(scope="session")
 def server(home):
     if not (version := os.environ.get("WEAKTIES_TEST_NEO4J")):
-        with pytest.MonkeyPatch.context() as patch:
-            patch.delenv("WEAKTIES_JAVA_OPTIONS")
-            started = local.start()
-        yield started.address()
+        yield start_for_many_tests().address()
         local.stop()
         return
     with newest.running(version, home / "newest") as address, pytest.MonkeyPatch.context() as patch:
