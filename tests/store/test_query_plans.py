@@ -40,6 +40,13 @@ def generated(users):
     return LabelledGraph.drawn(grow(users, 5, 0.8, 0.3, 0, seed=1))
 
 
+def ranking_costs(run, hits, **options):
+    return {
+        name: hits(lambda name=name: run.recommend(policy=Policy(recommender=name, **options)))
+        for name in query_names("recommenders")
+    }
+
+
 def test_a_small_run_costs_the_same_beside_a_large_one(db, hits):
     def work(name):
         game = db.create(f"game {name}", Game(), seed=1)
@@ -47,10 +54,8 @@ def test_a_small_run_costs_the_same_beside_a_large_one(db, hits):
         return [
             hits(lambda: game.tick(2)),
             hits(game.report),
-            *(
-                hits(lambda r=r: club.tick(policy=Policy(recommender=r)))
-                for r in query_names("recommenders")
-            ),
+            *ranking_costs(club, hits).values(),
+            hits(club.tick),
         ]
 
     alone = work("alone")
@@ -69,8 +74,7 @@ def test_a_game_tick_grows_with_the_follows(db, hits, churn):
     assert costs[1] < 12
 
 
-@pytest.mark.parametrize("name", sorted(set(query_names("recommenders")) - {"none"}))
-def test_no_ranking_costs_users_times_all_users(db, cypher, hits, name):
+def test_no_ranking_costs_users_times_all_users(db, cypher, hits):
     def ring(users):
         """Each follows the next few, so paths grow with the users and no faster."""
         graph = generated(users)
@@ -84,16 +88,12 @@ def test_no_ranking_costs_users_times_all_users(db, cypher, hits, name):
             type(network)(network.groups, network.membership, np.sort(ends[0] << 32 | ends[1])),
         )
 
-    costs = []
-    for users in (200, 1600):
-        run = db.create(
-            f"u{users}",
-            Platform(activity=1),
-            ring(users),
-            policy=Policy(recommender=name, cross_quota=1),
-            seed=1,
-        )
+    def costs(users):
+        run = db.create(f"u{users}", Platform(activity=1), ring(users), seed=1)
         # Index statistics lag, so the plan would otherwise depend on the tests that came before.
         cypher("CALL db.prepareForReplanning()")
-        costs.append(hits(run.tick) / users)
-    assert costs[1] < 1.3 * costs[0]
+        return ranking_costs(run, hits, cross_quota=1) | {"a whole tick": hits(run.tick)}
+
+    few, many = costs(200), costs(8 * 200)
+    assert min(cost for name, cost in few.items() if name != "none") > 5 * 200
+    assert [name for name in few if many[name] >= 1.3 * 8 * few[name]] == []
