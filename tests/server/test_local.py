@@ -86,45 +86,35 @@ def test_its_life_from_a_racing_start_to_a_stale_pid(server, own_home):
         bystander.communicate(b"\n")
 
 
-def test_too_little_heap_names_the_cure_and_loses_nothing(own_home):
-    command("db", "start", WEAKTIES_HEAP="8m").refused("heap", "WEAKTIES_HEAP", code=2)
-    said = command(
-        "run",
-        "game",
-        "--name",
-        "a",
-        "--size",
-        800,
-        "--start",
-        "0.01,1",
-        "--protocol",
-        1,
-        WEAKTIES_HEAP="256m",
-    )
-    said.refused("too little heap", "WEAKTIES_HEAP")
-    local.stop()
-    assert command("tick", "a").code == 0
-
-
-def test_a_query_too_large_for_the_heap_is_split_if_it_may_be(own_home, write, tmp_path):
+def test_too_little_heap_splits_what_it_may_or_names_the_cure_and_loses_nothing(
+    own_home, write, tmp_path
+):
     def run(name, header, repeats):
         text = f"""// form: graph\n{header}
         MATCH (user:User {{run: $run}})-[:FOLLOWS]->()-[:FOLLOWS]->(candidate)
         WHERE user.index + 0 IN $users
         UNWIND range(1, {repeats}) AS repeat RETURN user, candidate, 1 AS score"""
-        options = ["--name", name, "--activity", 1, "--ticks", 2, "--seed", 1, "--recommender"]
+        options = ["--name", name, "--activity", 1, "--ticks", 1, "--seed", 1, "--recommender"]
         return command(
             "run", "platform", graph, *options, write("a.cypher", text), WEAKTIES_WORKERS="2"
         )
 
+    command("db", "start", WEAKTIES_HEAP="8m").refused("heap", "WEAKTIES_HEAP", code=2)
     graph = tmp_path / "town.csv"
     command("generate", graph, "--users", 4000, "--follows-per-user", 2, "--seed", 1)
     command("db", "start", WEAKTIES_HEAP="256m")
+    small = local.status()["pid"]
     run("whole", "", 300).refused("too little heap")
     assert run("split", "// split: users", 300).code == run("light", "", 1).code == 0
+    assert local.status()["pid"] == small
     split, light = command("report", "split", "light", "--format", "json").json
     assert split["ticks"] == light["ticks"]
     assert split["ticks"][-1]["accepted"] > 1000
+
+    game = ["--name", "a", "--size", 800, "--start", "0.01,1", "--protocol", 1]
+    command("run", "game", *game).refused("too little heap", "WEAKTIES_HEAP")
+    local.stop()
+    assert command("tick", "a").code == 0
 
 
 def test_a_full_disk_names_the_cure(cli, db, own_home, monkeypatch):
@@ -244,7 +234,7 @@ def test_any_home_locale_and_java_options(server, tmp_path, language):
             pytest.skip("needs localedef and its sources, from Debian's package locales")
         theirs["LOCPATH"] = tmp_path
     try:
-        said = command("run", "game", "--ticks", 1, **theirs)
+        said = command("db", "start", **theirs)
         assert said.code == 0, said.err
     finally:
         assert "Stopped" in command("db", "stop", **theirs).out

@@ -183,7 +183,9 @@ def test_unknown_names_are_passed_on_and_known_ones_are_not(cli, stored, write):
 @pytest.mark.parametrize("where", ["the game", "the platform's workers"])
 def test_a_runaway_query_ends_at_the_limit_with_the_run_intact(db, stored, cypher, write, where):
     if where == "the game":
-        run = db.create("a", Game(best_response="formula"), seed=1, ticks=1)
+        # Not from ARM, or the change of recommender would have its best responses measured.
+        game, first = Game(best_response="formula"), Policy(recommender="none")
+        run = db.create("a", game, policy=first, seed=1, ticks=1)
         policy = {"sample": True}
     else:
         run = stored(np.eye(400, k=1), np.arange(400) % 2, model=Platform(activity=1), ticks=1)
