@@ -58,6 +58,16 @@ def home(tmp_path_factory):
         yield folder
 
 
+@pytest.fixture
+def tmp_path(tmp_path, request):
+    """Users' Python gets a process for each folder, and starting one outlasts many a test."""
+    if not request.node.get_closest_marker("one_folder"):
+        return tmp_path
+    shared = tmp_path.parent / f"{request.module.__name__}.{request.node.originalname}"
+    shared.mkdir(exist_ok=True)
+    return shared
+
+
 @dataclass
 class Said:
     code: int

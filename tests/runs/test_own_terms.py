@@ -119,6 +119,7 @@ def test_a_function_serves_the_run_that_was_given_it(db, club):
         ("{'x': __import__('time').sleep(9)}", "did not finish within the time limit"),
     ],
 )
+@pytest.mark.one_folder
 def test_what_cannot_be_a_term_is_refused_by_name(cli, club, write, given, words):
     if not given.isalpha() or given == "users":
         given = write("mine.py", f"def terms(graph, users, candidates):\n    return {given}").name

@@ -109,6 +109,7 @@ def test_it_is_in_tables_plots_rows_and_the_gate_and_changes_nothing_else(cli, w
         ("while graph.tick: pass\n    return {'a': 1}", "within the time limit of 2 s"),
     ],
 )
+@pytest.mark.one_folder
 def test_a_faulty_one_is_named(cli, write, body, words):
     write("m.py", f"def measure(graph):\n    {body}\n")
     line = ("sweep", "platform", "example:karate", *QUICK, "--time-limit", 2)

@@ -25,6 +25,7 @@ def friends(graph, users):
     [{"cross_quota": 1, "cross_boost": 2, "fatigue": 2}, {"sample": True}],
     ids=["top", "sampled"],
 )
+@pytest.mark.one_folder
 def test_a_file_a_function_and_text_play_as_the_cypher_does(stored, write, serving):
     results = []
     for at, each in enumerate(["friends-of-friends", write("mine.py", FRIENDS), friends, CYPHER]):
@@ -104,6 +105,7 @@ def recommend(graph, users, recent):
     ],
     ids=range(9),
 )
+@pytest.mark.one_folder
 def test_a_bad_file_is_refused_by_name_and_nothing_is_made(cli, db, write, text, words):
     write("mine.py", text)
     cli("run", "platform", "example:karate", "--recommender", "mine.py").refused(words, "mine.py")
@@ -113,6 +115,7 @@ def test_a_bad_file_is_refused_by_name_and_nothing_is_made(cli, db, write, text,
 @pytest.mark.parametrize(
     "runaway", ["while True: pass", "10**10**10"], ids=["a loop", "one long call"]
 )
+@pytest.mark.one_folder
 def test_the_time_limit_ends_a_file_with_the_run_whole(stored, write, runaway):
     text = FRIENDS.replace("\n", f"\n    if graph.tick == 3:\n        {runaway}\n", 1)
     run = stored(*GRAPH, policy=Policy(recommender=write("mine.py", text), time_limit=1), ticks=2)
