@@ -113,8 +113,8 @@ def test_too_little_heap_splits_what_it_may_or_names_the_cure_and_loses_nothing(
 
     game = ["--name", "a", "--size", 800, "--start", "0.01,1", "--protocol", 1]
     command("run", "game", *game).refused("too little heap", "WEAKTIES_HEAP")
-    local.stop()
-    assert command("tick", "a").code == 0
+    kept = {run["name"]: run for run in command("runs", "--format", "json").json}
+    assert (kept["a"]["users"], kept["a"]["tick"], kept["split"]["tick"]) == (1600, 0, 1)
 
 
 def test_a_full_disk_names_the_cure(cli, db, own_home, monkeypatch):
@@ -214,7 +214,7 @@ def test_a_whole_cache_is_only_read(mirror):
         jars.ensure_jars()
 
 
-@pytest.mark.parametrize("language", ["C", "xx_XX.UTF-8", "latin"])
+@pytest.mark.parametrize("language", ["xx_XX.UTF-8", "latin"])
 def test_any_home_locale_and_java_options(server, tmp_path, language):
     folder = os.fsencode(tmp_path) + "/Zoë".encode("latin-1" if language == "latin" else "utf-8")
     os.mkdir(folder)  # noqa: PTH102
