@@ -8,7 +8,7 @@ from matplotlib.ticker import NullLocator
 
 from emulator.models.taste.appeal import Taste
 from emulator.reports.plots.canvas import THEORY, Plot, short
-from emulator.reports.words.taste import phrasings
+from emulator.reports.words.taste import odds_ratio, phrasings
 
 _WIDEST_BAR = 3
 """In log-odds. A term with hardly any exceptions would otherwise squeeze the others to a dot."""
@@ -23,9 +23,13 @@ def _odds(axes: Axes, taste: Taste) -> None:
         margin = min(_WIDEST_BAR, 1.96 * (errors[term.name] or 0) * term.step)
         axes.plot(np.exp([centre - margin, centre + margin]), [place, place], color="#222222")
         axes.plot(np.exp(centre), place, "o", color="#222222")
-        words = f"× {np.exp(centre):.3g}"
         axes.annotate(
-            words, (np.exp(centre), place), (0, 7), textcoords="offset points", ha="center"
+            f"× {odds_ratio(centre)}",
+            (np.exp(centre), place),
+            (0, 7),
+            textcoords="offset points",
+            ha="center",
+            bbox={"color": "white", "pad": 0.5},  # The line at 1 may run behind it.
         )
     axes.set_yticks(range(len(terms)), [short(term.name, 20) for term in terms])
     axes.set(xscale="log", ylim=(len(terms) - 0.5, -0.7), title="What draws a follow")
