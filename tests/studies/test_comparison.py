@@ -94,7 +94,7 @@ def test_equal_policies_and_a_useless_one_are_not_told_apart(db, cli, write):
     )
     assert ", about equally" in found["verdict"]
     assert "useless.cypher makes no offers" in found["verdict"]
-    assert "None clearly beats another" in found["verdict"]
+    assert "No rival clearly beats another" in found["verdict"]
 
 
 def test_a_graph_of_noise_has_nothing_to_find(db):

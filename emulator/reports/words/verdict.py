@@ -202,7 +202,7 @@ def _winners(played: Sequence[Scenario]) -> list[str]:
                 f"taken{robustness.buts(played, one)}."
             )
     throughout = " throughout" * (len(played) > 1)
-    return lines or [f"None clearly beats another on both mixing and offers taken{throughout}."]
+    return lines or [f"No rival clearly beats another on both mixing and offers taken{throughout}."]
 
 
 def _disagreements(played: Sequence[Scenario]) -> list[str]:
