@@ -120,7 +120,7 @@ class Damaged(WeaktiesError):
 
 
 def lock_if_present(transaction: Transaction, name: str) -> bool:
-    """Lock a run that is about to be dropped, which a damaged one may be."""
+    """Lock a name that is about to change hands, and tell if a run has it, even a damaged one."""
     rows = transaction.run("lock_run", run=name)
     try:
         return bool([_header(row["run"]) for row in rows])

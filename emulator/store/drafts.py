@@ -17,7 +17,6 @@ from emulator.errors import WeaktiesError
 from emulator.progress import log, task
 from emulator.store import catalogue
 from emulator.store.bolt.connection import Connection, Transaction, retrying
-from emulator.store.bolt.failures import QueryFailed
 from emulator.store.catalogue import FORMAT
 
 RESERVED_PREFIX = "~"
@@ -78,11 +77,13 @@ def draft(connection: Connection) -> Iterator[Draft]:
 
 
 def check_free(transaction: Transaction, name: str, replace: bool) -> bool:
-    """Whether a run has the name, and may be replaced. If so it is locked."""
-    if not replace and transaction.run("find_run", run=name):
-        raise _taken(name)
-    if replace and catalogue.lock_if_present(transaction, name):
-        return True
+    """Whether a run has the name, and may be replaced. Either way the name is then locked."""
+    # A refusal need not wait for a tick to let go of the lock.
+    is_refused = not replace and bool(transaction.run("find_run", run=name))
+    if is_refused or catalogue.lock_if_present(transaction, name):
+        if replace:
+            return True
+        raise NameTaken(f"A run named {name!r} exists. Choose another name, or add --replace.")
     if transaction.run("name_in_use", run=name)[0]["used"]:
         raise WeaktiesError(
             f"The database holds :User nodes with run = {name!r} that belong to no weakties run. "
@@ -93,10 +94,6 @@ def check_free(transaction: Transaction, name: str, replace: bool) -> bool:
 
 class NameTaken(WeaktiesError):
     """Another run has the name."""
-
-
-def _taken(name: str) -> WeaktiesError:
-    return NameTaken(f"A run named {name!r} exists. Choose another name, or add --replace.")
 
 
 def publish(connection: Connection, draft_name: str, name: str, uid: str, replace: bool) -> None:
@@ -118,12 +115,7 @@ def publish(connection: Connection, draft_name: str, name: str, uid: str, replac
             transaction.commit()
 
     with _leased(connection, retired) if replace else nullcontext(), task("Naming the run"):
-        try:
-            retrying(attempt)
-        except QueryFailed as failure:
-            if failure.code.endswith("ConstraintValidationFailed"):
-                raise _taken(name) from failure
-            raise
+        retrying(attempt)
 
 
 def drop(connection: Connection, name: str) -> None:

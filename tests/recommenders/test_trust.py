@@ -14,7 +14,6 @@ import pytest
 
 from emulator import Platform, Policy, WeaktiesError, read_graph
 from emulator.runs.ticking import Ticker
-from tests.support.runs import finish, spawn
 from tests.support.shared import ROOT, needs_neo4j
 
 pytestmark = needs_neo4j
@@ -111,12 +110,6 @@ def test_harmless_words_and_procedures_are_not_refused(db):
     )
     run = db.create("a", Platform(), "example:karate", policy=Policy(recommender=text), ticks=1)
     assert run.history()[-1]["offered"]
-
-
-def test_unnamed_runs_made_at_once_get_their_own_names(db):
-    processes = [spawn("run", "game", "--size", 100, "--ticks", 1) for _ in range(3)]
-    assert [finish(process).code for process in processes] == [0, 0, 0]
-    assert [(run["name"], run["tick"]) for run in db.runs()] == [(f"game-{n}", 1) for n in "123"]
 
 
 def on_a_terminal(*arguments, **environment):

@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 from emulator import Game, Platform, Policy, WeaktiesError
-from emulator.runs import creation
 from tests.support.runs import state
 from tests.support.shared import needs_neo4j
 
@@ -105,13 +104,6 @@ def test_other_data_is_never_read_changed_or_dropped(cli, db, cypher):
     db.drop("a")
     assert cypher(EVERYTHING) == before
     cypher("MATCH (n:Theirs) DETACH DELETE n")
-
-
-def test_an_unnamed_run_takes_the_next_name_if_another_has_just_taken_one(db, monkeypatch):
-    db.create(None, Game(2))
-    free_name, stale = creation._free_name, ["game-1"]
-    monkeypatch.setattr(creation, "_free_name", lambda *given: (stale or [free_name(*given)]).pop())
-    assert db.create(None, Game(2)).name == "game-2"
 
 
 def test_a_newer_format_is_refused_untouched(cli, db, cypher):

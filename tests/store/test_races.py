@@ -1,0 +1,83 @@
+"""Two commands at once. One is halted before each of its queries in turn, for the other to run."""
+
+import itertools
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from emulator import Game, WeaktiesError
+from emulator.store.bolt.connection import Transaction
+from tests.support.runs import finish, spawn, wait_until
+from tests.support.shared import needs_neo4j
+
+pytestmark = needs_neo4j
+
+ABOUT_NAMES = {"find_run", "lock_run", "name_in_use", "retire_run", "publish_draft", "read_ticks"}
+BLOCKED = "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked' RETURN status"
+REFUSALS = {"exists": "taken", "no run named 'a'. `": "gone", "has been replaced": "replaced"}
+
+COMMANDS = {
+    "unnamed": lambda db, _: db.create(None, Game(2)).name,
+    "create": lambda db, _: db.create("b", Game(2)).name,
+    "replace": lambda db, _: db.create("a", Game(2), replace=True).name,
+    "drop": lambda db, _: db.drop("a") or "dropped",
+    "report": lambda _, run: f"{len(run.report()['ticks'])} records",
+}
+
+
+def outcome(command, *given):
+    try:
+        return COMMANDS[command](*given)
+    except WeaktiesError as error:
+        return next((short for words, short in REFUSALS.items() if words in str(error)), str(error))
+
+
+@pytest.fixture
+def race(db, cypher, monkeypatch):
+    """What two commands come to, if the second starts before the first's query of that number."""
+    plain = Transaction.run
+
+    def played(first, second, number):
+        given = db, db.create("a", Game(2), ticks=1)
+        queries, started = itertools.count(), []
+
+        def run(transaction, query_name, /, **parameters):
+            is_first = threading.current_thread() is threading.main_thread()
+            if is_first and query_name in ABOUT_NAMES and next(queries) == number:
+                started.append(other.submit(outcome, second, *given))
+                wait_until(lambda: started[0].done() or cypher(BLOCKED))
+            return plain(transaction, query_name, **parameters)
+
+        with monkeypatch.context() as patch, ThreadPoolExecutor(1) as other:
+            patch.setattr(Transaction, "run", run)
+            ours = outcome(first, *given)
+        for left in db.runs():
+            assert left["users"] == 4
+            db.drop(left["name"])
+        return started and (ours, started[0].result())
+
+    return played
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "in_either_order"),
+    [
+        ("unnamed", "unnamed", {("game-1", "game-2"), ("game-2", "game-1")}),
+        ("create", "create", {("b", "taken"), ("taken", "b")}),
+        ("replace", "replace", {("a", "a")}),
+        ("replace", "report", {("a", "replaced"), ("a", "2 records")}),
+        ("drop", "report", {("dropped", "gone"), ("dropped", "2 records")}),
+        ("drop", "drop", {("dropped", "gone"), ("gone", "dropped")}),
+    ],
+    ids=lambda given: given if isinstance(given, str) else "",
+)
+def test_two_commands_end_as_if_one_came_after_the_other(race, first, second, in_either_order):
+    played = (race(first, second, number) for number in itertools.count())
+    assert set(itertools.takewhile(bool, played)) == in_either_order
+
+
+def test_unnamed_runs_made_at_once_get_their_own_names(db):
+    processes = [spawn("run", "game", "--size", 100, "--ticks", 1) for _ in range(3)]
+    assert [said.err for said in map(finish, processes) if said.code] == []
+    assert [(run["name"], run["tick"]) for run in db.runs()] == [(f"game-{n}", 1) for n in "123"]
