@@ -85,9 +85,7 @@ class Run:
 
     def history(self) -> list[dict[str, Any]]:
         """A flat record for each tick, with keys such as "strategy.red". pandas takes it as is."""
-        with self._connection.transaction() as transaction:
-            header = catalogue.find(transaction, self.name, self._uid)
-            return list(map(flattened, catalogue.records(transaction, header)))
+        return list(map(flattened, viewing.history(*self._key)))
 
     def report(self, *, by: str | None = None) -> dict[str, Any]:
         """The stored graph, measured now, and every tick: what `report --format json` prints.
@@ -174,7 +172,7 @@ class Run:
         from emulator.studies.validation import evaluation
 
         with self._connection.transaction() as transaction:
-            header = catalogue.find(transaction, self.name, self._uid)
+            header = catalogue.lock(transaction, self.name, self._uid)
             settings = Settings.of_run(transaction, header, self._functions)
         names = as_list(recommenders)
         policies = evaluation.policies_to_evaluate(base_policy(settings), policy or Policy(), names)

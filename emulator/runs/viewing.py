@@ -1,4 +1,4 @@
-"""Looking at a run without changing it. Each look holds the run, so that it sees one whole tick."""
+"""Looking at a run without changing it. A look at its graph holds it, to see one whole tick."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -54,10 +54,20 @@ def view(connection: Connection, name: str, uid: str, by: str | None = None) -> 
     )
 
 
+def history(connection: Connection, name: str, uid: str) -> list[TickRecord]:
+    with (
+        connection.transaction() as transaction,
+        catalogue.glance(transaction, name, uid) as header,
+    ):
+        return catalogue.records(transaction, header)
+
+
 def outline(connection: Connection, name: str, uid: str, recent: int = 300) -> Report:
     """A report without the graph, and with only the first and the latest records: cheap."""
-    with connection.transaction() as transaction:
-        header = catalogue.find(transaction, name, uid)
+    with (
+        connection.transaction() as transaction,
+        catalogue.glance(transaction, name, uid) as header,
+    ):
         records = catalogue.records(transaction, header, header.tick - recent + 1)
         if header.tick >= recent:
             records = catalogue.records(transaction, header, 0, 0) + records
@@ -73,8 +83,7 @@ class RunSize(NamedTuple):
 
 
 def size_of(connection: Connection, name: str, uid: str, user: str | None) -> RunSize:
-    with connection.transaction() as transaction:
-        catalogue.find(transaction, name, uid)
+    with connection.transaction() as transaction, catalogue.glance(transaction, name, uid):
         return RunSize(**transaction.run("read_size", run=name, user=user)[0])
 
 
@@ -114,8 +123,11 @@ def user_rows(connection: Connection, name: str, uid: str) -> list[dict[str, Any
 
 def events(connection: Connection, name: str, uid: str) -> Iterator[tuple[Any, ...]]:
     """Rows of EVENT_COLUMNS."""
-    with connection.transaction(fetch_size=4) as transaction:
-        if not catalogue.find(transaction, name, uid).settings.get("events"):
+    with (
+        connection.transaction(fetch_size=4) as transaction,
+        catalogue.glance(transaction, name, uid) as header,
+    ):
+        if not header.settings.get("events"):
             raise WeaktiesError(f"Run {name!r} keeps no events. Make the run again with --events.")
         for tick, kept in catalogue.events(transaction, name):
             for user, target, score, accepted in zip(*kept["offer"], strict=True):

@@ -4,6 +4,7 @@ import json
 import math
 import zlib
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple, TypedDict
 
@@ -134,12 +135,24 @@ def lock(transaction: Transaction, name: str, uid: str | None = None) -> Header:
 
 
 def find(transaction: Transaction, name: str, uid: str | None = None) -> Header:
+    """The run as it was last committed. This does not wait for a tick in progress."""
+    with suppress(Damaged, UnknownRun):
+        return _one(transaction, "find_run", name, uid)
+    # Neo4j shows a commit piece by piece, so the name may be changing hands. The lock waits for it.
+    transaction.run("lock_run", run=name)
     return _one(transaction, "find_run", name, uid)
+
+
+@contextmanager
+def glance(transaction: Transaction, name: str, uid: str) -> Iterator[Header]:
+    """For reading more of a run without its lock. Fails if the run has gone by the end."""
+    yield find(transaction, name, uid)
+    find(transaction, name, uid)
 
 
 def _one(transaction: Transaction, query_name: str, name: str, uid: str | None) -> Header:
     rows = transaction.run(query_name, run=name)
-    if not rows:
+    if not rows or rows[0]["run"].get("name") != name:
         raise unknown_run(transaction, name)
     header = _header(rows[0]["run"])
     if uid not in (None, header.uid):
@@ -147,9 +160,13 @@ def _one(transaction: Transaction, query_name: str, name: str, uid: str | None) 
     return header
 
 
+class UnknownRun(WeaktiesError):
+    """No run has the name."""
+
+
 def unknown_run(transaction: Transaction, name: str) -> WeaktiesError:
     known = [row["run"]["name"] for row in transaction.run("list_runs")]
-    return WeaktiesError(
+    return UnknownRun(
         f"There is no run named {name!r}.{suggestion(name, known)} `weakties runs` lists them."
     )
 

@@ -23,6 +23,8 @@ COMMANDS = {
     "replace": lambda db, _: db.create("a", Game(2), replace=True).name,
     "drop": lambda db, _: db.drop("a") or "dropped",
     "report": lambda _, run: f"{len(run.report()['ticks'])} records",
+    "history": lambda _, run: f"{len(run.history())} records",
+    "summary": lambda _, run: run.summary() and "summed up",
 }
 
 
@@ -69,12 +71,36 @@ def race(db, cypher, monkeypatch):
         ("replace", "report", {("a", "replaced"), ("a", "2 records")}),
         ("drop", "report", {("dropped", "gone"), ("dropped", "2 records")}),
         ("drop", "drop", {("dropped", "gone"), ("gone", "dropped")}),
+        ("history", "replace", {("replaced", "a")}),
+        ("summary", "drop", {("gone", "dropped")}),
     ],
     ids=lambda given: given if isinstance(given, str) else "",
 )
 def test_two_commands_end_as_if_one_came_after_the_other(race, first, second, in_either_order):
     played = (race(first, second, number) for number in itertools.count())
     assert set(itertools.takewhile(bool, played)) == in_either_order
+
+
+@pytest.mark.parametrize("half", [[], [{"run": {"name": "a"}}]], ids=["no node", "few properties"])
+def test_a_look_at_half_a_commit_is_not_believed(db, monkeypatch, half):
+    """No query can be timed to fall inside a commit, so the first answers as such queries have."""
+    db.create("a", Game(2), ticks=1)
+    plain, sent = Transaction.run, []
+
+    def run(transaction, query_name, /, **parameters):
+        sent.append(query_name)
+        is_midway = query_name == "find_run" and "lock_run" not in sent
+        return half if is_midway else plain(transaction, query_name, **parameters)
+
+    monkeypatch.setattr(Transaction, "run", run)
+    assert db.open("a").last_tick == 1
+
+
+def test_a_run_halfway_through_its_drop_is_not_listed(db, cypher):
+    cypher("CREATE (:WeaktiesRun {name: '~0123', format: 3})")
+    listed = db.runs()
+    cypher("MATCH (run:WeaktiesRun) DELETE run")
+    assert listed == []
 
 
 def test_unnamed_runs_made_at_once_get_their_own_names(db):
