@@ -8,7 +8,7 @@ from matplotlib.ticker import NullLocator
 
 from emulator.models.taste.appeal import Taste
 from emulator.reports.plots.canvas import THEORY, Plot, short
-from emulator.reports.words.taste import odds_ratio, phrasings
+from emulator.reports.words.taste import multiple, phrasings
 
 _WIDEST_BAR = 3
 """In log-odds. A term with hardly any exceptions would otherwise squeeze the others to a dot."""
@@ -24,7 +24,7 @@ def _odds(axes: Axes, taste: Taste) -> None:
         axes.plot(np.exp([centre - margin, centre + margin]), [place, place], color="#222222")
         axes.plot(np.exp(centre), place, "o", color="#222222")
         axes.annotate(
-            f"× {odds_ratio(centre)}",
+            f"× {multiple(centre)}",
             (np.exp(centre), place),
             (0, 7),
             textcoords="offset points",

@@ -27,7 +27,7 @@ _FLAT = "{!r} cannot be weighed: it was the same for all of a user's candidates.
 _RIVALS = {"uniform": "uniform choice", "observed": "`observed` users"}
 
 
-def odds_ratio(log_ratio: float) -> str:
+def multiple(log_ratio: float) -> str:
     ratio = math.exp(log_ratio)
     return f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2f}"
 
@@ -60,9 +60,9 @@ def _preference(term: Phrasing, weight: float, error: float) -> str:
     if error > _LOOSE and abs(weight) > 1.96 * _LOOSE:
         often = "nearly always" if weight > 0 else "hardly ever"
         return f"{often} picks {whom.rstrip(',')} (too few exceptions to say by how much)"
-    low, high = (odds_ratio((weight + side * 1.96 * error) * step) for side in (-1, 1))
+    low, high = (multiple((weight + side * 1.96 * error) * step) for side in (-1, 1))
     doubt = ", which may be no preference at all" * (abs(weight) < 1.96 * error)
-    return f"follows {whom} {odds_ratio(weight * step)} times as readily ({low} to {high}{doubt})"
+    return f"follows {whom} {multiple(weight * step)} times as readily ({low} to {high}{doubt})"
 
 
 def preferences(taste: Taste) -> list[str]:
@@ -124,7 +124,7 @@ def unused_columns(fit: Fit) -> list[str]:
         return []
     return [
         f"The column {each.column!r} would improve the fit, giving a real follow "
-        f"{odds_ratio(each.gain)} times the chance. Add --taste-by {shlex.quote(each.column)}."
+        f"{multiple(each.gain)} times the chance. Add --taste-by {shlex.quote(each.column)}."
         for each in fit.unused_columns
     ] or ["No other column of the users is seen to improve the fit."]
 
@@ -138,7 +138,7 @@ def _outcome(backtest: Backtest, rival: str) -> str:
     if interval[0] > 0:
         return (
             f"The taste beats {_RIVALS[rival]} ({margin}): it gives the real follow "
-            f"{odds_ratio(lead)} times the chance."
+            f"{multiple(lead)} times the chance."
         )
     if interval[1] < 0:
         return (
