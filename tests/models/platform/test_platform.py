@@ -134,6 +134,7 @@ def test_the_largest_real_graph_gives_them_in_memory(db):
     results = db.sweep(
         Platform(), graph, vary={}, policy=Policy(recommender="none"), ticks=0, replicates=1
     )
+    assert len(graph.ids) == 37700
     record = results["runs"][0]["record"]
     found = [record[name] for name in ("follows", "cross_follows", "assortativity", "segregation")]
     assert found == pytest.approx([578006, 89392, 0.377822, 0.99983586], abs=6e-7)
