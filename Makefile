@@ -7,7 +7,7 @@ NEWEST ?= 2026.08.1
 PYTEST_ON_EACH_CORE := OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
 	$(BIN)/pytest -n logical --maxprocesses 4 --dist worksteal
 ON_NEWEST := api models recommenders releases runs store/test_catalogue.py store/test_edits.py \
-	studies/test_sweep.py
+	store/test_races.py studies/test_sweep.py
 
 .PHONY: demo test quick lint benchmark kills fuzz test-newest
 
