@@ -12,6 +12,9 @@ import psutil
 from emulator.colours import browser_style
 from emulator.errors import SettingError
 
+USUAL_PORTS = (7687, 7474)
+"""Of Bolt and of HTTP."""
+
 _CONTENT_POLICY = (
     "default-src 'self'; script-src 'self' 'unsafe-inline' 'unsafe-eval'; "
     "style-src 'self' 'unsafe-inline'; img-src 'self' data:; font-src 'self' data:; "
@@ -83,9 +86,9 @@ def _machine_megabytes() -> int:
 
 
 def free_ports() -> tuple[int, int]:
-    """Bolt's and HTTP's usual ports, or any free ones when those are taken."""
+    """The usual ports, or any free ones when those are taken."""
     with socket.socket() as bolt, socket.socket() as http:
-        return _reserve(bolt, 7687), _reserve(http, 7474)
+        return _reserve(bolt, USUAL_PORTS[0]), _reserve(http, USUAL_PORTS[1])
 
 
 def _reserve(probe: socket.socket, usual: int) -> int:

@@ -26,14 +26,6 @@ from tests.support.shared import needs_neo4j
 pytestmark = needs_neo4j
 
 
-@pytest.fixture
-def own_home(tmp_path, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setenv("WEAKTIES_HOME", str(tmp_path / "my home"))
-        yield tmp_path / "my home"
-        local.stop()
-
-
 def test_it_listens_on_loopback_keeps_its_password_and_reports_nothing(cli, home, server, cypher):
     status = cli("db", "status", "--format", "json").json
     assert (status["running"], status["uri"], status["password"]) == (

@@ -20,15 +20,6 @@ pytestmark = needs_neo4j
 KILLS = int(os.environ.get("WEAKTIES_TEST_KILLS", "7"))
 
 
-@pytest.fixture
-def own_home(tmp_path, monkeypatch):
-    """A server that no other test needs, so that it may be killed."""
-    with monkeypatch.context() as patch:
-        patch.setenv("WEAKTIES_HOME", str(tmp_path / "home"))
-        yield
-        local.stop()
-
-
 MUTUAL = """
 def recommend(graph, users):
     return graph.follows[users] @ graph.follows.T

@@ -12,7 +12,7 @@ from tests.support import newest, oracles
 
 
 def start_for_many_tests():
-    usual, reserve = settings.common_settings(), settings._reserve
+    usual = settings.common_settings()
     with pytest.MonkeyPatch.context() as patch:
         patch.delenv("WEAKTIES_JAVA_OPTIONS")
         # Each test fills and empties the database, so every plan would be made anew every 10 s.
@@ -20,7 +20,7 @@ def start_for_many_tests():
         patch.setattr(settings, "common_settings", lambda: usual | seldom)
         # The processes start at once, and all but one would lose the race for the usual ports.
         if os.environ.get("PYTEST_XDIST_WORKER", "gw0") != "gw0":
-            patch.setattr(settings, "_reserve", lambda probe, _: reserve(probe, 0))
+            patch.setattr(settings, "USUAL_PORTS", (0, 0))
         return local.start()
 
 
@@ -34,6 +34,15 @@ def server(home):
         patch.setenv("NEO4J_URI", address.uri)
         patch.setenv("NEO4J_PASSWORD", address.password)
         yield address
+
+
+@pytest.fixture
+def own_home(tmp_path, monkeypatch):
+    """A home whose server no other test needs, so that it may be stopped or killed."""
+    with monkeypatch.context() as patch:
+        patch.setenv("WEAKTIES_HOME", str(tmp_path / "my home"))
+        yield tmp_path / "my home"
+        local.stop()
 
 
 @pytest.fixture(scope="session")
