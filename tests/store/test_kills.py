@@ -184,22 +184,3 @@ def test_ctrl_c_ends_a_query_that_would_never_return(db, cypher, write):
     assert finish(process).code == 130
     wait_until(lambda: not cypher(running))
     assert run.last_tick == 1
-
-
-def test_two_processes_take_turns_at_one_run_while_another_runs_beside(db):
-    for name in ("shared", "beside"):
-        db.create(name, Game(), seed=1)
-    processes = [
-        spawn("tick", *given)
-        for given in (("shared", "-n", 100), ("shared", "-n", 80), ("beside", "-n", 180))
-    ]
-    assert [finish(process).code for process in processes] == [0, 0, 0]
-    assert state(db.open("shared")) == state(db.open("beside"))
-
-
-def test_two_processes_cannot_both_take_a_name(db):
-    processes = [spawn("run", "game", "--name", "a", "--size", 150, "--ticks", 0) for _ in range(2)]
-    won, lost = sorted(map(finish, processes), key=lambda said: said.code)
-    assert won.code == 0
-    lost.refused("exists")
-    assert [run["users"] for run in db.runs()] == [300]

@@ -1,4 +1,4 @@
-"""Two commands at once. One is halted before each of its queries in turn, for the other to run."""
+"""Commands that reach for one run, or for one name, at the same time."""
 
 import itertools
 import threading
@@ -8,7 +8,7 @@ import pytest
 
 from emulator import Game, WeaktiesError
 from emulator.store.bolt.connection import Transaction
-from tests.support.runs import finish, spawn, wait_until
+from tests.support.runs import finish, spawn, state, wait_until
 from tests.support.shared import needs_neo4j
 
 pytestmark = needs_neo4j
@@ -77,23 +77,35 @@ def race(db, cypher, monkeypatch):
     ids=lambda given: given if isinstance(given, str) else "",
 )
 def test_two_commands_end_as_if_one_came_after_the_other(race, first, second, in_either_order):
+    """The first is halted before each of its queries in turn, until the second ends or waits."""
     played = (race(first, second, number) for number in itertools.count())
     assert set(itertools.takewhile(bool, played)) == in_either_order
 
 
-@pytest.mark.parametrize("half", [[], [{"run": {"name": "a"}}]], ids=["no node", "few properties"])
+@pytest.mark.parametrize(
+    "half",
+    [
+        pytest.param(lambda whole: None, id="no node"),
+        pytest.param(lambda whole: {"name": "a"}, id="few properties"),
+        pytest.param(lambda whole: whole | {"name": "~0123", "uid": "old"}, id="renamed"),
+    ],
+)
 def test_a_look_at_half_a_commit_is_not_believed(db, monkeypatch, half):
-    """No query can be timed to fall inside a commit, so the first answers as such queries have."""
+    """No query can be timed to fall inside a commit, so answers are spoilt until it locks."""
     db.create("a", Game(2), ticks=1)
     plain, sent = Transaction.run, []
 
     def run(transaction, query_name, /, **parameters):
         sent.append(query_name)
-        is_midway = query_name == "find_run" and "lock_run" not in sent
-        return half if is_midway else plain(transaction, query_name, **parameters)
+        rows = plain(transaction, query_name, **parameters)
+        if query_name != "find_run" or "lock_run" in sent:
+            return rows
+        return [{"run": seen} for row in rows if (seen := half(row["run"]))]
 
-    monkeypatch.setattr(Transaction, "run", run)
-    assert db.open("a").last_tick == 1
+    with monkeypatch.context() as patch:
+        patch.setattr(Transaction, "run", run)
+        opened = db.open("a")
+    assert opened.last_tick == 1
 
 
 def test_a_run_halfway_through_its_drop_is_not_listed(db, cypher):
@@ -107,3 +119,14 @@ def test_unnamed_runs_made_at_once_get_their_own_names(db):
     processes = [spawn("run", "game", "--size", 100, "--ticks", 1) for _ in range(3)]
     assert [said.err for said in map(finish, processes) if said.code] == []
     assert [(run["name"], run["tick"]) for run in db.runs()] == [(f"game-{n}", 1) for n in "123"]
+
+
+def test_two_processes_take_turns_at_one_run_while_another_runs_beside(db):
+    for name in ("shared", "beside"):
+        db.create(name, Game(), seed=1)
+    processes = [
+        spawn("tick", *given)
+        for given in (("shared", "-n", 100), ("shared", "-n", 80), ("beside", "-n", 180))
+    ]
+    assert [said.err for said in map(finish, processes) if said.code] == []
+    assert state(db.open("shared")) == state(db.open("beside"))
