@@ -5,7 +5,7 @@ CREATE (latch:WeaktiesRun {name: '~' + $run})
 DELETE latch
 WITH count(*) AS latched
 MATCH (run:WeaktiesRun|WeaktiesDraft {name: $run})
-// Older releases know only this lock.
+// An older release takes only this lock, and may have dropped the run while we waited for it.
 SET run.locked = true
 REMOVE run.locked
 WITH run WHERE run.name = $run
