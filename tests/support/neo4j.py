@@ -30,10 +30,13 @@ def server(home):
         yield start_for_many_tests().address()
         local.stop()
         return
-    with newest.running(version, home / "newest") as address, pytest.MonkeyPatch.context() as patch:
-        patch.setenv("NEO4J_URI", address.uri)
-        patch.setenv("NEO4J_PASSWORD", address.password)
-        yield address
+    with pytest.MonkeyPatch.context() as patch:
+        # It is started only once, so it must not lose a race for the usual ports.
+        patch.setattr(settings, "USUAL_PORTS", (0, 0))
+        with newest.running(version, home / "newest") as address:
+            patch.setenv("NEO4J_URI", address.uri)
+            patch.setenv("NEO4J_PASSWORD", address.password)
+            yield address
 
 
 @pytest.fixture
