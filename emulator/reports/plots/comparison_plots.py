@@ -1,6 +1,7 @@
 """The plots of a comparison: the trade-off, and then each recommender's path."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,6 +13,7 @@ from emulator.reports.plots import gain_plots, opinion_plots
 from emulator.reports.plots.canvas import (
     DASHES,
     THEORY,
+    Draw,
     Plot,
     legend_below,
     of_own_measures,
@@ -66,8 +68,7 @@ def _trade_off(axes: Axes, played: Sequence[Scenario], measure: str) -> None:
     axes.margins(0.14)
     axes.set_xlim(left=-0.03 * axes.get_xlim()[1])
     axes.set(
-        title=f"{'Mixing' if measure == 'assortativity' else 'Inequality'} against offers taken"
-        + f", {short(first.label, 26)}" * (len(played) == 1 and bool(first.label)),
+        title=f"{'Mixing' if measure == 'assortativity' else 'Inequality'} against offers taken",
         xlabel=measure_words(first.take_up),
         ylabel=f"{measure_words(measure)}, against {short(first.baseline.name, 18)}",
     )
@@ -120,10 +121,7 @@ def _paths(axes: Axes, scenario: Scenario, measure: str) -> None:
             label=short(rival.name),
             **style,
         )
-    title = f"{title_of(measure)} over time" + f", {short(scenario.label, 26)}" * bool(
-        scenario.label
-    )
-    axes.set(title=title, ylabel=measure_words(measure))
+    axes.set(title=f"{title_of(measure)} over time", ylabel=measure_words(measure))
     time_axis(axes, scenario.none.cell.dates or ())
     legend_below(axes)
 
@@ -158,7 +156,24 @@ def _trade_off_plot(name: str, played: Sequence[Scenario]) -> Plot:
         "short one hides behind its mark."
     )
     measure = "assortativity" if has_groups else "follower_gini"
-    return Plot(name, caption, [partial(_trade_off, played=played, measure=measure)])
+    plot = Plot(name, caption, [partial(_trade_off, played=played, measure=measure)])
+    return _under(played[0], plot) if len(played) == 1 else plot
+
+
+def _under(scenario: Scenario, plot: Plot) -> Plot:
+    """Name the values of --vary that it shows. Titles do too: a saved figure has no caption."""
+    if not scenario.label:
+        return plot
+
+    def titled(draw: Draw, axes: Axes) -> None:
+        draw(axes)
+        axes.set_title(f"{axes.get_title('left')}, {short(scenario.label, 26)}")
+
+    return replace(
+        plot,
+        caption=f"{plot.caption} With {scenario.label}.",
+        panels=[partial(titled, draw) for draw in plot.panels],
+    )
 
 
 def by_scenario(played: Sequence[Scenario]) -> list[Plot]:
@@ -168,11 +183,10 @@ def by_scenario(played: Sequence[Scenario]) -> list[Plot]:
 
 def plots(played: Sequence[Scenario]) -> list[Plot]:
     first = played[0]
-    under = f" With {first.label}." * bool(first.label)
     paths = [
         Plot(
             name,
-            f"{MEASURES[name].meaning} Bands are 95% intervals of the mean.{under}",
+            f"{MEASURES[name].meaning} Bands are 95% intervals of the mean.",
             [partial(_paths, scenario=first, measure=name)],
         )
         for name in _traced(first)
@@ -180,7 +194,7 @@ def plots(played: Sequence[Scenario]) -> list[Plot]:
     own = [
         Plot(
             name,
-            f"Your own measure. Marks are means at the end, with 95% intervals.{under}",
+            "Your own measure. Marks are means at the end, with 95% intervals.",
             [partial(_start_and_end, scenario=first, measure=measure)],
         )
         for measure, name in of_own_measures(first.own_measures).items()
@@ -193,11 +207,6 @@ def plots(played: Sequence[Scenario]) -> list[Plot]:
     }
     colours = [policy_look(number)["color"] for number in range(len(pictures))]
     opinions = opinion_plots.plots(pictures, colours) if first.has_opinions else []
-    return [
-        trade_off,
-        *gain_plots.of_rollouts(first),
-        *own,
-        *opinions,
-        *paths,
-        *gain_plots.of_comparison(first),
-    ]
+    rollouts, gains = gain_plots.of_rollouts(first), gain_plots.of_comparison(first)
+    of_first = [*rollouts, *own, *opinions, *paths, *gains]
+    return [trade_off, *(_under(first, plot) for plot in of_first)]

@@ -1,0 +1,42 @@
+"""What a reader needs of every plot, whatever it shows."""
+
+import html
+import re
+
+import pytest
+
+from emulator import Platform, connect, reports
+from tests.support.histories import random_history, read
+
+pytestmark = pytest.mark.slow
+
+
+def count(graph):
+    return {"follows_of_all_users_in_the_graph": graph.follows.nnz}
+
+
+@pytest.fixture(scope="module")
+def found():
+    """A comparison with every kind of plot, and long names."""
+    return connect(lazy=True).compare(
+        read(random_history(1)),
+        ["popular"],
+        against="friends-of-friends",
+        model=Platform(opinion="age"),
+        vary={"acceptance": [0.125, 0.5], "top": [2]},
+        rollout=0.5,
+        measure=count,
+        replicates=2,
+        ticks=3,
+        seed=1,
+    )
+
+
+def test_a_plot_of_one_setting_names_it(found):
+    titles = [" ".join(axes.get_title("left").split()) for axes in found.plot().axes]
+    assert titles[0] == "Mixing against offers taken"
+    assert {title.split()[0] for title in titles} >= {"From", "Follows", "Opinions:", "Who", "Echo"}
+    assert [title for title in titles[1:] if not title.endswith(", acceptance=0.125, top=2")] == []
+    page = html.unescape(reports.of_comparison(found).text("html"))
+    captions = re.findall("<figcaption>(.*?)</figcaption>", page, re.DOTALL)
+    assert {caption.count("With acceptance=0.125, top=2.") for caption in captions[1:]} == {1}
