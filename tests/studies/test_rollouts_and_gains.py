@@ -1,5 +1,7 @@
 """Rollouts and who gains, in comparisons that need no server."""
 
+import re
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -50,6 +52,25 @@ def test_the_old_policy_may_be_none_and_must_be_named(cli):
     assert "moved from none to arm" in cli(*common, 0.5, "none", "arm", "-o", "p.png").out
     assert "one of its cohorts is empty" in cli(*common, 1, "none", "arm", "-o", "p.html").out
     cli(*common, 0.5, "arm").refused("needs the old recommender", code=2)
+
+
+@pytest.mark.parametrize(
+    ("old", "named", "against"),
+    [
+        ("none", ["none", "arm", "popular"], None),
+        ("friends-of-friends", ["friends-of-friends", "arm", "popular"], None),
+        ("friends-of-friends", ["arm", "popular"], "friends-of-friends"),
+    ],
+)
+def test_the_yardstick_of_opinions_changes_nothing_of_a_rollout(old, named, against):
+    given = {"against": against, "rollout": 0.5, "replicates": 2, "ticks": 3, "seed": 1}
+    plain, opinions = (
+        compare("example:karate", named, model=Platform(behaviour="fitted", opinion=each), **given)
+        for each in (None, "group")
+    )
+    said = [re.findall(r"moved from (\S+) to (.*)", each["verdict"]) for each in (plain, opinions)]
+    assert [before for before, _ in said[1]] == [old, old]
+    assert said[0] == said[1]
 
 
 def test_an_audit_finds_a_planted_bias_and_none_in_a_coin():
