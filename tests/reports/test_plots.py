@@ -4,6 +4,7 @@ import html
 import re
 
 import pytest
+from matplotlib.text import Text
 
 from emulator import Platform, connect, reports
 from tests.support.histories import random_history, read
@@ -40,3 +41,20 @@ def test_a_plot_of_one_setting_names_it(found):
     page = html.unescape(reports.of_comparison(found).text("html"))
     captions = re.findall("<figcaption>(.*?)</figcaption>", page, re.DOTALL)
     assert {caption.count("With acceptance=0.125, top=2.") for caption in captions[1:]} == {1}
+
+
+def test_long_titles_and_labels_are_not_cut_off(found, tmp_path):
+    reports.of_comparison(found).save_figures(tmp_path, "svg")
+    names, cut_off = [path.stem for path in tmp_path.glob("*.svg")], []
+    assert {"gains-by-popularity", "opinions-heard", "rollout-1", "trade-off-2"} <= set(names)
+    for name in names:
+        figure = found.plot(name)
+        figure.draw_without_rendering()
+        for axes in figure.axes:
+            title = axes.get_title("left")
+            titles = [each for each in axes.findobj(Text) if each.get_text() == title]
+            for text in (*titles, axes.xaxis.label, axes.yaxis.label):
+                corners = text.get_window_extent().corners()
+                if text.get_text() and not all(figure.bbox.contains(*each) for each in corners):
+                    cut_off.append(text.get_text())
+    assert cut_off == []

@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -31,6 +32,10 @@ DASHES: tuple[Any, ...] = ("-", "--", "-.", (0, (1, 1)), (0, (5, 1, 1, 1, 1, 1))
 MARKERS = "o^sDvPX*"
 THEORY = "#777777"
 _POLICY_COLOURS = ("#222222", "#e69f00", "#cc79a7", "#56b4e9", "#009e73", "#6a3d9a", "#7a5c00")
+
+_LETTERS_TO_AN_INCH = 10.5
+_MARGIN = 0.8
+"""Inches to the left of a title, which the ticks and the label of the y axis take."""
 
 _FALLBACKS = (
     *(f"Noto Sans {script}" for script in ("CJK JP", "Devanagari", "Bengali", "Tamil", "Thai")),
@@ -91,7 +96,8 @@ class Plot:
             rows, (width, height) = -(-len(self.panels) // self.columns), self.panel_size
             figure = StyledFigure((width * self.columns, height * rows), layout="constrained")
             for place, draw in enumerate(self.panels, 1):
-                draw(figure.add_subplot(rows, self.columns, place))
+                draw(axes := figure.add_subplot(rows, self.columns, place))
+                _wrap_labels(axes, width, height)
         return figure
 
     def render(self, *kinds: str) -> list[bytes]:
@@ -113,6 +119,17 @@ def sheet(plots: Sequence[Plot]) -> Plot:
     panels = [panel for plot in plots for panel in plot.panels]
     columns = 3 if len(panels) % 3 == 0 else min(2, len(panels))
     return Plot("overview", "", panels, columns, max(plot.panel_size for plot in plots))
+
+
+def _wrap_labels(axes: Axes, width: float, height: float) -> None:
+    """To a panel of so many inches. The layout makes room for more lines, but not for longer."""
+    title = axes.get_title("left")
+    titles = [each for each in axes.get_children() if isinstance(each, Text)]
+    rooms = [(each, width - _MARGIN) for each in titles if each.get_text() == title]
+    for text, inches in (*rooms, (axes.xaxis.label, width), (axes.yaxis.label, height)):
+        if len(words := text.get_text()) > (most := int(inches * _LETTERS_TO_AN_INCH)):
+            parts = words.replace(", ", ",\n", 1).splitlines()
+            text.set_text("\n".join(textwrap.fill(p, most, break_on_hyphens=False) for p in parts))
 
 
 @contextmanager
