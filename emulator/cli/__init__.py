@@ -86,7 +86,13 @@ def invoke(arguments: list[str] | None = None) -> int:
 
 def main() -> None:
     console.take_over()
-    code = invoke()
+    try:
+        code = invoke()
+    except Exception:
+        # Ctrl-C can catch a library half way, and its clean-up then fails.
+        if not console.interrupted.is_set():
+            raise
+        code = console.INTERRUPTED
     if code == console.INTERRUPTED:
         console.leave_interrupted()
     gc.freeze()  # Spares the interpreter a last search for garbage.

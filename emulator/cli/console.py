@@ -19,6 +19,7 @@ from emulator.reports.words.wording import printable
 INTERRUPTED = 130
 _SECONDS_BEFORE_A_BAR = 0.4
 _SECONDS_TO_WIND_DOWN = 1.0
+interrupted = threading.Event()
 _PLAIN = str.maketrans(
     dict.fromkeys("─−–—", "-")
     | {
@@ -154,6 +155,7 @@ def take_over() -> None:
 
 
 def _on_interrupt(*_: object) -> None:
+    interrupted.set()
     # Leaving abruptly is always safe: the server rolls back whatever was not committed.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     timer = threading.Timer(_SECONDS_TO_WIND_DOWN, leave_interrupted)

@@ -4,6 +4,7 @@ import logging
 import os
 import re
 import secrets
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -130,10 +131,19 @@ class Connection:
 
     @contextmanager
     def translating(self) -> Iterator[None]:
+        earlier = sys.exception()
         try:
             yield
-        except driver_errors() as error:
-            raise explained(error, self.address) from error
+        except Exception as error:
+            # After Ctrl-C in the middle of a read, the driver's own clean-up may fail in any way.
+            cause = error.__context__
+            while cause is not None and cause is not earlier:
+                if isinstance(cause, KeyboardInterrupt):
+                    raise KeyboardInterrupt from None
+                cause = cause.__context__
+            if isinstance(error, driver_errors()):
+                raise explained(error, self.address) from error
+            raise
 
     @contextmanager
     def transaction(
@@ -180,7 +190,7 @@ class Connection:
             if not (transaction and transaction.query_left_running):
                 # Ctrl-C in the middle of a read leaves the driver's buffer locked.
                 for session in sessions:
-                    with suppress(*driver_errors(), BufferError):
+                    with suppress(WeaktiesError, BufferError), self.translating():
                         session.close()
 
     def _reconnecting(self, begin: Callable[[], T]) -> T:
@@ -211,7 +221,7 @@ class Connection:
         return rows
 
     def terminate(self, tag: str) -> None:
-        with suppress(WeaktiesError):
+        with suppress(WeaktiesError, BufferError):
             self.run("terminate", tag=tag)
 
     def catch_up(self) -> None:
