@@ -2,27 +2,35 @@
 
 import shutil
 from collections.abc import Callable
-from typing import Any, TypeVar, cast, get_args, get_origin, get_type_hints
+from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
 import numpy as np
 
 from emulator.kernels import folder
+from emulator.kernels.inputs import Floats, Indexes, Ints
 
 Loop = TypeVar("Loop", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
+# Each annotation is looked up whole, since what NumPy's `NDArray` is made of varies by version.
+_NUMBA_TYPES: dict[object, Any] = {
+    int: numba.int64,
+    float: numba.float64,
+    bool: numba.boolean,
+    Ints: numba.int64[::1],
+    Indexes: numba.int32[::1],
+    Floats: numba.float64[::1],
+    np.random.Generator: numba.typeof(np.random.default_rng(0)),
+}
 
 
 def _numba_type(hint: Any) -> Any:
-    if get_origin(hint) is np.ndarray:
-        return numba.from_dtype(get_args(get_args(hint)[1])[0])[::1]
-    if hint is np.random.Generator:
-        return numba.typeof(np.random.default_rng(0))
-    if issubclass(hint, tuple):
-        parts = [_numba_type(each) for each in get_type_hints(hint).values()]
-        return numba.types.BaseTuple.from_types(parts, hint)
-    return {int: numba.int64, float: numba.float64, bool: numba.boolean}[hint]
+    """Return Numba's type for an annotation: one of those above, or a named tuple of them."""
+    if hint in _NUMBA_TYPES:
+        return _NUMBA_TYPES[hint]
+    parts = [_numba_type(each) for each in get_type_hints(hint).values()]
+    return numba.types.BaseTuple.from_types(parts, hint)
 
 
 def helper(loop: Loop) -> Loop:

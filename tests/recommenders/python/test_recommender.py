@@ -1,4 +1,5 @@
 import re
+import sys
 
 import networkx as nx
 import psutil
@@ -189,6 +190,7 @@ def test_a_files_own_parameter_may_have_the_name_of_a_newer_one_of_ours(stored):
     }
 
 
+@pytest.mark.skipif(sys.version_info >= (3, 15), reason="implicit has no wheel for this Python")
 def test_the_manuals_als_beats_chance(db, write):
     page = (ROOT / "docs" / "python-recommenders.md").read_text()
     (text,) = [
