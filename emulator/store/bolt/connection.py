@@ -1,27 +1,29 @@
 """A connection to one database, and its transactions."""
 
 import logging
-import os
 import re
 import secrets
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from emulator.errors import ConnectionLost, WeaktiesError
 from emulator.queries import query
 from emulator.store.bolt.address import Address
+from emulator.store.bolt.drivers import Drivers
 from emulator.store.bolt.failures import SignInRefused, driver_errors, explained, unreachable
+from emulator.store.bolt.interrupts import call_away_from_signals
 
 if TYPE_CHECKING:
     import neo4j  # Loaded with the first connection, which many studies never make.
 
 OLDEST_SERVER = (5, 26)
 _RETRY_PAUSES = (0.1, 0.3, 0.6, 1.0, 2.0)
+_SECONDS_A_BATCH = 0.02
 
 Row = Any
 """One of the driver's records."""
@@ -33,54 +35,89 @@ logging.getLogger("neo4j").addHandler(logging.NullHandler())
 _explaining = ContextVar("explaining", default=False)
 logging.getLogger("neo4j.notifications").addFilter(lambda _: not _explaining.get())
 
-_inherited: list["neo4j.Driver"] = []
-"""In a forked child, the parent's drivers. Even closing them would speak on its sockets."""
-
 
 class Transaction:
-    def __init__(self, connection: "Connection", inner: "neo4j.Transaction", tag: str) -> None:
+    """A transaction, on a driver that it has to itself. `Connection.transaction` makes one."""
+
+    def __init__(self, connection: "Connection", session: "neo4j.Session", tag: str) -> None:
         self.connection = connection
         self.tag = tag
-        self.abandoned = False
-        self._inner = inner
-        self._busy = False
+        self._session = session
+        self._is_abandoned = False
 
-    @property
-    def query_left_running(self) -> bool:
-        return self.abandoned and self._busy
+    def begin(self, timeout: float | None) -> None:
+        metadata = {"weakties": self.tag}
+        self._inner = self._call(lambda: self._session.begin_transaction(metadata, timeout))
 
     def run(self, query_name: str, /, **parameters: Any) -> list[Row]:
-        """Run a file of cypher/store."""
+        """Run a file of cypher/store, and return all its rows."""
         return list(self.stream(query(query_name), parameters))
 
     def stream(self, text: str, parameters: Mapping[str, Any]) -> Iterator[Row]:
-        self._busy = True
-        try:
-            with self.connection.translating():
-                yield from self._inner.run(text, dict(parameters))
-        finally:
-            self._busy = False
+        """Run a query, and yield its rows as they come."""
+
+        def all_rows() -> Iterator[Row]:
+            yield from self._inner.run(text, dict(parameters))
+
+        rows = all_rows()
+        has_more = True
+        while has_more:
+            batch, has_more = self._call(lambda: _next_batch(rows))
+            yield from batch
 
     def summary(
         self, text: str, parameters: Mapping[str, Any]
     ) -> tuple[list[str], "neo4j.ResultSummary"]:
-        """A query's columns, and what the server says of it."""
-        before = _explaining.set(True)
-        try:
-            with self.connection.translating():
+        """Run a query, and return its columns and what the server says of it."""
+
+        def run_without_logging() -> tuple[list[str], "neo4j.ResultSummary"]:
+            before = _explaining.set(True)
+            try:
                 result = self._inner.run(text, dict(parameters))
                 return list(result.keys()), result.consume()
-        finally:
-            _explaining.reset(before)
+            finally:
+                _explaining.reset(before)
+
+        return self._call(run_without_logging)
 
     def commit(self) -> None:
-        with self.connection.translating():
-            self._inner.commit()
+        self._call(self._inner.commit)
 
     def abandon(self) -> None:
-        """End this transaction from outside, while another thread may be in its query."""
-        self.abandoned = True
+        """Have the server end this transaction, while another thread may be in its query."""
+        self._is_abandoned = True
         self.connection.terminate(self.tag)
+
+    def close(self) -> bool:
+        """Roll back whatever was not committed. Return whether its driver may be used again."""
+        if self._is_abandoned:
+            return False
+        try:
+            self._call(self._session.close)
+        except WeaktiesError:
+            return False
+        return True
+
+    def _call(self, use_driver: Callable[[], T]) -> T:
+        """Call the driver, and raise its errors as ours."""
+        try:
+            return call_away_from_signals(use_driver)
+        except driver_errors() as error:
+            raise explained(error, self.connection.address) from error
+        except BaseException:
+            self._is_abandoned = True  # The wait was interrupted, and the call may be going on.
+            raise
+
+
+def _next_batch(rows: Iterator[Row]) -> tuple[list[Row], bool]:
+    """Return the rows that come within a moment, and whether more may follow."""
+    batch = []
+    until = time.monotonic() + _SECONDS_A_BATCH
+    for row in rows:
+        batch.append(row)
+        if time.monotonic() > until:
+            return batch, True
+    return batch, False
 
 
 class Connection:
@@ -101,15 +138,9 @@ class Connection:
     def _open(self, address: Address) -> None:
         import neo4j
 
-        self.address, self._owner = address, os.getpid()
+        self.address = address
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager() if address.routed else None
-        with self.translating():
-            self._driver = neo4j.GraphDatabase.driver(
-                address.uri + address.routing,
-                auth=(address.username, address.password) if address.password else None,
-                connection_timeout=10,
-                telemetry_disabled=True,
-            )
+        self._drivers = Drivers(address)
 
     def _check_server(self) -> None:
         # An old server cannot turn its warnings off, and would fail on that first.
@@ -125,25 +156,7 @@ class Connection:
             )
 
     def close(self) -> None:
-        if self._owner == os.getpid():
-            with suppress(BufferError):
-                self._driver.close()
-
-    @contextmanager
-    def translating(self) -> Iterator[None]:
-        earlier = sys.exception()
-        try:
-            yield
-        except Exception as error:
-            # After Ctrl-C in the middle of a read, the driver's own clean-up may fail in any way.
-            cause = error.__context__
-            while cause is not None and cause is not earlier:
-                if isinstance(cause, KeyboardInterrupt):
-                    raise KeyboardInterrupt from None
-                cause = cause.__context__
-            if isinstance(error, driver_errors()):
-                raise explained(error, self.address) from error
-            raise
+        self._drivers.close()
 
     @contextmanager
     def transaction(
@@ -160,38 +173,39 @@ class Connection:
         It runs on the writer, which is never behind, unless `on_reader` lets a cluster route it.
         Only with `notify` does the server spend time on warnings.
         """
-        tag = tag or secrets.token_hex(8)
-        if self._owner != os.getpid():
-            _inherited.append(self._driver)
-            self._open(self.address)
-        sessions: list[neo4j.Session] = []
+        session_options = {
+            "database": self.address.database,
+            "default_access_mode": "READ" if on_reader else "WRITE",
+            "fetch_size": fetch_size,
+            "notifications_min_severity": None if notify else "OFF",
+        }
+        begin = partial(self._on_own_driver, tag or secrets.token_hex(8), timeout, session_options)
+        with ExitStack() as stack:
+            yield self._reconnecting(lambda: stack.enter_context(begin()))
 
-        def begin() -> "neo4j.Transaction":
-            with self.translating():
-                session = self._driver.session(
-                    database=self.address.database,
-                    default_access_mode="READ" if on_reader else "WRITE",
-                    bookmark_manager=self._bookmarks,
-                    fetch_size=fetch_size,
-                    notifications_min_severity=None if notify else "OFF",
-                )
-                sessions.append(session)
-                return session.begin_transaction({"weakties": tag}, timeout)
-
-        transaction = None
+    @contextmanager
+    def _on_own_driver(
+        self, tag: str, timeout: float | None, session_options: Mapping[str, Any]
+    ) -> Iterator[Transaction]:
+        """Begin a transaction on a borrowed driver, which is kept only if it ends in good order."""
+        drivers = self._drivers
+        driver = drivers.borrow()
+        session = driver.session(bookmark_manager=self._bookmarks, **session_options)
+        transaction = Transaction(self, session, tag)
+        is_reusable = False
         try:
-            inner = self._reconnecting(begin)
-            yield (transaction := Transaction(self, inner, tag))
-        except KeyboardInterrupt:
-            # Closing would otherwise wait for the running query.
-            self.terminate(tag)
-            raise
+            try:
+                transaction.begin(timeout)
+                yield transaction
+            except Exception:
+                is_reusable = transaction.close()
+                raise
+            is_reusable = transaction.close()
         finally:
-            if not (transaction and transaction.query_left_running):
-                # Ctrl-C in the middle of a read leaves the driver's buffer locked.
-                for session in sessions:
-                    with suppress(WeaktiesError, BufferError), self.translating():
-                        session.close()
+            if is_reusable:
+                drivers.give_back(driver)
+            else:
+                drivers.discard(driver)
 
     def _reconnecting(self, begin: Callable[[], T]) -> T:
         """Load balancers drop idle connections, and the local server may move to another port."""
@@ -211,6 +225,7 @@ class Connection:
             if now != self.address:
                 self.close()
                 self._open(now)
+            self._drivers.discard_idle()  # Their sockets are likely to be as dead.
         return begin()
 
     def run(self, query_name: str, /, **parameters: Any) -> list[Row]:
@@ -221,7 +236,8 @@ class Connection:
         return rows
 
     def terminate(self, tag: str) -> None:
-        with suppress(WeaktiesError, BufferError):
+        """Have the server end the transactions that carry this tag."""
+        with suppress(WeaktiesError):
             self.run("terminate", tag=tag)
 
     def catch_up(self) -> None:
