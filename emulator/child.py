@@ -54,6 +54,7 @@ class Child:
         return self._process.poll() is None
 
     def send(self, message: Any) -> None:
+        """Pickle a message into the pipe, bit by bit. No other thread may change it meanwhile."""
         assert self._process.stdin
         try:
             pickle.dump(message, self._process.stdin, pickle.HIGHEST_PROTOCOL)

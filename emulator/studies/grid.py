@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
@@ -106,9 +107,13 @@ class Grid:
     mark: str
     """What the uids of its kept runs begin with."""
 
-    def portable(self) -> "Grid":
-        """For another process, which is never asked to play a cell that has a function."""
-        return replace(self, cells={n: c for n, c in self.cells.items() if not c.has_function})
+    def packed(self) -> bytes:
+        """Pickle it for another process, which is never asked to play a cell that has a function.
+
+        No thread may be playing on it meanwhile. The bytes can then be sent from any thread.
+        """
+        portable = {number: cell for number, cell in self.cells.items() if not cell.has_function}
+        return pickle.dumps(replace(self, cells=portable), pickle.HIGHEST_PROTOCOL)
 
 
 def fingerprint(cells: Sequence[Cell], *more: object) -> str | None:

@@ -88,6 +88,6 @@ def journal(fingerprint: str | None, seed: int | None, kind: type[Run]) -> Itera
                 raise
             path.unlink()
     except Timeout:
-        raise WeaktiesError("Another process is running this same sweep. Wait for it.") from None
+        raise WeaktiesError("Another process is running this same study. Wait for it.") from None
     with suppress(OSError):
         path.with_suffix(".lock").unlink()

@@ -135,8 +135,9 @@ class _Player(Generic[Run]):
             distinct = sum(cell.same_as is None for cell in cells)
             total = f" of {distinct * study.replicates}" if is_known else ""
             log.info("Resuming: %d%s runs were already done.", len(self._saved.runs), total)
+        doing = "Comparing" if isinstance(study, Comparison) else "Sweeping"
         while (count := _wanted(study, cells, runs)) > len(runs[0]):
-            more = self.some(range(len(cells)), range(len(runs[0]), count), "Sweeping")
+            more = self.some(range(len(cells)), range(len(runs[0]), count), doing)
             runs = [earlier + later for earlier, later in zip(runs, more, strict=True)]
         return runs
 

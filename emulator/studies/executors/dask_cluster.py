@@ -1,7 +1,6 @@
 """Playing a study's runs on the workers of a Dask cluster."""
 
 import logging
-import pickle
 import secrets
 import threading
 import time
@@ -37,11 +36,11 @@ def executor(copies: WorkingCopies, scheduler: Any) -> Iterator[Executor]:
 def _spread(
     copies: WorkingCopies, client: Any, grid: Grid, jobs: list[Job], progress: Progress
 ) -> None:
-    portable = grid.portable()
-    if here := [job for job in jobs if job.cell not in portable.cells]:
+    stays_here = {number for number, cell in grid.cells.items() if cell.has_function}
+    if here := [job for job in jobs if job.cell in stays_here]:
         log.warning("A function's runs are played here. Put it in a .py file to spread them.")
-    if away := [job for job in jobs if job.cell in portable.cells]:
-        _play_on(client, portable, away, progress)
+    if away := [job for job in jobs if job.cell not in stays_here]:
+        _play_on(client, grid, away, progress)
     play_here(copies, grid, here, progress)
 
 
@@ -170,7 +169,7 @@ def _play_on(client: Any, grid: Grid, jobs: list[Job], progress: Progress) -> No
         workers = client.scheduler_info(n_workers=-1)["workers"]
         for address, found in client.run(report_build, on_error="ignore").items():
             _check_build(workers.get(address, {}).get("name", address), found)
-        with _on_every_worker(client, pickle.dumps(grid)) as study:
+        with _on_every_worker(client, grid.packed()) as study:
             _gather(client, partial(play, study=study, wanted=build()), jobs, progress)
     except KilledWorker:
         raise WeaktiesError(

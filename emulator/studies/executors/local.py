@@ -1,12 +1,14 @@
 """Playing a study's runs on every core of this machine."""
 
 import logging
+import pickle
 import threading
 import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from typing import NoReturn
 
 from emulator.child import Child, ChildLost, Parent
@@ -23,7 +25,7 @@ from emulator.workers import concurrent_queries, result_of, sharing_cores, worke
 _FOLLOWS_FOR_ONE_AT_A_TIME = 200_000
 """A stored graph this large keeps the server's cores busy by itself."""
 _SECONDS_BEFORE_CHILDREN = 0.15
-"""A sweep that is over this soon is not worth another process."""
+"""A study that is over this soon is not worth another process."""
 _SECONDS_TO_TELL_A_PACE = 3
 
 
@@ -59,7 +61,11 @@ class _Pool:
         self._waiting.extend(jobs)
         self._stopping.clear()
         self._at_once = max(1, min(len(jobs), 1 + threads + processes))
-        helpers = [self._in_this_process] * threads + [self._in_another_process] * processes
+        helpers: list[Callable[[], None]] = [self._in_this_process for _ in range(threads)]
+        if processes > 0:
+            # Playing fills caches inside the grid, so it is packed before any thread plays.
+            packed_grid = self._grid.packed()
+            helpers += [partial(self._in_another_process, packed_grid) for _ in range(processes)]
         with sharing_cores(1 + max(0, processes)), ThreadPoolExecutor(len(helpers) + 1) as pool:
             try:
                 started = [pool.submit(self._guarded, helper) for helper in helpers]
@@ -103,7 +109,7 @@ class _Pool:
         def after_tick(tick: int) -> None:
             nonlocal since
             if self._stopping.is_set():
-                raise WeaktiesError("The sweep was stopped.")
+                raise WeaktiesError("The study was stopped.")
             if tick == 1:  # Which is slow while caches are cold.
                 since = time.monotonic()
             elif tick > 2 and (seconds := time.monotonic() - since) > _SECONDS_TO_TELL_A_PACE:
@@ -111,7 +117,7 @@ class _Pool:
 
         return play(self._copies, self._grid, job, after_tick)
 
-    def _in_another_process(self) -> None:
+    def _in_another_process(self, packed_grid: bytes) -> None:
         if self._stopping.wait(_SECONDS_BEFORE_CHILDREN) or not self._waiting:
             return
         self._children.append(child := Child(_serve, {"WEAKTIES_WORKERS": str(workers())}))
@@ -123,13 +129,13 @@ class _Pool:
                 return relayed(*child.receive())
             except ChildLost as lost:
                 raise WeaktiesError(
-                    f"A process of the sweep ended ({lost}), perhaps for lack of memory. Set "
+                    f"A process of the study ended ({lost}), perhaps for lack of memory. Set "
                     "WEAKTIES_WORKERS=1 and run the same command again: it resumes."
                 ) from None
 
         try:
             with suppress(ChildLost):  # If it never starts, the others do its share.
-                child.send(self._grid.portable())
+                child.send(packed_grid)
                 child.receive()
                 self._idle_children.discard(child)
                 self._drain(run)
@@ -170,11 +176,11 @@ def relayed(answer: Replicate | str, warnings: list[str]) -> Replicate:
 
 
 def _no_server() -> NoReturn:
-    raise AssertionError("Runs that need a server stay in the sweep's own process.")
+    raise AssertionError("Runs that need a server stay in the study's own process.")
 
 
 def _serve(parent: Parent) -> None:
-    grid = parent.receive()
+    grid = pickle.loads(parent.receive())
     parent.send(None)
     while True:
         parent.send(played_elsewhere(WorkingCopies(_no_server), grid, parent.receive()))
