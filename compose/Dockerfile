@@ -6,8 +6,9 @@ COPY weakties /source/weakties
 COPY cypher /source/cypher
 RUN pip install --no-cache-dir /source
 
-# Sweeps save their progress here, so that they resume in a new container.
+# Both are on the mounted folder, so a new container resumes a study and compiles nothing again.
 ENV WEAKTIES_HOME=/files/.weakties
+ENV WEAKTIES_CACHE=/files/.weakties/cache
 WORKDIR /files
 ENTRYPOINT ["weakties"]
 CMD ["demo"]

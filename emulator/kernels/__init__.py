@@ -5,16 +5,11 @@ is kept in the user's cache, so the installation may be read-only.
 """
 
 import functools
-import hashlib
-import sys
 from contextlib import ExitStack, suppress
 from importlib import import_module
-from importlib.util import find_spec
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from emulator.errors import WeaktiesError
-from emulator.folders import cache, home, made
+from emulator.kernels.cache import kernels_folder
 from emulator.progress import log
 
 if TYPE_CHECKING:
@@ -34,25 +29,9 @@ __all__ = [
 _MODULES = ("choosing", "paths", "ranking")
 
 
-@functools.cache
-def folder() -> Path | None:
-    """For this installation's compiled code. None if nowhere can be written."""
-    from tempfile import TemporaryFile
-
-    numba = find_spec("numba")
-    sources = [*Path(__file__).parent.glob("*.py"), Path((numba and numba.origin) or __file__)]
-    stamp = repr([sys.version, sorted((str(path), path.stat().st_mtime) for path in sources)])
-    for parent in (cache(), home()):
-        with suppress(OSError, WeaktiesError):
-            own = made(made(parent) / "compiled" / hashlib.sha256(stamp.encode()).hexdigest()[:16])
-            TemporaryFile(dir=own).close()
-            return own
-    return None
-
-
 def compile_once() -> None:
     """Unless the cache has them, compile them now, so that other processes need not."""
-    if (place := folder()) is None or not (place / "complete").exists():
+    if (place := kernels_folder()) is None or not (place / "complete").exists():
         load()
 
 
@@ -60,7 +39,7 @@ def compile_once() -> None:
 def load() -> None:
     from filelock import FileLock
 
-    place = folder()
+    place = kernels_folder()
     with ExitStack() as stack:
         if place and not (place / "complete").exists():
             stack.enter_context(FileLock(place / "lock"))  # Others wait, and then find it done.

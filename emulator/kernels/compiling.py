@@ -7,8 +7,9 @@ from typing import Any, TypeVar, cast, get_type_hints
 import numba
 import numpy as np
 
-from emulator.kernels import folder
+from emulator.kernels.cache import kernels_folder
 from emulator.kernels.inputs import Floats, Indexes, Ints
+from emulator.kernels.locating import keep_compiled
 
 Loop = TypeVar("Loop", bound=Callable[..., Any])
 
@@ -42,14 +43,10 @@ def kernel(loop: Loop) -> Loop:
     """Compiled now, or loaded from the cache, so that no time limit pays for it later."""
     hints = get_type_hints(loop)
     signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
-    if place := folder():
-        # Numba reads this as it decorates. The user's own compiled code keeps its usual place.
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(place)
+    if folder := kernels_folder():
+        keep_compiled(loop.__module__, kernels_folder)
         try:
             return cast(Loop, numba.njit([signature], cache=True, **_OPTIONS)(loop))
         except Exception:  # The cache is damaged or full. A fault of ours is raised again below.
-            for each in place.glob("kernels_*"):
-                shutil.rmtree(each, ignore_errors=True)
-        finally:
-            numba.config.CACHE_DIR = usual
+            shutil.rmtree(folder / loop.__module__, ignore_errors=True)
     return cast(Loop, numba.njit([signature], **_OPTIONS)(loop))

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import hashlib
 import linecache
 import os
 import secrets
@@ -10,7 +11,7 @@ import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import spec_from_file_location
 from pathlib import Path
@@ -21,6 +22,7 @@ from emulator import kernels
 from emulator.child import Child, ChildLost, Parent
 from emulator.errors import WeaktiesError
 from emulator.graphs.working import WorkingGraph
+from emulator.kernels.cache import folder_for
 from emulator.models.network import Network
 from emulator.store.bolt.deadline import OutOfTime, run_jobs
 from emulator.user_code.graph import Fetch, fetching
@@ -153,11 +155,20 @@ class _AsSent(SourceFileLoader):
         return compile(self.modules[fullname].text, self.path, "exec")
 
 
-def _load(script: Script) -> Program:
+def _load(script: Script) -> tuple[ModuleType, Program]:
+    """Run a script's top level, in a module of its own."""
+    from emulator.kernels.locating import keep_compiled
+
     _AsSent.modules.update(script.modules)
-    module = ModuleType(f"user_code_{script.token}")
+    beside = of_modules(script.modules) or ""
+    source = (beside + script.text).encode(errors="surrogatepass")
+    # What Numba caches names its module, so the same text must always have the same name.
+    module = ModuleType(f"user_code_{hashlib.sha256(source).hexdigest()[:16]}")
     module.__file__ = script.path
-    sys.modules[module.__name__] = module  # Dataclasses look their module up.
+    sys.modules[module.__name__] = module  # Dataclasses and pickle look their module up.
+    keep_compiled(module.__name__, partial(folder_for, source))
+    for name in script.modules:
+        keep_compiled(name, partial(folder_for, beside.encode()))
     if (folder := str(Path(script.path).parent)) not in sys.path:
         sys.path.append(folder)
     # Messages must quote the run's own text, whatever the file now holds.
@@ -167,9 +178,30 @@ def _load(script: Script) -> Program:
     if not callable(main := getattr(module, script.role.function, None)):
         raise script.role.lacking(script.name, "Define one")
     train = getattr(module, "train", None)
-    return Program(
+    return module, Program(
         script.role, script.name, main, train if callable(train) else None, script.declared
     )
+
+
+class _Loaded:
+    """The scripts that this process has run most lately, by their tokens."""
+
+    def __init__(self) -> None:
+        self._scripts: dict[str, tuple[ModuleType, Program]] = {}
+
+    def program_of(self, script: Script) -> Program:
+        if script.token not in self._scripts:
+            if len(self._scripts) == _MOST_LOADED:
+                self._forget_oldest()
+            gc.collect()  # A module's functions and its globals hold each other.
+            self._scripts[script.token] = _load(script)
+        module, program = self._scripts[script.token]
+        sys.modules[module.__name__] = module  # Another run of the same text may have had the name.
+        return program
+
+    def _forget_oldest(self) -> None:
+        module, _ = self._scripts.pop(next(iter(self._scripts)))
+        sys.modules.pop(module.__name__, None)
 
 
 def _serve(parent: Parent) -> None:
@@ -177,7 +209,7 @@ def _serve(parent: Parent) -> None:
         parent.send((wanted, None))
         return parent.receive()
 
-    loaded: dict[str, Program] = {}
+    loaded = _Loaded()
     kernels.load()  # No time limit should pay for that.
     gc.freeze()
     sys.meta_path.insert(0, _AsSent)
@@ -187,12 +219,7 @@ def _serve(parent: Parent) -> None:
         with suppress(OSError):
             os.chdir(folder)
         try:
-            if isinstance(script, Script) and script.token not in loaded:
-                for token in list(loaded)[: 1 - _MOST_LOADED]:
-                    del loaded[token], sys.modules[f"user_code_{token}"]
-                gc.collect()  # A module's functions and its globals hold each other.
-                loaded[script.token] = _load(script)
-            program = loaded[script.token] if isinstance(script, Script) else script
+            program = loaded.program_of(script) if isinstance(script, Script) else script
             outcome = None, task(program, network, fetch)
         except WeaktiesError as error:
             parent.send((None, (str(error), None)))

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from emulator.kernels import cache
 from tests.support.runs import command, finish, spawn
 from tests.support.shared import ROOT
 
@@ -40,6 +41,12 @@ def test_of_many_processes_one_compiles_and_says_so_and_writes_only_to_the_cache
     assert saved == len(list(tmp_path.glob("cache/**/*.nbc"))) > 0
     assert files_in(tmp_path / "site") == installed
 
+    shutil.copytree(tmp_path / "site", tmp_path / "reinstalled", copy_function=shutil.copy)
+    again = command("fit", "example:karate", **own | {"PYTHONPATH": tmp_path / "reinstalled"})
+    assert (again.code, NOTICE in again.err) == (0, False)
+    assert "[cache] data loaded" in again.out
+    assert "[cache] data saved" not in again.out
+
     for index in tmp_path.glob("cache/**/*.nbi"):
         index.write_bytes(b"cut short")
     again = command("fit", "example:karate", **own)
@@ -47,13 +54,41 @@ def test_of_many_processes_one_compiles_and_says_so_and_writes_only_to_the_cache
 
 
 def test_with_no_cache_to_write_it_is_kept_in_the_home(tmp_path, write, monkeypatch):
-    from emulator.kernels import folder
-
     monkeypatch.setenv("WEAKTIES_CACHE", str(write("a file", "") / "cache"))
     monkeypatch.setenv("WEAKTIES_HOME", str(tmp_path / "home"))
-    assert folder.__wrapped__().parent == tmp_path / "home" / "compiled"
+    assert cache.kernels_folder.__wrapped__().parent == tmp_path / "home" / "compiled"
     monkeypatch.setenv("WEAKTIES_HOME", str(tmp_path / "a file" / "home"))
-    assert folder.__wrapped__() is None
+    assert cache.kernels_folder.__wrapped__() is None
+
+
+def test_the_folder_changes_with_the_source_and_the_processor_but_not_with_a_files_time(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setenv("WEAKTIES_CACHE", str(tmp_path / "cache"))
+    usual = cache.kernels_folder.__wrapped__()
+    shutil.copytree(ROOT / "emulator" / "kernels", tmp_path / "kernels", copy_function=shutil.copy)
+    monkeypatch.setattr(cache, "__file__", str(tmp_path / "kernels" / "cache.py"))
+    assert cache.kernels_folder.__wrapped__() == usual
+
+    with monkeypatch.context() as patch:
+        patch.setattr("llvmlite.binding.get_host_cpu_name", lambda: "another")
+        assert cache.kernels_folder.__wrapped__() != usual
+
+    source = tmp_path / "kernels" / "paths.py"
+    times = source.stat()
+    source.write_text(source.read_text().replace("count = 0", "count = 1"))
+    os.utime(source, ns=(times.st_atime_ns, times.st_mtime_ns))
+    assert cache.kernels_folder.__wrapped__() != usual
+
+
+def test_only_the_folders_used_last_are_kept(tmp_path, monkeypatch):
+    monkeypatch.setenv("WEAKTIES_CACHE", str(tmp_path))
+    monkeypatch.setattr(cache, "_MOST_FOLDERS", 3)
+    for age, source in enumerate([b"c", b"b", b"a"]):
+        os.utime(cache.folder_for(source), (1000 - age, 1000 - age))
+    used = [cache.folder_for(source) for source in (b"a", b"d")]
+    left = set((tmp_path / "compiled").iterdir())
+    assert left == {*used, cache.folder_for(b"c")}
 
 
 def imported_by(*arguments):

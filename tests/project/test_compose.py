@@ -47,6 +47,13 @@ def test_a_password_that_the_image_would_print_is_stopped_first(password, code):
     assert password.encode() not in done.stdout + done.stderr
 
 
+def test_the_image_keeps_its_home_and_its_cache_on_the_mounted_folder():
+    (volume,) = yaml.safe_load(COMPOSE.read_text())["services"]["emulator"]["volumes"]
+    dockerfile = (COMPOSE.parent / "Dockerfile").read_text()
+    for variable in ("WEAKTIES_HOME", "WEAKTIES_CACHE"):
+        assert f"ENV {variable}={volume.partition(':')[2]}/" in dockerfile
+
+
 def test_the_mounted_folder_exists_and_health_needs_no_password():
     assert (COMPOSE.parent / "files").is_dir()
     health = yaml.safe_load(COMPOSE.read_text())["services"]["neo4j"]["healthcheck"]

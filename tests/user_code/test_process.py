@@ -1,6 +1,8 @@
 """No process outlives its command, and none keeps what earlier runs loaded."""
 
 import json
+import secrets
+import shutil
 import signal
 from pathlib import Path
 
@@ -9,7 +11,8 @@ import pytest
 
 import emulator
 from emulator import Platform, Policy
-from tests.support.runs import finish, spawn, wait_until
+from tests.support.runs import command, finish, spawn, wait_until
+from tests.support.shared import ROOT, needs_neo4j
 
 pytestmark = pytest.mark.slow
 
@@ -39,19 +42,19 @@ def is_running(process):
 def test_a_recommender_and_its_workers_end_with_the_command(write, tmp_path, end):
     line = ["sweep", "platform", "example:karate", "--replicates", 1, "--ticks", 1]
     line += ["--recommender", write("busy.py", BUSY), "--param", f"stuck={int(end != 'normal')}"]
-    command = spawn(*line, "--vary", "top=1", "--time-limit", 2 if end == "time limit" else 600)
+    running = spawn(*line, "--vary", "top=1", "--time-limit", 2 if end == "time limit" else 600)
     wait_until((tmp_path / "pids").exists)
     pids = json.loads((tmp_path / "pids").read_text())
     started = [psutil.Process(pid) for pid in pids if psutil.pid_exists(pid)]
     try:
         if end.startswith("SIG"):
-            command.send_signal(getattr(signal, end))
-        assert (command.wait(120) == 0) == (end == "normal")
+            running.send_signal(getattr(signal, end))
+        assert (running.wait(120) == 0) == (end == "normal")
         wait_until(lambda: not any(map(is_running, started)), 20)
     finally:
         for process in filter(is_running, started):
             process.kill()
-        finish(command)
+        finish(running)
 
 
 HEAVY = """
@@ -80,3 +83,33 @@ def test_models_that_earlier_runs_loaded_are_let_go(write, tmp_path, monkeypatch
     counts = list(map(int, Path(tmp_path / "counts").read_text().split()))
     assert len(counts) > 12
     assert max(counts) <= 4
+
+
+def test_a_loop_that_numba_caches_works_in_every_command_and_is_compiled_once(tmp_path):
+    path = shutil.copy(ROOT / "tests" / "cases" / "recommenders" / "cached_loop.py", tmp_path)
+    # A comment makes the text new to the cache, which other tests share.
+    Path(path).write_text(f"{Path(path).read_text()}# {secrets.token_hex(8)}\n")
+    line = ["compare", "example:karate", path, "--replicates", 2, "--ticks", 2, "--seed", 1]
+    first, second = (command(*line, NUMBA_DEBUG_CACHE=1, WEAKTIES_WORKERS=1) for _ in range(2))
+    assert (first.code, second.code) == (0, 0), second.err
+    assert [said.err.count("data saved") for said in (first, second)] == [1, 0]
+    assert first.out.partition("Verdict:")[2] == second.out.partition("Verdict:")[2] != ""
+
+
+@needs_neo4j
+def test_a_cached_loop_is_that_of_the_runs_text_whatever_became_of_the_file(db, tmp_path):
+    text = (ROOT / "tests" / "cases" / "recommenders" / "cached_loop.py").read_text()
+    path, runs = tmp_path / "mine.py", []
+    for factor in ("2.0", "6.0"):
+        path.write_text(text.replace("2.0", factor))
+        runs.append(
+            db.create(factor, Platform(), "example:karate", policy=Policy(recommender=path))
+        )
+
+    def best_scores():
+        return [run.recommend(["0"])[0]["score"] for run in runs]
+
+    # Users 0 and 33 have four friends in common.
+    assert best_scores() == [8, 24]
+    path.unlink()
+    assert best_scores() == [8, 24]
