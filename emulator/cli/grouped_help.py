@@ -31,9 +31,9 @@ _HEADINGS = {
 
 class Grouped(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        left = {
-            each.name: row for each in self.get_params(ctx) if (row := each.get_help_record(ctx))
-        }
+        # Newer versions of click have a row of help for each argument too.
+        options = [each for each in self.get_params(ctx) if isinstance(each, click.Option)]
+        left = {each.name: row for each in options if (row := each.get_help_record(ctx))}
         groups = {
             heading: [left.pop(name) for name in names if name in left]
             for heading, names in _HEADINGS.items()

@@ -57,7 +57,7 @@ def how_it_runs(policy: Policy) -> dict[str, Any]:
 def check_variable(model_name: str, name: str) -> None:
     """Refuse a name that --vary does not take."""
     if name == SEED.name:
-        raise SettingError("A sweep varies the seed by itself. Set --replicates and --seed.")
+        raise SettingError("A study varies the seed by itself. Set --replicates and --seed.")
     model = MODELS[model_name]
     if not (name.startswith("param.") and model.takes_recommender):
         fixed = (SEED.name, EVENTS.name, "params", "trust")

@@ -49,7 +49,7 @@ class Study:
         runs = math.prod(map(len, self.axes.values())) * most
         if runs > limits.SWEEP_RUNS:
             raise SettingError(
-                f"That sweep has {runs:,} runs, and the limit is {limits.SWEEP_RUNS:,}. "
+                f"That study has {runs:,} runs, and the limit is {limits.SWEEP_RUNS:,}. "
                 "Use fewer values or replicates."
             )
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from emulator import limits
-from emulator.errors import SettingError, listing
+from emulator.errors import SettingError, listing, suggestion
 from emulator.options.declaring import declared, given, values_of
 from emulator.options.policy import Policy
 from emulator.recommenders import loading
@@ -65,12 +65,8 @@ class ResolvedPolicy:
             raise SettingError(
                 f"cross-quota {self.cross_quota} is more than top {self.top}. Change one of them."
             )
-        wanted = self.recommender.parameters.names
-        for name in sorted(self.params.keys() - wanted):
-            takes = f"It takes {listing(sorted(wanted))}." if wanted else "It takes none."
-            raise SettingError(
-                f"Recommender {self.recommender.name} has no parameter {name!r}. {takes}"
-            )
+        for name in sorted(self.params):
+            check_parameter(name, [self.recommender])
         for name in sorted(self.recommender.parameters.required - self.params.keys()):
             raise self.recommender.refusal(self.recommender.lacking(name))
         if self.recommender.built_in:
@@ -113,10 +109,23 @@ def _check_built_in(values: Mapping[str, object]) -> None:
         limits.number("bias", values["bias"], 0)
 
 
+def check_parameter(name: str, recommenders: Sequence[Recommender]) -> None:
+    """Refuse a parameter that none of the recommenders takes."""
+    known = sorted({each for one in recommenders for each in one.parameters.names})
+    if name in known:
+        return
+    if len(recommenders) == 1:
+        fault, takes = f"Recommender {recommenders[0].name} has no parameter {name!r}.", "It takes"
+    else:
+        fault, takes = f"None of the recommenders has a parameter {name!r}.", "They take"
+    hint = suggestion(name, known) or f" {takes} {listing(known) or 'none'}."
+    raise SettingError(fault + hint)
+
+
 def narrowed(policy: Policy, recommender: Recommender, rivals: Sequence[Recommender]) -> Policy:
-    """The policy for one of several recommenders, without the parameters meant for the others."""
-    theirs = {
-        name for rival in rivals for name in rival.parameters.names
-    } - recommender.parameters.names
-    params = {name: value for name, value in (policy.params or {}).items() if name not in theirs}
-    return replace(policy, params=params)
+    """Return the policy for one of several rivals, without the parameters meant for the others."""
+    params = policy.params or {}
+    for name in sorted(params):
+        check_parameter(name, rivals)
+    own = recommender.parameters.names
+    return replace(policy, params={name: params[name] for name in params if name in own})

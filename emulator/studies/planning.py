@@ -109,14 +109,35 @@ class _Planner:
         axes = self._study.axes
         grid = [dict(zip(axes, each, strict=True)) for each in itertools.product(*axes.values())]
         # Settings first: they are checked in a moment, and a graph may take a while to read.
-        return list(map(self._with_graph, list(map(self._cell, grid)), grid))
+        return list(map(self._with_graph, list(map(self._cell_or_refusal, grid)), grid))
 
-    def _cell(self, varied: dict[str, Any]) -> Cell:
-        shown = json.loads(json.dumps(varied, default=_plain))
+    def _cell_or_refusal(self, varied: dict[str, Any]) -> Cell:
+        """A fault that every recommender shares is not blamed on the first of them."""
+        try:
+            return self._cell(varied)
+        except WeaktiesError as error:
+            rivals = self._study.axes.get("recommender", ())
+            faults = {self._fault_of(varied | {"recommender": each}) for each in rivals}
+            shown = self._shown(varied)
+            raise _in_cell(_own(shown) if len(faults) == 1 else shown, error) from None
+
+    def _fault_of(self, varied: dict[str, Any]) -> str | None:
+        try:
+            self._cell(varied)
+        except WeaktiesError as error:
+            return str(error)
+        return None
+
+    def _shown(self, varied: dict[str, Any]) -> dict[str, Any]:
+        shown: dict[str, Any] = json.loads(json.dumps(varied, default=_plain))
         if (named := self._recommenders.get(id(varied.get("recommender")))) and not _is_name(
             varied["recommender"], named
         ):
             shown["recommender"] = named.name
+        return shown
+
+    def _cell(self, varied: dict[str, Any]) -> Cell:
+        shown = self._shown(varied)
         options = {**self._base, **varied}
         own = {name[6:]: value for name, value in shown.items() if name.startswith("param.")}
         options["params"] = {**(options.get("params") or {}), **own} or None
@@ -128,18 +149,15 @@ class _Planner:
             options["behaviour"] = "fitted"
         if "influence" in varied:
             options |= {name: None for rule, name in TUNING.items() if rule != varied["influence"]}
-        try:
-            policy = built(Policy, options)
-            loaded = self._recommenders.get(id(policy.recommender))
-            if loaded:
-                policy = narrowed(policy, loaded, list(self._recommenders.values()))
-            settings = Settings.resolve(
-                self._study.model, options | values_of(policy) | {"seed": 0}, loaded
-            )
-            ticks = 0 if settings.is_replay else self._ticks(settings, options)
-            check_graph_given(settings, options.get("graph"))
-        except WeaktiesError as error:
-            raise _in_cell(shown, error) from None
+        policy = built(Policy, options)
+        loaded = self._recommenders.get(id(policy.recommender))
+        if loaded:
+            policy = narrowed(policy, loaded, list(self._recommenders.values()))
+        settings = Settings.resolve(
+            self._study.model, options | values_of(policy) | {"seed": 0}, loaded
+        )
+        ticks = 0 if settings.is_replay else self._ticks(settings, options)
+        check_graph_given(settings, options.get("graph"))
         return Cell(
             options=shown,
             settings=settings,

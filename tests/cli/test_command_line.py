@@ -127,3 +127,32 @@ def test_the_help_of_compare_has_each_option_once_with_the_common_ones_first(cli
     assert shown.index("Common options:") < shown.index("Reading the graph:")
     for option in weakties.commands["compare"].params[2:]:
         assert len(re.findall(rf"^  (?:-o, )?{option.opts[-1]}[ \n]", shown, re.M)) == 1, option
+
+
+@pytest.mark.parametrize(
+    ("command", "argument"),
+    [("compare", "RECOMMENDER..."), ("run platform", "GRAPH"), ("sweep platform", "GRAPH")],
+)
+def test_help_lists_no_argument_among_the_options(cli, command, argument):
+    shown = cli(*command.split(), "--help").out
+    assert argument in shown.splitlines()[0]
+    assert argument not in shown.partition("Running:")[2]
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ("--param bais=2", "None of the recommenders has a parameter 'bais'. Did you mean 'bias'?"),
+        ("--param w=2", "None of the recommenders has a parameter 'w'. They take 'bias'."),
+        ("--vary param.bais=1,2", "With param.bais=1: None of the recommenders has"),
+        ("--param seed=2", "The parameter $seed is set by weakties."),
+        ("--cross-quota 5", "cross-quota 5 is more than top 3."),
+        ("--vary cross-quota=1,5", "With cross_quota=5: cross-quota 5 is more"),
+        ("--param bias=-1", "With recommender=homophily: bias must be"),
+        ("--vary seed=1,2", "A study varies the seed"),
+        ("--replicates 50000", "That study has 150,000 runs"),
+    ],
+)
+def test_a_comparisons_fault_is_blamed_only_on_what_causes_it(cli, more, message):
+    said = cli("compare", "example:karate", "arm", "homophily", *more.split())
+    assert (said.code, said.err[: 7 + len(message)]) == (2, f"Error: {message}")

@@ -17,6 +17,8 @@ from emulator.options.declaring import as_list, declared
 from emulator.options.models import Platform
 from emulator.options.study import Comparison
 from emulator.progress import log
+from emulator.recommenders import loading
+from emulator.recommenders.resolved_policy import check_parameter
 from emulator.studies.saved import keys
 from emulator.user_code import trust
 from emulator.version import __version__
@@ -67,6 +69,8 @@ class StudyFile:
             Platform(behaviour="fitted"), None, None, values | {"trust": is_trusted or None}
         )
         study = Comparison(**fields, options=options)
+        if self._values.get("params"):
+            self._check_params()
         files = dict(keys.texts_named(self._values))
         if not is_trusted:
             _check_trust(self._path, [path for path, is_python in files.items() if is_python])
@@ -81,6 +85,18 @@ class StudyFile:
                     beside = ", or a module beside it," * is_python
                     log.warning("%s%s differs from what the study was saved with.", path, beside)
         return study
+
+    def _check_params(self) -> None:
+        """Refuse a key under [params] that no recommender takes: it may be an option, misplaced."""
+        named = [*self._values["recommenders"], *as_list(self._values.get("against"))]
+        recommenders = [loading.load(each) for each in named]
+        for key in self._values["params"]:
+            try:
+                check_parameter(key, recommenders)
+            except SettingError as error:
+                is_option = key.lower().replace("_", "-") in _NAMES
+                hint = " As an option, it belongs above the first [table]." if is_option else ""
+                raise self._fault(key, f"{error}{hint}", "params") from None
 
     def check_graph(self, checksum: str | None) -> None:
         if self._saved.get("graph-checksum", checksum) != checksum:
