@@ -13,6 +13,18 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EVERYTHING = "\n".join(page.read_text() for page in PAGES)
 
 
+def is_named(name, text=EVERYTHING):
+    """Whether the text has that whole name, and not only a longer one that contains it."""
+    return bool(re.search(rf"(?<![\w-]){re.escape(name)}(?![\w-])", text))
+
+
+def test_a_longer_name_does_not_count_for_a_shorter_one():
+    assert is_named("--date", "Give `--date COLUMN`.")
+    assert not is_named("--date", "Give `--date-order dmy`.")
+    assert not is_named("-n", "Give `--no-lists` or `--by-n`.")
+    assert not is_named("`arm", "`arm-weighted` and `arm_x`")
+
+
 def commands(group=weakties, path=()):
     for name, command in group.commands.items():
         if isinstance(command, click.Group):
@@ -26,10 +38,10 @@ def commands(group=weakties, path=()):
 )
 def test_each_command_has_an_example_and_its_options_are_documented(name, command):
     assert f"weakties {name}" in command.help
-    assert f"`{name}" in (ROOT / "docs" / "commands.md").read_text()
+    assert is_named(f"`{name}", (ROOT / "docs" / "commands.md").read_text())
     for option in command.params:
         if isinstance(option, click.Option):
-            assert any(re.search(rf"{flag}\b", EVERYTHING) for flag in option.opts), option.opts
+            assert any(map(is_named, option.opts)), option.opts
 
 
 def test_each_recommender_query_and_public_name_is_documented():
@@ -38,7 +50,7 @@ def test_each_recommender_query_and_public_name_is_documented():
     ]
     public = [name for name in emulator.__all__ if name[0] != "_"]
     names = [*built_in_names(), *query_names("browser"), *public, *methods]
-    assert [name for name in names if f"`{name}" not in EVERYTHING] == []
+    assert [name for name in names if not is_named(f"`{name}")] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,4 +1,7 @@
-"""Damaged copies of valid files give a graph or a WeaktiesError, and never anything else."""
+"""Damaged copies of valid files give a graph or a WeaktiesError, and never anything else.
+
+Refusing everything would do that too, so each file is also read undamaged.
+"""
 
 import bz2
 import gzip
@@ -19,6 +22,7 @@ from hypothesis import strategies as st
 from emulator import WeaktiesError, read_graph
 from emulator.graphs.formats.matrix import read_matrix
 from emulator.graphs.formats.offer_log import read_offer_log
+from emulator.models.arrays import pack
 from emulator.recommenders import loading
 from tests.support.shared import ROOT
 
@@ -27,6 +31,10 @@ FUZZING = settings(max_examples=EXAMPLES, phases=[Phase.generate])
 CASES = ROOT / "tests" / "cases"
 EDGES = b"source,target,date\n1,2,2024-01-31\n2,3,2024-02-01T10:00+02:00\n3,1,2024-03-01\n"
 USERS = b'id;group;age;taste\n1;left;1,5;[1, 2]\n2;"right";2;[0, 1]\n3;left;;[3, 4]\n'
+NODE_TABLES = [USERS, b"*Vertices 3\n1\n2\n1\n", b"l\t1\t3\nr\t2\n"]
+RECOMMENDER_FILES = {"co-follow": "mine.cypher", "embedding": "mine.py"}
+OFFER_LOG = b"user,candidate,accepted\n1.0,2,yes\n2,3,0\n"
+MATRIX = b"0.5,0.5\n0.25,0.75\n"
 PIECES = [
     *(bytes([each]) for each in b"\x00\n\r\t \"',;|#%*<>&[]{}():.-e0\xff\xc3"),
     *(b"9" * 30, b"9" * 5000, b"-1", b"1e999", b"nan", b"null", b"true", b"[" * 3000, b"[[]]"),
@@ -86,6 +94,21 @@ def valid_files():
 
 
 VALID = valid_files()
+USERS_AND_FOLLOWS = {
+    "dates.csv": (3, 5),
+    "titled.csv": (3, 4),
+    "lists.jsonl": (3, 2),
+    "lists.parquet": (2, 1),
+    "g.txt": (3, 4),
+    "g.paj": (3, 5),
+    "apoc.json": (2, 1),
+    "05-adjacency.txt": (4, 6),
+    "05-list-in-cell.csv": (3, 5),
+    "10-size-line.mtx": (5, 3),
+    "17-apoc.csv": (4, 3),
+    "23-multiline.adjlist": (3, 4),
+}
+"""The other valid files have three of each."""
 OPTIONS = [
     *[{}, {"date": "date"}] * 2,
     {"date": "date", "date_format": "excel", "skip_incomplete": True},
@@ -137,6 +160,20 @@ def check(path, **options):
 
 
 @pytest.mark.parametrize("name", VALID)
+def test_an_undamaged_graph_is_read(write, name):
+    network = read_graph(write(name, VALID[name])).network
+    assert (network.size, len(network.follows)) == USERS_AND_FOLLOWS.get(name, (3, 3))
+
+
+@pytest.mark.parametrize("options", OPTIONS, ids=range(len(OPTIONS)))
+def test_each_set_of_options_reads_an_undamaged_graph(write, options):
+    name = "dates.csv" if "where" in options else "g.gml"
+    graph = read_graph(write(name, VALID[name]), **options)
+    assert len(graph.network.follows) == (2 if "where" in options else 3)
+    assert (graph.dates is not None) == ("date" in options)
+
+
+@pytest.mark.parametrize("name", VALID)
 @FUZZING
 @given(DAMAGE, st.sampled_from(OPTIONS))
 def test_a_graph(folder, name, damage, options):
@@ -144,9 +181,14 @@ def test_a_graph(folder, name, damage, options):
     check(folder / name, **options)
 
 
-@pytest.mark.parametrize(
-    "users", [USERS, b"*Vertices 3\n1\n2\n1\n", b"l\t1\t3\nr\t2\n"], ids=range(3)
-)
+@pytest.mark.parametrize("users", NODE_TABLES, ids=range(3))
+def test_an_undamaged_node_table_is_read(write, users):
+    graph = read_graph(write("edges", EDGES), nodes=write("users", users))
+    groups = dict(zip(graph.ids, graph.network.group_names(), strict=True))
+    assert groups["1"] == groups["3"] != groups["2"]
+
+
+@pytest.mark.parametrize("users", NODE_TABLES, ids=range(3))
 @FUZZING
 @given(DAMAGE)
 def test_a_node_table(folder, users, damage):
@@ -155,30 +197,46 @@ def test_a_node_table(folder, users, damage):
     check(folder / "edges", nodes=folder / "users")
 
 
-@pytest.mark.parametrize("name", ["co-follow", "embedding"])
+@pytest.mark.parametrize("name", RECOMMENDER_FILES)
+def test_an_undamaged_recommender_is_read(write, name):
+    built_in = loading.load(name)
+    recommender = loading.load(write(RECOMMENDER_FILES[name], built_in.text))
+    assert recommender.parameters.defaults == built_in.parameters.defaults != {}
+
+
+@pytest.mark.parametrize("name", RECOMMENDER_FILES)
 @FUZZING
 @given(DAMAGE)
 def test_a_recommender(folder, name, damage):
-    path = folder / ("mine.py" if name == "embedding" else "mine.cypher")
+    path = folder / RECOMMENDER_FILES[name]
     path.write_bytes(damaged(loading.load(name).text.encode(), damage))
     with ending():
         recommender = loading.load(path)
         assert recommender.parameters.required <= recommender.parameters.names
 
 
+def test_an_undamaged_log_of_offers_is_read(write):
+    offers, answers = read_offer_log(write("log", OFFER_LOG), ["1", "2", "3"])
+    assert (offers.tolist(), answers.tolist()) == (pack([0, 1], [1, 2]).tolist(), [True, False])
+
+
 @FUZZING
 @given(DAMAGE)
 def test_a_log_of_offers(folder, damage):
-    (folder / "log").write_bytes(damaged(b"user,candidate,accepted\n1.0,2,yes\n2,3,0\n", damage))
+    (folder / "log").write_bytes(damaged(OFFER_LOG, damage))
     with ending():
         offers, answers = read_offer_log(folder / "log", ["1", "2", "3"])
         assert len(offers) == len(answers)
 
 
+def test_an_undamaged_matrix_is_read(write):
+    assert read_matrix(write("matrix", MATRIX), float) == [[0.5, 0.5], [0.25, 0.75]]
+
+
 @FUZZING
 @given(DAMAGE)
 def test_a_matrix(folder, damage):
-    (folder / "matrix").write_bytes(damaged(b"0.5,0.5\n0.25,0.75\n", damage))
+    (folder / "matrix").write_bytes(damaged(MATRIX, damage))
     with ending():
         assert all(
             type(cell) is float for row in read_matrix(folder / "matrix", float) for cell in row
