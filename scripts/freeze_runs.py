@@ -67,6 +67,8 @@ def make_runs(db):
         "foresight": (weakties.Game(3, discount=0.5), None),
         "fitness": (weakties.Game(3, fitness=1), None),
     }
+    friends = weakties.read_graph("edges.csv", nodes="nodes.csv", undirected=True)
+    newer["friendships"] = weakties.Platform(activity=1, mutual=True), friends
     others = [db.create(name, *given, seed=9, ticks=2) for name, given in newer.items()]
     return [game, measured, opinion, fitted, python, terms, replayed, *others, platform]
 

@@ -11,6 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 from runpy import run_path
+from types import SimpleNamespace
 
 import emulator
 
@@ -18,15 +19,19 @@ FOLDER = Path(__file__).resolve().parents[1] / "tests" / "releases"
 
 
 def observe(observing):
-    observing["write_files"]()
+    observing.write_files()
     with emulator.connect() as db:
         return {
-            "runs": {name: observing["observe_run"](db, name) for name in observing["RUNS"]},
-            "sweeps": {name: observing["observe_sweep"](name) for name in observing["SWEEPS"]},
-            "studies": {name: observing["observe_study"](name) for name in observing["STUDIES"]},
-            "json": observing["observe_json"](),
-            "commands": observing["observe_commands"](),
-            "signatures": observing["observe_signatures"](),
+            "runs": {name: observing.play_run(db, name)(None) for name in observing.RUNS},
+            "sweeps": {name: observing.play_sweep(name)(None) for name in observing.SWEEPS},
+            "studies": {name: observing.play_study(name)(None) for name in observing.STUDIES},
+            "study files": {
+                name: observing.play_study_file(observing.save_study(name))(None)
+                for name in observing.STUDY_FILES
+            },
+            "json": observing.observe_json(),
+            "commands": observing.observe_commands(),
+            "signatures": observing.observe_signatures(),
         }
 
 
@@ -36,7 +41,7 @@ if __name__ == "__main__":
         sys.exit(f"{record.name} exists, and a release's record never changes.")
     print(f"Recording the package in {Path(emulator.__file__).parent}")
     # By path, since the release's checkout has a `tests` package of its own.
-    observing = run_path(str(FOLDER / "observing.py"))
+    observing = SimpleNamespace(**run_path(str(FOLDER / "observing.py")))
     with tempfile.TemporaryDirectory() as folder:
         os.environ.pop("NEO4J_URI", None)
         os.environ["WEAKTIES_HOME"] = folder
@@ -44,7 +49,7 @@ if __name__ == "__main__":
         try:
             observed = observe(observing)
         finally:
-            observing["printed"]("db stop")
+            observing.printed("db stop")
     sections = (
         f' "{section}": {{\n'
         + ",\n".join(f"  {json.dumps(name)}: {json.dumps(each)}" for name, each in found.items())

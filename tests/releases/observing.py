@@ -9,6 +9,7 @@ import inspect
 import io
 import json
 import shlex
+from functools import partial
 from pathlib import Path
 
 import click
@@ -39,8 +40,22 @@ FILES = {
     ),
     "offers.csv": "user,candidate,accepted\n"
     + "".join(f"u{n % 60},u{(n * n + n // 60 + 1) % 60},{n % 3 // 2}\n" for n in range(0, 400, 7)),
+    # Users join all along, and follow earlier ones.
+    "history.csv": "source,target,day\n"
+    + "".join(
+        f"u{u},u{(u * k * k + 5 * k) % u},{u + (u * k) % 37}\n"
+        f"u{(7 * k + u * u) % u},u{u},{u + 9 * k}\n"
+        for u in range(2, 90)
+        for k in range(1, 4 + u % 5)
+    ),
+    "people.csv": "id,party,view,town\n"
+    + "".join(f"u{u},{'lr'[u % 2]},{(u % 2) * 3 + u % 5},t{u % 7}\n" for u in range(90)),
+    "terms.py": "def terms(graph, users, candidates):\n"
+    "    return {'near': abs(users - candidates) < 5}\n",
+    "loners.py": "def measure(graph):\n    return {'loners': (graph.follower_counts < 2).mean()}\n",
 }
 DATED = "dated.csv --nodes town-nodes.csv --date wave"
+HISTORY = "history.csv --nodes people.csv --group party --date day"
 
 RUNS = {
     "protocol 1": ["run game --protocol 1 --ticks 4"],
@@ -94,6 +109,19 @@ RUNS = {
         "tick a -n 2 --recommender who-to-follow",
         "tick a -n 2 --recommender homophily --engine matrix --cross-boost 3",
     ],
+    "replay": [
+        f"run platform {HISTORY} --replay 50% --recommender friends-of-friends --events --ticks 4",
+        "tick a -n 3 --recommender trending --rollout 0.5",
+    ],
+    "replay of fitted moves": [
+        f"run platform {HISTORY} --replay 40% --unaided fitted --tick-length 10 --recommender arm"
+    ],
+    "anchored opinions": [f"run platform {HISTORY} --behaviour fitted --opinion view --ticks 5"],
+    "bounded opinions": [f"run platform {HISTORY} --opinion view --influence bounded --ticks 5"],
+    "own terms": [f"run platform {HISTORY} --taste-by town --taste-by terms.py --ticks 4"],
+    "friendships": ["run platform example:karate --behaviour fitted --mutual --ticks 5"],
+    "foresight": ["run game --size 10 --discount 0.9 --ticks 6"],
+    "fitness": ["run game --size 10 --fitness 1 --best-response formula --ticks 6"],
 }
 
 SWEEPS = {
@@ -101,6 +129,7 @@ SWEEPS = {
     "opinion": "sweep opinion --size 30 --radius 0.3 --vary acceptance=0,0.9 --ticks 5",
     "platform": "sweep platform town.csv --vary recommender=none,random,popular,mine.cypher,arm "
     "--ticks 5 --fatigue 2",
+    "opinions": f"sweep platform {HISTORY} --opinion view --vary stubbornness=0.3,0.8 --ticks 3",
 }
 
 STUDIES = {
@@ -114,6 +143,25 @@ STUDIES = {
     "fit": "fit town.csv --offers offers.csv",
     "fit to dates": f"fit {DATED} --split 6",
     "equilibrium": "equilibrium --size 70 --recommender arm-weighted",
+    "compare in a replay": f"compare {HISTORY} friends-of-friends mine.cypher --replay 40% "
+    "--by town --replicates 3",
+    "compare opinions": f"compare {HISTORY} homophily arm --opinion view --ticks 6 --replicates 3",
+    "compare with own code": f"compare {HISTORY} jaccard --taste-by terms.py --measure loners.py "
+    "--ticks 4 --replicates auto",
+    "a gate that passes": "compare town.csv arm --against homophily --ticks 8 --replicates 4 "
+    "--require 'assortativity <= +0.01'",
+    "a gate that fails": "compare town.csv homophily --against arm --taken 0.1 --ticks 8 "
+    "--replicates 4 --require 'assortativity <= +0.01' --require 'taken_per_user >= -20%'",
+    "the best setting": "compare example:karate homophily --vary param.bias=0,0.5,2 --ticks 10 "
+    "--replicates 5 --require 'assortativity <= -0.05' --best taken_per_user",
+    "fit to a replay": f"fit {HISTORY} --replay 40% --taste-by town",
+    "far-sighted equilibrium": "equilibrium --discount 0.5",
+}
+
+STUDY_FILES = {
+    "a gate in a replay": f"compare {HISTORY} mine.py --against friends-of-friends --replay 40% "
+    "--param power=2 --vary selectivity=0.5,1 --measure loners.py --replicates 3 "
+    "--require 'assortativity <= +0.2'",
 }
 
 JSON_COMMANDS = [
@@ -128,13 +176,24 @@ JSON_COMMANDS = [
     "report a --by group",
     "compare example:karate arm popular --rollout 0.5 --by group --ticks 1 --replicates 2",
     "fit example:karate",
+    f"compare {HISTORY} arm --replay 40% --opinion view --unaided fitted --replicates 2 --seed 1",
+    "compare example:karate arm --against popular --taken 0.2 --ticks 2 --replicates 3 --seed 1 "
+    "--require 'assortativity <= +0.5' --best taken_per_user",
+    f"fit {HISTORY} --replay 40% --seed 1",
+    "equilibrium --discount 0.5",
 ]
 
 
-def printed(line):
+def answer(line):
+    """A command's exit code and its output. A gate that does not pass is no failure here."""
     with contextlib.redirect_stdout(io.StringIO()) as out:
-        assert invoke(shlex.split(line)) == 0, line
-    return out.getvalue()
+        code = invoke(shlex.split(line))
+    assert code == 0 or (code == 3 and "--require" in line), line
+    return code, out.getvalue()
+
+
+def printed(line):
+    return answer(line)[1]
 
 
 def write_files():
@@ -148,33 +207,53 @@ def digest(value):
     return hashlib.sha256(json.dumps(short, sort_keys=True).encode()).hexdigest()[:20]
 
 
-def _records(records, keys):
-    return digest([{key: record[key] for key in keys} for record in records])
+def _records(records, released):
+    """A later release may add keys to a record, so only those of the released one count."""
+    keys = released["record_keys"] if released else list(records[0])
+    kept = [{key: record[key] for key in keys} for record in records]
+    return {"record_keys": keys, "records": digest(kept)}
 
 
-def observe_run(db, name, record_keys=None):
-    """A later release may add keys to a record, so only `record_keys` count."""
+# Each of these plays once, and returns a function. Given a release's record, that gives today's
+# results in the terms of that record; given None, a new record.
+
+
+def play_run(db, name):
     first, *later = RUNS[name]
     for line in [f"{first} --name a --replace --seed 7", *later]:
         printed(line)
     run = db.open("a")
     graph, records = run.to_networkx(), run.report()["ticks"]
-    keys = record_keys or list(records[0])
     events = run.export("events.csv", events=True)[0].read_text() if "--events" in first else ""
-    return {
-        "record_keys": keys,
-        "records": _records(records, keys),
+    digests = {
         "users": digest(dict(graph.nodes(data=True))),
         "follows": digest(sorted(graph.edges(data=True), key=lambda follow: follow[:2])),
         "events": digest(events),
     }
+    return lambda released: _records(records, released) | digests
 
 
-def observe_sweep(name, record_keys=None):
+def play_sweep(name):
     runs = json.loads(printed(f"{SWEEPS[name]} --replicates 2 --seed 7 --format json"))["runs"]
-    records = [run["record"] for run in runs]
-    keys = record_keys or list(records[0])
-    return {"record_keys": keys, "records": _records(records, keys)}
+    return partial(_records, [run["record"] for run in runs])
+
+
+def play_study(name):
+    code, results = answer(f"{STUDIES[name]} --seed 7 --format json")
+    gate = {"exit_code": code} if "--require" in STUDIES[name] else {}
+    return lambda released: _figures(json.loads(results), released) | gate
+
+
+def save_study(name):
+    printed(f"{STUDY_FILES[name]} --seed 7 --save study.toml")
+    return Path("study.toml").read_text()
+
+
+def play_study_file(text):
+    Path("study.toml").write_text(text)
+    results = json.loads(printed("study study.toml --trust --format json"))
+    same = {"text": text, "graph_checksum": results["graph_checksum"]}
+    return lambda released: _figures(results, released) | same
 
 
 def _entries(value, path=""):
@@ -188,16 +267,16 @@ def _entries(value, path=""):
             yield from _entries(inner, f"{path}[]")
 
 
-def observe_study(name, paths=None):
-    """Its figures, but not its words. A later release may add some, so only `paths` count."""
+def _figures(results, released):
+    """A study's figures, but not its words. Only those that were released count."""
     figures = {}
-    for path, value in _entries(json.loads(printed(f"{STUDIES[name]} --seed 7 --format json"))):
+    for path, value in _entries(results):
         if not isinstance(value, str) and "{" not in json.dumps(value):
             figures.setdefault(path, []).append(value)
-    for path in [path for path in figures if ".hidden_precision." in path and paths]:
-        # Corrected: on a dated graph `precision` is of the newest follows. This is what it was.
+    paths = released["paths"] if released else sorted(figures)
+    for path in [path for path in figures if ".hidden_precision." in path and path not in paths]:
+        # Corrected in 0.3: on a dated graph `precision` is of the newest follows. It was this.
         figures[path.replace("hidden_", "")] = figures[path]
-    paths = paths or sorted(figures)
     return {"paths": paths, "figures": digest([figures[path] for path in paths])}
 
 

@@ -26,9 +26,9 @@ def real_graph(folder, pattern, nodes=None, **options):
 
 
 def promised(section):
-    """(name, what was recorded) for each entry in that section of each release's record."""
-    return [
-        pytest.param(name, recorded, id=f"{path.stem}: {name}")
-        for path in sorted((ROOT / "tests" / "releases").glob("*.json"))
-        for name, recorded in json.loads(path.read_text()).get(section, {}).items()
-    ]
+    """For each name in that section of the releases' records: (name, {release: its record})."""
+    by_name = {}
+    for path in sorted((ROOT / "tests" / "releases").glob("*.json")):
+        for name, recorded in json.loads(path.read_text()).get(section, {}).items():
+            by_name.setdefault(name, {})[path.stem] = recorded
+    return [pytest.param(name, records, id=name) for name, records in by_name.items()]
