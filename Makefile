@@ -1,5 +1,7 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALLED ?= $(VENV)/.installed-dev
 KILLS ?= 100
 NEWEST ?= 2026.08.1
 # Each process has one core, which BLAS's threads would only fight over. The tests start hundreds
@@ -9,43 +11,58 @@ PYTEST_ON_EACH_CORE := OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
 ON_NEWEST := api models recommenders releases runs store/test_catalogue.py store/test_edits.py \
 	store/test_races.py studies/test_sweep.py
 
-.PHONY: demo test quick lint benchmark kills fuzz test-newest
+.PHONY: demo test test-long quick lint benchmark kills fuzz test-newest test-wheel test-lowest
 
-demo: .venv/.installed
+demo: $(VENV)/.installed
 	$(BIN)/weakties demo
 
-test: .venv/.installed-dev
+test: $(INSTALLED)
 	sh scripts/install_chromium.sh
-	$(PYTEST_ON_EACH_CORE)
+	$(PYTEST_ON_EACH_CORE) -m "not long"
 
-quick: .venv/.installed-dev
-	$(PYTEST_ON_EACH_CORE) -m "not neo4j and not slow"
+test-long: $(INSTALLED)
+	sh scripts/install_chromium.sh
+	$(PYTEST_ON_EACH_CORE) -m long
 
-lint: .venv/.installed-dev
+quick: $(INSTALLED)
+	$(PYTEST_ON_EACH_CORE) -m "not neo4j and not slow and not long"
+
+lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: .venv/.installed-dev
+benchmark: $(INSTALLED)
 	$(BIN)/python -m benchmarks $(ARGS)
 
-kills: .venv/.installed-dev
+kills: $(INSTALLED)
 	WEAKTIES_TEST_KILLS=$(KILLS) $(BIN)/pytest tests/store/test_kills.py -k random_moments -s
 
-fuzz: .venv/.installed-dev
+fuzz: $(INSTALLED)
 	WEAKTIES_TEST_FUZZ=2000 $(BIN)/pytest tests/graphs/checks/test_damaged_files.py
 
-test-newest: .venv/.installed-dev
+test-newest: $(INSTALLED)
 	WEAKTIES_TEST_NEO4J=$(NEWEST) $(BIN)/pytest -m neo4j $(ON_NEWEST:%=tests/%)
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+test-wheel: .venv/.installed
+	bash scripts/test_wheel.sh $(WHEEL_PYTHON)
 
-.venv/.installed: pyproject.toml | $(BIN)/python
+# pip cannot choose the oldest versions that the bounds allow, and uv can.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python -m pip install --quiet uv
+	.venv-lowest/bin/uv pip install --quiet --python .venv-lowest --compile-bytecode \
+		--resolution lowest-direct --editable ".[dev]"
+	$(MAKE) --keep-going test test-long VENV=.venv-lowest INSTALLED=
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/.installed-dev: pyproject.toml | $(BIN)/python
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
-	touch $@ .venv/.installed
+	touch $@ $(VENV)/.installed

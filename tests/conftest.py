@@ -51,11 +51,18 @@ def home(tmp_path_factory):
         patch.setenv("WEAKTIES_HEAP", "2g")
         # A server for one test never earns back the time that Java's optimising compiler takes.
         patch.setenv("WEAKTIES_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")
-        # The cores are busy with other tests, so a study starts no helpers unless a test asks.
-        patch.setattr(
-            local, "workers", lambda: workers() if "WEAKTIES_WORKERS" in os.environ else 1
-        )
         yield folder
+
+
+@pytest.fixture(autouse=True)
+def few_helpers(request):
+    """The cores are busy with other tests, so only a long one plays a study on all of them."""
+    with pytest.MonkeyPatch.context() as patch:
+        if not request.node.get_closest_marker("long"):
+            patch.setattr(
+                local, "workers", lambda: workers() if "WEAKTIES_WORKERS" in os.environ else 1
+            )
+        yield
 
 
 @pytest.fixture
