@@ -124,10 +124,7 @@ def test_opinion_ties_are_the_geometric_graph():
 def test_opinion_reference_table(acceptance, expected):
     seen = {tick: [] for tick in expected}
     for seed in range(40):
-        ticks = 2000 if seed < 10 else 500  # By then runs differ little, so fewer will do.
-        for tick, (network, _, _) in enumerate(
-            played(Opinion(), seed, ticks, lambda _: acceptance)
-        ):
+        for tick, (network, _, _) in enumerate(played(Opinion(), seed, 2000, lambda _: acceptance)):
             if tick in seen:
                 seen[tick].append(measures_of(network)["segregation"])
     for tick, values in seen.items():

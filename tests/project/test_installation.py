@@ -14,13 +14,12 @@ from tests.support.shared import GRAPHS, POLBLOGS, ROOT, needs_neo4j
 pytestmark = needs_neo4j
 
 
-def shell(script, folder, path=None, workers="1"):
-    """With one worker, as the other cores have tests to run. "" is the usual number."""
+def shell(script, folder, path=None):
     programs = os.pathsep.join([str(path or sysconfig.get_path("scripts")), os.environ["PATH"]])
     done = subprocess.run(
         ["bash", "-ec", script],
         cwd=folder,
-        env=os.environ | {"PATH": programs, "WEAKTIES_WORKERS": workers},
+        env=os.environ | {"PATH": programs},
         capture_output=True,
         text=True,
     )
@@ -46,7 +45,7 @@ def test_an_installed_wheel_works_from_any_folder(db, tmp_path):
         weakties run platform {graph} --name a --seed 1
         weakties report a -o a.html
         weakties compare example:karate co-follow embedding --replicates 2 --ticks 2"""
-    printed = shell(script, tmp_path, site / "bin", workers="")
+    printed = shell(script, tmp_path, site / "bin")
     assert printed.startswith(str(site / "emulator" / "cypher"))
     assert (site / "weakties" / "py.typed").exists()
     assert (site / "emulator" / "server" / "jars.txt").exists()
@@ -59,7 +58,7 @@ def test_an_installed_wheel_works_from_any_folder(db, tmp_path):
 def test_the_readme_the_tutorial_and_the_python_page_run_one_after_another(db, tmp_path):
     typed = "\n".join(block for block in blocks("README.md", "sh") if "make test" not in block)
     typed = typed.replace("weakties browse", "weakties browse --print")
-    printed = shell(typed, tmp_path, workers="")
+    printed = shell(typed, tmp_path)
     assert "Verdict: Only arm mixes the groups (" in printed
     assert "red 0.7500, blue 0.7500" in printed
 

@@ -1,14 +1,12 @@
 import numpy as np
 import pytest
 
-from emulator import Feedback, Game, Opinion, Platform, Policy
+from emulator import Feedback, Game, Opinion, Platform
 from tests.support import oracles
 from tests.support.runs import column, state
 from tests.support.shared import needs_graphs, needs_neo4j, real_graph
 
 pytestmark = needs_neo4j
-
-TWIN = Policy(engine="matrix")
 
 
 @pytest.mark.parametrize(
@@ -23,9 +21,9 @@ TWIN = Policy(engine="matrix")
 )
 def test_feedback_holds_the_game_at_its_target(db, caplog, size, measure, target, tolerance):
     steered = Feedback(measure, target, start=0.55)
-    run = db.create("a", Game(size), acceptance=steered, policy=TWIN, seed=1, ticks=250)
-    assert column(run, measure, first=60).mean() == pytest.approx(target, abs=tolerance)
-    assert column(run, "acceptance", first=60).std() < 0.08
+    run = db.create("a", Game(size), acceptance=steered, seed=1, ticks=400)
+    assert column(run, measure, first=100).mean() == pytest.approx(target, abs=tolerance)
+    assert column(run, "acceptance", first=100).std() < 0.08
     assert "stuck" not in caplog.text
 
 
@@ -42,7 +40,7 @@ def test_feedback_holds_the_game_at_its_target(db, caplog, size, measure, target
 def test_feedback_gets_polblogs_to_its_target_and_stays(db, measure, target, tolerance):
     graph = real_graph("polblogs", "*.gml", group="value")
     steered = Feedback(measure, target)
-    run = db.create("a", Platform(), graph, acceptance=steered, policy=TWIN, seed=1, ticks=70)
+    run = db.create("a", Platform(), graph, acceptance=steered, seed=1, ticks=70)
     assert np.abs(column(run, measure, first=30) - target).max() < tolerance
 
 

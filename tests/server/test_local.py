@@ -86,7 +86,7 @@ def test_too_little_heap_splits_what_it_may_or_names_the_cure_and_loses_nothing(
         MATCH (user:User {{run: $run}})-[:FOLLOWS]->()-[:FOLLOWS]->(candidate)
         WHERE user.index + 0 IN $users
         UNWIND range(1, {repeats}) AS repeat RETURN user, candidate, 1 AS score"""
-        options = ["--name", name, "--activity", 1, "--ticks", 1, "--seed", 1, "--recommender"]
+        options = ["--name", name, "--activity", 1, "--ticks", 2, "--seed", 1, "--recommender"]
         return command(
             "run", "platform", graph, *options, write("a.cypher", text), WEAKTIES_WORKERS="2"
         )
@@ -106,7 +106,9 @@ def test_too_little_heap_splits_what_it_may_or_names_the_cure_and_loses_nothing(
     game = ["--name", "a", "--size", 800, "--start", "0.01,1", "--protocol", 1]
     command("run", "game", *game).refused("too little heap", "WEAKTIES_HEAP")
     kept = {run["name"]: run for run in command("runs", "--format", "json").json}
-    assert (kept["a"]["users"], kept["a"]["tick"], kept["split"]["tick"]) == (1600, 0, 1)
+    assert (kept["a"]["users"], kept["a"]["tick"], kept["split"]["tick"]) == (1600, 0, 2)
+    local.stop()
+    assert command("tick", "a").code == 0
 
 
 def test_a_full_disk_names_the_cure(cli, db, own_home, monkeypatch):
@@ -206,7 +208,7 @@ def test_a_whole_cache_is_only_read(mirror):
         jars.ensure_jars()
 
 
-@pytest.mark.parametrize("language", ["xx_XX.UTF-8", "latin"])
+@pytest.mark.parametrize("language", ["C", "xx_XX.UTF-8", "latin"])
 def test_any_home_locale_and_java_options(server, tmp_path, language):
     folder = os.fsencode(tmp_path) + "/Zoë".encode("latin-1" if language == "latin" else "utf-8")
     os.mkdir(folder)  # noqa: PTH102
@@ -226,7 +228,7 @@ def test_any_home_locale_and_java_options(server, tmp_path, language):
             pytest.skip("needs localedef and its sources, from Debian's package locales")
         theirs["LOCPATH"] = tmp_path
     try:
-        said = command("db", "start", **theirs)
+        said = command("run", "game", "--ticks", 1, **theirs)
         assert said.code == 0, said.err
     finally:
         assert "Stopped" in command("db", "stop", **theirs).out

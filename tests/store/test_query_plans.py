@@ -1,5 +1,7 @@
 """Plans are pinned by counting database hits, which do not depend on the machine."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -40,11 +42,13 @@ def generated(users):
     return LabelledGraph.drawn(grow(users, 5, 0.8, 0.3, 0, seed=1))
 
 
-def ranking_costs(run, hits, **options):
-    return {
-        name: hits(lambda name=name: run.recommend(policy=Policy(recommender=name, **options)))
-        for name in query_names("recommenders")
-    }
+def tick_costs(run, hits, **options):
+    """Of a whole tick under each built-in query, all on the same graph."""
+    costs = {}
+    for name in query_names("recommenders"):
+        policy = Policy(recommender=name, **options)
+        costs[name] = hits(partial(run.fork("ticked", replace=True).tick, policy=policy))
+    return costs
 
 
 def test_a_small_run_costs_the_same_beside_a_large_one(db, hits):
@@ -54,8 +58,7 @@ def test_a_small_run_costs_the_same_beside_a_large_one(db, hits):
         return [
             hits(lambda: game.tick(2)),
             hits(game.report),
-            *ranking_costs(club, hits).values(),
-            hits(club.tick),
+            *tick_costs(club, hits).values(),
         ]
 
     alone = work("alone")
@@ -92,8 +95,8 @@ def test_no_ranking_costs_users_times_all_users(db, cypher, hits):
         run = db.create(f"u{users}", Platform(activity=1), ring(users), seed=1)
         # Index statistics lag, so the plan would otherwise depend on the tests that came before.
         cypher("CALL db.prepareForReplanning()")
-        return ranking_costs(run, hits, cross_quota=1) | {"a whole tick": hits(run.tick)}
+        return tick_costs(run, hits, cross_quota=1)
 
     few, many = costs(200), costs(8 * 200)
-    assert min(cost for name, cost in few.items() if name != "none") > 5 * 200
+    assert min(cost - few["none"] for name, cost in few.items() if name != "none") > 5 * 200
     assert [name for name in few if many[name] >= 1.3 * 8 * few[name]] == []

@@ -130,3 +130,11 @@ def test_two_processes_take_turns_at_one_run_while_another_runs_beside(db):
     ]
     assert [said.err for said in map(finish, processes) if said.code] == []
     assert state(db.open("shared")) == state(db.open("beside"))
+
+
+def test_two_processes_cannot_both_take_a_name(db):
+    processes = [spawn("run", "game", "--name", "a", "--size", 150, "--ticks", 0) for _ in range(2)]
+    won, lost = sorted(map(finish, processes), key=lambda said: said.code)
+    assert won.code == 0
+    lost.refused("exists")
+    assert [run["users"] for run in db.runs()] == [300]

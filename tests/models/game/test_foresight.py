@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import emulator
-from emulator import Feedback, Game, Markov, Policy
+from emulator import Feedback, Game, Markov
 from emulator.models.game.deviation import gain_from_deviating
 from emulator.models.game.expectations import Response, Setting, Steering
 from emulator.models.game.foresight import solve
@@ -121,7 +121,7 @@ def test_stored_steered_runs_rest_there_too_and_resume(db, discount, acceptance,
     for each in (run, fork):
         each.tick(3)
     assert state(run) == state(fork)
-    run.tick(280, policy=Policy(engine="matrix"))
+    run.tick(280)
     # Over eight seeds, these means have standard deviations of 0.011 and 0.007.
     assert column(run, "acceptance", 50).mean() == pytest.approx(acceptance, abs=0.03)
     assert column(run, "strategy.red", 50).mean() == pytest.approx(strategy, abs=0.021)

@@ -112,6 +112,12 @@ BOTH_WAYS = {"undirected": True}
             {"group": "party", "only": ["Conservative", "Labour"]},
             (501, 23717, 3550, 0.691888, 0.97013996),
         ),
+        pytest.param(
+            ("musae-github", "*edges.csv", "*target.csv"),
+            BOTH_WAYS,
+            (37700, 578006, 89392, 0.377822, 0.99983586),
+            marks=pytest.mark.long,
+        ),
         (("fmt-gexf-gephi", "*.gexf"), {"group": "Category"}, (366, 1096, 462, 0.390212)),
         (("fmt-pajek", "*.net", "*.clu"), {}, (11, 41, 18, -0.022161)),
         (("fmt-gephi-csv-crisis", "*edges.csv", "*nodes.csv"), BOTH_WAYS, (96, 546, 0, None, None)),
@@ -126,18 +132,6 @@ def test_real_graphs_give_their_published_figures(db, files, options, expected):
         for name in ("users", "follows", "cross_follows", "assortativity", "segregation")
     ]
     assert found[: len(expected)] == pytest.approx(expected, abs=6e-7)
-
-
-@needs_graphs
-def test_the_largest_real_graph_gives_them_in_memory(db):
-    graph = real_graph("musae-github", "*edges.csv", "*target.csv", **BOTH_WAYS)
-    results = db.sweep(
-        Platform(), graph, vary={}, policy=Policy(recommender="none"), ticks=0, replicates=1
-    )
-    assert len(graph.ids) == 37700
-    record = results["runs"][0]["record"]
-    found = [record[name] for name in ("follows", "cross_follows", "assortativity", "segregation")]
-    assert found == pytest.approx([578006, 89392, 0.377822, 0.99983586], abs=6e-7)
 
 
 @needs_graphs

@@ -137,5 +137,5 @@ def test_ties_fall_in_a_seeded_order_and_not_by_id(stored):
 def test_every_built_in_runs_on_real_graphs(db, files):
     run = db.create("a", Platform(), real_graph(*files, group="party"), seed=1)
     for name in built_in_names():
-        run.tick(2, policy=Policy(recommender=name))
-        assert column(run, "accepted")[-2:].all() == (name != "none"), name
+        run.tick(5, policy=Policy(recommender=name))
+        assert column(run, "accepted")[-5:].all() == (name != "none"), name
