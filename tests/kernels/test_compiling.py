@@ -21,6 +21,7 @@ def files_in(folder):
     return {path: path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
 
 
+@pytest.mark.long
 def test_of_many_processes_one_compiles_and_says_so_and_writes_only_to_the_cache(
     tmp_path, write, monkeypatch
 ):

@@ -113,6 +113,7 @@ def test_opinion_ties_are_the_geometric_graph():
     assert (dense(network) == near & ~np.eye(300, dtype=bool)).all()
 
 
+@pytest.mark.long
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("acceptance", "expected"),

@@ -26,6 +26,7 @@ def test_importing_it_loads_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT) == "set()\n"
 
 
+@pytest.mark.long
 def test_a_type_checker_sees_through_it(write):
     program = write(
         "program.py",

@@ -31,6 +31,7 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.S | re.M)
 
 
+@pytest.mark.long
 def test_an_installed_wheel_works_from_any_folder(db, tmp_path):
     pip = [sys.executable, "-m", "pip", "--quiet"]
     subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT], check=True)
@@ -55,6 +56,7 @@ def test_an_installed_wheel_works_from_any_folder(db, tmp_path):
         assert history[-1]["assortativity"] == pytest.approx(0.56, abs=0.015)
 
 
+@pytest.mark.long
 def test_the_readme_the_tutorial_and_the_python_page_run_one_after_another(db, tmp_path):
     typed = "\n".join(block for block in blocks("README.md", "sh") if "make test" not in block)
     typed = typed.replace("weakties browse", "weakties browse --print")
@@ -73,10 +75,12 @@ def test_the_readme_the_tutorial_and_the_python_page_run_one_after_another(db, t
     assert "assortativity" in shell(f"'{sys.executable}' page.py", tmp_path)
 
 
+@pytest.mark.long
 def test_the_generated_graph_of_the_docs_runs_at_the_defaults(db, tmp_path):
     assert "is at tick 20" in shell(blocks("docs/sources.md", "sh")[-1], tmp_path)
 
 
+@pytest.mark.long
 def test_the_page_on_replays_runs_as_written(db, tmp_path):
     printed = shell("\n".join(blocks("docs/replay.md", "sh")), tmp_path)
     assert "10 paired runs replaying from 2025-" in printed
@@ -84,6 +88,7 @@ def test_the_page_on_replays_runs_as_written(db, tmp_path):
     assert (tmp_path / "hindcast.html").exists()
 
 
+@pytest.mark.long
 def test_the_page_on_decisions_runs_and_its_workflow_fails_a_harmful_change(db, tmp_path):
     typed = [*blocks("docs/measures.md", "sh"), *blocks("docs/decisions.md", "sh")]
     assert "Best: homophily with param.bias=0.5" in shell("\n".join(typed), tmp_path)

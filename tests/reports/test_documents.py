@@ -77,6 +77,7 @@ def test_the_page_overlays_forks_and_marks_changes(cli, db):
     assert "recommended follow" in network
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "commands",
     [
@@ -166,6 +167,7 @@ def test_the_demo_ends_with_a_page_and_replaces_nothing(cli, db, tmp_path):
     assert mine.last_tick == 0
 
 
+@pytest.mark.long
 def test_reproduce_draws_the_figures_and_every_claim_holds(cli, tmp_path):
     said = cli("reproduce", "-o", "figures")
     assert said.code == 0, said.out

@@ -13,10 +13,10 @@ pytestmark = needs_neo4j
     ("size", "measure", "target", "tolerance"),
     [
         (20, "segregation", 0.975, 0.003),
-        (20, "assortativity", 0.9, 0.006),
-        (20, "modularity", 0.475, 0.003),
-        (20, "echo_share", 0.7, 0.02),
-        (50, "segregation", 0.986, 0.001),
+        pytest.param(20, "assortativity", 0.9, 0.006, marks=pytest.mark.long),
+        pytest.param(20, "modularity", 0.475, 0.003, marks=pytest.mark.long),
+        pytest.param(20, "echo_share", 0.7, 0.02, marks=pytest.mark.long),
+        pytest.param(50, "segregation", 0.986, 0.001, marks=pytest.mark.long),
     ],
 )
 def test_feedback_holds_the_game_at_its_target(db, caplog, size, measure, target, tolerance):
@@ -27,6 +27,7 @@ def test_feedback_holds_the_game_at_its_target(db, caplog, size, measure, target
     assert "stuck" not in caplog.text
 
 
+@pytest.mark.long
 @needs_graphs
 @pytest.mark.parametrize(
     ("measure", "target", "tolerance"),

@@ -172,6 +172,7 @@ POLBLOGS = {
 }
 
 
+@pytest.mark.long
 @needs_graphs
 @needs_neo4j
 def test_the_reference_on_the_political_blogs(db):

@@ -49,6 +49,7 @@ def test_it_listens_on_loopback_keeps_its_password_and_reports_nothing(cli, home
     assert reporting == [["false"]] * 3
 
 
+@pytest.mark.long
 def test_its_life_from_a_racing_start_to_a_stale_pid(server, own_home):
     # The usual ports are busy, since the shared server or something else holds them.
     first, second = map(
@@ -78,6 +79,7 @@ def test_its_life_from_a_racing_start_to_a_stale_pid(server, own_home):
         bystander.communicate(b"\n")
 
 
+@pytest.mark.long
 def test_too_little_heap_splits_what_it_may_or_names_the_cure_and_loses_nothing(
     own_home, write, tmp_path
 ):
@@ -208,6 +210,7 @@ def test_a_whole_cache_is_only_read(mirror):
         jars.ensure_jars()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("language", ["C", "xx_XX.UTF-8", "latin"])
 def test_any_home_locale_and_java_options(server, tmp_path, language):
     folder = os.fsencode(tmp_path) + "/Zoë".encode("latin-1" if language == "latin" else "utf-8")
@@ -234,6 +237,7 @@ def test_any_home_locale_and_java_options(server, tmp_path, language):
         assert "Stopped" in command("db", "stop", **theirs).out
 
 
+@pytest.mark.long
 def test_a_port_lost_to_another_server_as_it_starts_or_while_it_is_down(
     server, own_home, monkeypatch
 ):

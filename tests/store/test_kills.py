@@ -27,6 +27,7 @@ def recommend(graph, users):
 TASTE = {"weights": {"followers": 1, "paths": 1, "follows_back": 2, "same_group": 1}, "typical": 1}
 
 
+@pytest.mark.long
 def test_kills_at_random_moments_leave_whole_ticks(db, own_home, write):
     def create(database):
         def club(name, model, policy):
@@ -79,6 +80,7 @@ def test_kills_at_random_moments_leave_whole_ticks(db, own_home, write):
 TASTE = {"weights": {"followers": 1, "paths": 1, "follows_back": 2, "same_group": 1}, "typical": 1}
 
 
+@pytest.mark.long
 def test_kills_at_random_moments_leave_a_comparison_to_resume(db, home, write):
     """One recommender runs in Neo4j, one in a process of its own, and one in SciPy."""
     cypher = "MATCH (user)<-[:FOLLOWS]-()-[:FOLLOWS]->(candidate) RETURN candidate, 1 AS score"
@@ -145,6 +147,7 @@ def test_a_killed_fork_or_drop_leaves_no_half_run(cli, db, cypher, large):
     assert_only(cli, cypher, {})
 
 
+@pytest.mark.long
 def test_a_live_import_is_not_taken_for_a_leftover(cli, db, cypher, large):
     process = spawn("run", "platform", large, "--name", "a", "--ticks", 0)
     wait_until(lambda: cypher("MATCH (d:WeaktiesDraft) RETURN d"))

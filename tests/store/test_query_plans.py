@@ -51,6 +51,7 @@ def tick_costs(run, hits, **options):
     return costs
 
 
+@pytest.mark.long
 def test_a_small_run_costs_the_same_beside_a_large_one(db, hits):
     def work(name):
         game = db.create(f"game {name}", Game(), seed=1)
@@ -77,6 +78,7 @@ def test_a_game_tick_grows_with_the_follows(db, hits, churn):
     assert costs[1] < 12
 
 
+@pytest.mark.long
 def test_no_ranking_costs_users_times_all_users(db, cypher, hits):
     def ring(users):
         """Each follows the next few, so paths grow with the users and no faster."""

@@ -121,6 +121,7 @@ def test_unnamed_runs_made_at_once_get_their_own_names(db):
     assert [(run["name"], run["tick"]) for run in db.runs()] == [(f"game-{n}", 1) for n in "123"]
 
 
+@pytest.mark.long
 def test_two_processes_take_turns_at_one_run_while_another_runs_beside(db):
     for name in ("shared", "beside"):
         db.create(name, Game(), seed=1)
@@ -132,6 +133,7 @@ def test_two_processes_take_turns_at_one_run_while_another_runs_beside(db):
     assert state(db.open("shared")) == state(db.open("beside"))
 
 
+@pytest.mark.long
 def test_two_processes_cannot_both_take_a_name(db):
     processes = [spawn("run", "game", "--name", "a", "--size", 150, "--ticks", 0) for _ in range(2)]
     won, lost = sorted(map(finish, processes), key=lambda said: said.code)

@@ -48,6 +48,7 @@ def test_the_baseline_has_that_share_taken_and_the_others_get_its_acceptance(tak
     assert by_hand["runs"] == found["runs"]
 
 
+@pytest.mark.long
 def test_each_set_of_assumptions_is_calibrated_and_only_once(monkeypatch):
     def varied():
         vary = {"selectivity": [0, 2]}

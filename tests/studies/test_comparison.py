@@ -111,6 +111,7 @@ def test_a_comparison_without_groups_or_replicates_says_what_it_cannot_tell(cli,
     assert "Verdict: One run of each cannot tell" in cli(*common, 1, "-o", "p.png").out
 
 
+@pytest.mark.long
 @needs_graphs
 def test_the_fitted_polblogs_table_in_which_dead_accounts_lose(db, cli, write):
     reference = {

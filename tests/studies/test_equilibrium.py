@@ -31,6 +31,7 @@ def test_brokerage_matches_the_oracle(db, seed):
         }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("text", "expected", "tolerance", "unique"),
     [
@@ -76,6 +77,7 @@ def test_unequal_sizes_and_another_acceptance(db):
     assert list(found["strategy"].values()) == pytest.approx([2 / 3] * 2, abs=0.035)
 
 
+@pytest.mark.long
 def test_a_utility_with_a_cliff_is_called_a_poor_fit(db, write, caplog):
     text = """// form: graph
     MATCH (user:User {run: $run}), (candidate:User {run: $run})

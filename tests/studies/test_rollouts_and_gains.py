@@ -20,6 +20,7 @@ compare = connect(lazy=True).compare
 GROWING = Platform(behaviour="fitted", grow=True)
 
 
+@pytest.mark.long
 @needs_graphs
 def test_the_reference_rollout():
     graph = real_graph("polblogs", "*.gml", group="value")

@@ -35,6 +35,7 @@ def project(cli, write, tmp_path):
     return tmp_path / "project"
 
 
+@pytest.mark.long
 @needs_neo4j
 def test_a_moved_study_gives_the_same_results_from_any_folder(db, cli, project, monkeypatch):
     monkeypatch.chdir(project)

@@ -45,6 +45,7 @@ def margins(results):
     ]
 
 
+@pytest.mark.long
 @needs_graphs
 def test_it_stops_once_each_effect_is_known_whatever_the_workers_or_interruptions(monkeypatch):
     graph = real_graph("polblogs", "*.gml", group="value")
@@ -75,6 +76,7 @@ def test_it_stops_once_each_effect_is_known_whatever_the_workers_or_interruption
     assert compare() == found
 
 
+@pytest.mark.long
 def test_it_plays_from_3_to_30(cli):
     def count(*arguments):
         return cli(*arguments, "--replicates", "AUTO", "--seed", 1, "--format", "json").json[

@@ -102,6 +102,7 @@ def test_the_summary_has_paired_intervals_and_kept_runs_agree(cli, db):
     cli("sweep", "game", *grid, "--keep", "--name", "k").refused("'k-1-1' exists")
 
 
+@pytest.mark.long
 def test_recommenders_files_and_parameters_vary_with_one_read(cli, write, tmp_path, monkeypatch):
     reads, read = [], sources.read
     monkeypatch.setattr(sources, "read", lambda *given: reads.append(given) or read(*given))
@@ -152,6 +153,7 @@ def test_the_whole_grid_is_checked_before_anything_runs(cli, db, write):
     assert db.runs() == []
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("sent", [signal.SIGKILL, signal.SIGINT], ids=["killed", "ctrl-c"])
 def test_an_interrupted_sweep_resumes(home, sent):
     grid = [

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -9,6 +10,7 @@ from contextlib import AbstractContextManager
 
 from distributed import Client
 
+from tests.support.runs import wait_until
 from tests.support.shared import ROOT
 
 _ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -51,10 +53,21 @@ class Cluster(AbstractContextManager):
         self.processes[name].kill()
         self.processes[name].wait()
 
+    def _end(self, name):
+        self.kill(name)
+        del self.processes[name]
+        if (self.folder / name / "home" / "server.json").exists():
+            stop = [sys.executable, "-m", "emulator", "db", "stop"]
+            subprocess.run(stop, env=self._environment(name), capture_output=True, check=True)
+        shutil.rmtree(self.folder / name)
+
+    def end_workers(self):
+        """Leave only the scheduler, for the next test."""
+        for name in self.processes.keys() - {"scheduler"}:
+            self._end(name)
+        wait_until(lambda: not self.client.nthreads())
+
     def __exit__(self, *_):
         self.client.close()
-        for name in self.processes:
-            self.kill(name)
-            if (self.folder / name / "home" / "server.json").exists():
-                stop = [sys.executable, "-m", "emulator", "db", "stop"]
-                subprocess.run(stop, env=self._environment(name), capture_output=True, check=True)
+        for name in list(self.processes):
+            self._end(name)

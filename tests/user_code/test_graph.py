@@ -4,6 +4,7 @@ import csv
 import re
 
 import numpy as np
+import pytest
 
 from emulator import Platform, Policy
 from tests.support.runs import state
@@ -80,6 +81,7 @@ def test_ticks_that_an_older_release_played_are_said_to_be_missing(db, cypher, c
     assert run.users()[0]["times_offered"] is None
 
 
+@pytest.mark.long
 @needs_graphs
 def test_the_manuals_ranker_learns_to_have_more_of_its_offers_taken(db, write):
     blocks = re.findall(

@@ -112,6 +112,7 @@ def test_stored_runs_rest_where_the_table_says(db, discount, b, at_four_fifths, 
     assert ("a group could gain 0.0000" in run.summary()) == bool(discount)
 
 
+@pytest.mark.long
 @needs_neo4j
 @pytest.mark.parametrize(("discount", "acceptance", "strategy"), STEERED[1::2])
 def test_stored_steered_runs_rest_there_too_and_resume(db, discount, acceptance, strategy):

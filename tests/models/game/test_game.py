@@ -56,6 +56,7 @@ def test_markov_acceptance_works_for_the_other_models(db, model):
     assert column(run, "acceptance").tolist() == [0.1, 0.1, 0.9, 0.9, 0.1, 0.1]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("size", "acceptance", "churn", "segregation", "tolerance", "arm_follows"),
     [
@@ -123,6 +124,7 @@ def test_recommendations_last_one_tick_and_come_from_arm(db):
         assert all(scores[int(user), int(other)] > 0 for user, other in made)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "arguments",
     [

@@ -70,6 +70,7 @@ def test_strategic_behaviour_needs_two_groups(stored):
         stored(*oracles.random_graph(1), model=Platform(behaviour="strategic"))
 
 
+@pytest.mark.long
 def test_the_number_of_workers_changes_nothing(stored, monkeypatch):
     graph, states = oracles.random_graph(3, 2100, 0.002, 2), []
     for workers in (1, 3):
@@ -134,6 +135,7 @@ def test_real_graphs_give_their_published_figures(db, files, options, expected):
     assert found[: len(expected)] == pytest.approx(expected, abs=6e-7)
 
 
+@pytest.mark.long
 @needs_graphs
 def test_polblogs_measures_and_two_hop_totals(db):
     run = db.create("a", Platform(), real_graph("polblogs", "*.gml", group="value"))

@@ -86,6 +86,7 @@ def test_in_a_snapshot_the_users_code_never_sees_the_follow_that_it_explains():
     assert fit("example:karate", taste_by=peek)["errors"]["peek"] is None
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("density", [0.1, 0.85], ids=["sparse", "nearly everyone is near"])
 @pytest.mark.parametrize("paths", [0.7, -3])
 def test_unaided_finds_follow_the_whole_taste(density, paths):

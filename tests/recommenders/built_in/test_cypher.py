@@ -126,6 +126,7 @@ def test_ties_fall_in_a_seeded_order_and_not_by_id(stored):
     assert [int(row["candidate"]) for at, row in enumerate(whole) if at % 20 < 2] == picks[2]
 
 
+@pytest.mark.long
 @needs_graphs
 @pytest.mark.parametrize(
     "files",

@@ -53,6 +53,7 @@ def test_twins_give_the_same_candidates(stored, seed, users, density, groups, un
         )
 
 
+@pytest.mark.long
 @needs_graphs
 def test_the_engine_never_changes_a_run(db):
     graph, states = real_graph("polblogs", "*.gml", group="value"), []
@@ -94,6 +95,7 @@ def test_who_runs_cypher_unless_told_otherwise(db, write, monkeypatch):
     assert not sent
 
 
+@pytest.mark.long
 def test_the_equilibrium_is_the_same_on_either_engine(db):
     cypher, matrix = (
         db.equilibrium(Policy(engine=engine), size=60, seed=1) for engine in ("cypher", "matrix")

@@ -187,6 +187,7 @@ def test_what_a_recommender_sees_and_that_changing_it_changes_nothing(monkeypatc
     assert [each[:4] for each in seen] == [(tick, [1], "33", "Officer") for tick in (1, 2, 3)]
 
 
+@pytest.mark.long
 def test_a_comparison_of_twins_and_files_needs_no_server_and_no_number_of_workers(
     cli, write, tmp_path, monkeypatch
 ):

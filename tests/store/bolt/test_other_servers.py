@@ -79,6 +79,7 @@ def test_a_named_server_and_database_are_used_and_said(
     cli("runs").refused("no database 'nowhere'")
 
 
+@pytest.mark.long
 @pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl")
 def test_the_encrypted_schemes(db, server, signed_in, tmp_path):
     key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
@@ -137,6 +138,7 @@ def test_a_wrong_password_is_refused_and_never_shown(cli, server, signed_in, mon
     cli("--uri", server.uri, "runs").refused("NEO4J_PASSWORD")
 
 
+@pytest.mark.long
 def test_a_password_in_the_uri_reaches_no_output(server, tmp_path):
     uri = server.uri.replace("://", f"://neo4j:{server.password}@")
     for arguments in (

@@ -2,6 +2,7 @@
 
 import signal
 import socket
+from functools import partial
 
 import pytest
 from distributed import Client
@@ -21,10 +22,29 @@ PYTHON = "def recommend(graph, users):\n    return graph.follows[users] @ graph.
 LONG = ["compare", "example:karate", "arm", "--replicates", 40, "--seed", 1, "--format", "json"]
 
 
+@pytest.fixture(scope="module")
+def shared_cluster(tmp_path_factory):
+    with Cluster(tmp_path_factory.mktemp("cluster")) as running:
+        yield running
+
+
 @pytest.fixture
-def cluster(tmp_path, home):
+def cluster(shared_cluster):
+    """A scheduler with no workers yet."""
+    yield shared_cluster
+    shared_cluster.end_workers()
+
+
+@pytest.fixture
+def doomed_cluster(tmp_path):
+    """One whose scheduler may be killed."""
     with Cluster(tmp_path / "cluster") as running:
         yield running
+
+
+@pytest.fixture(autouse=True)
+def no_study_is_left_to_resume(home):
+    yield
     for unfinished in home.glob("sweeps/*.jsonl"):
         unfinished.unlink()
 
@@ -43,6 +63,13 @@ def saved(home):
     return sum(path.read_bytes().count(b"\n") - 1 for path in home.glob("sweeps/*.jsonl"))
 
 
+def test_cypher_on_a_worker_gives_the_local_results(db, server, cluster, write):
+    cluster.add_worker("named", NEO4J_URI=server.uri, NEO4J_PASSWORD=server.password)
+    study = partial(db.compare, "example:karate", [write("a.cypher", CYPHER)], ticks=2, seed=1)
+    assert study(replicates=2, client=cluster.client) == study(replicates=2)
+
+
+@pytest.mark.long
 def test_results_equal_the_local_ones_whichever_server_a_worker_uses(
     db, server, cluster, write, monkeypatch
 ):
@@ -109,7 +136,9 @@ def test_a_worker_killed_midway_costs_only_its_runs_in_progress(cluster, home, l
     assert played <= 80 - before + 1
 
 
-def test_a_study_resumes_after_ctrl_c_a_kill_and_a_lost_scheduler(cluster, home, long_alone):
+@pytest.mark.long
+def test_a_study_resumes_after_ctrl_c_a_kill_and_a_lost_scheduler(doomed_cluster, home, long_alone):
+    cluster = doomed_cluster
     cluster.add_worker("first")
     process = spawn(*LONG, "--scheduler", cluster.address)
     wait_until(lambda: saved(home) >= 5)
@@ -130,6 +159,7 @@ def test_a_study_resumes_after_ctrl_c_a_kill_and_a_lost_scheduler(cluster, home,
     assert resumed.json == long_alone
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("module", "name"), [("numpy", "NumPy is 0.0"), ("emulator.version", "weakties is 0.0")]
 )

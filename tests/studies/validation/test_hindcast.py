@@ -61,6 +61,7 @@ def test_the_taste_and_the_hindcast_of_bitcoin_otc(bitcoin):
     assert "close a triangle (really 73%)" in compared["verdict"]
 
 
+@pytest.mark.long
 @needs_graphs
 def test_the_table_of_recommenders_on_bitcoin_otc(bitcoin):
     table = {
@@ -82,6 +83,7 @@ def test_the_table_of_recommenders_on_bitcoin_otc(bitcoin):
     assert cells[0]["precision"] < 0.01 < cells[2]["precision"] < cells[3]["precision"]
 
 
+@pytest.mark.long
 @needs_neo4j
 @needs_graphs
 def test_bitcoin_otc_and_the_bundestag_replay_in_neo4j(db, bitcoin, caplog):
