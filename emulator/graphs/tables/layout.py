@@ -196,11 +196,7 @@ class Evidence:
         date = None if options.date is None else find_column(options.date, names, "--date", where)
         open_names = ["" if at == date else cell for at, cell in enumerate(cells)]
         named = named_pairs(open_names)
-        pairs = [
-            pair
-            for pair in named
-            if all(kind_of(self._column(at, skip)) not in NEVER_IDS for at in pair.ends)
-        ]
+        pairs = [pair for pair in named if self._may_hold_users(names, pair.ends, skip)]
         best = [pair for pair in pairs if rank(pair) == rank(pairs[0])]
         filled = [at for at, cell in enumerate(open_names) if cell.strip()]
         needs_direction = not (options.undirected or stated_direction(self._table) is False)
@@ -226,6 +222,14 @@ class Evidence:
             f"{listing(names, 20)} with --from and --to. If it lists users and not follows, it "
             "goes with --nodes."
         )
+
+    def _may_hold_users(self, names: list[str], ends: tuple[int, int], skip: int) -> bool:
+        """Whether two columns look like ids, or are as we write them beside a node table."""
+        columns = [self._column(at, skip) for at in ends]
+        is_ours = [names[at] for at in ends] == ["source", "target"]
+        if is_ours and all(map(self._known_ids.issuperset, columns)):
+            return True
+        return all(kind_of(column) not in NEVER_IDS for column in columns)
 
     def _one_population(self, columns: list[int], skip: int) -> list[tuple[int, int]]:
         """The pairs of those columns that hold ids of one kind, and have some in common."""

@@ -196,6 +196,12 @@ def test_export_then_import_gives_the_same_graph(tmp_path_factory, suffix, graph
     assert contents(again) == contents(graph)
 
 
+def test_an_export_reads_back_though_its_ids_look_like_no_users(tmp_path):
+    write_graph(read_graph(nx.DiGraph([("007", ":", {})])), tmp_path / "g.csv")
+    (tmp_path / "g.csv").write_text("source,target,recommended,since\n007,:,true,3\n")
+    assert follows_of(read_graph(tmp_path / "g.csv")) == {("007", ":")}
+
+
 @pytest.mark.parametrize(
     ("suffix", "reader"),
     [("gexf", nx.read_gexf), ("graphml", nx.read_graphml), ("gml", nx.read_gml)],
