@@ -1,6 +1,7 @@
 """Names, neighbours in the database, and the stored format."""
 
 import json
+import sys
 from pathlib import Path
 
 import pytest
@@ -31,7 +32,12 @@ def test_runs_are_listed_and_dropped_without_touching_each_other(cli, db):
 
 def test_drop_asks_first(cli, db, monkeypatch):
     db.create("a", Game())
-    monkeypatch.setattr("click.termui.visible_prompt_func", lambda _: "n")
+
+    def answer_no(prompt):
+        print("n", file=sys.stderr)  # As a terminal echoes it.
+        return "n"
+
+    monkeypatch.setattr("click.termui.visible_prompt_func", answer_no)
     cli("drop", "a").refused("--yes")
     cli("drop", "a", "b", "--yes").refused("no run named 'b'")
     assert len(db.runs()) == 1

@@ -104,7 +104,7 @@ def test_the_flag_settles_a_point_that_marks_thousands(caplog):
         ("11-weighted-matrix.csv", "adjacency matrix"),
         ("12-lfs-pointer.csv", "Git LFS pointer"),
         ("16-following.js", "Twitter archive"),
-        ("20-gbk.csv", "gbk reads '李四'.*big5 reads"),
+        ("20-gbk.csv", "--encoding: (?=.*gbk reads '李四')(?=.*big5 reads)"),
     ],
 )
 def test_the_known_refusals(name, words):
