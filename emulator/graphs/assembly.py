@@ -14,6 +14,7 @@ from emulator.graphs import groups as grouping
 from emulator.graphs.checks.odd_ids import warn_of_odd_ids
 from emulator.graphs.labelled import OUR_PROPERTIES, SIMULATED, LabelledGraph
 from emulator.graphs.origin import Origin
+from emulator.graphs.partitions import groups_by_size
 from emulator.graphs.raw import Positions, RawGraph
 from emulator.graphs.tables.values import as_text, as_vectors, clean, typed, undefused
 from emulator.models.arrays import Bools, Floats, Ints, among, distinct, flipped, pack, unpack
@@ -89,7 +90,7 @@ def assemble(
         dates = None if dates is None else dates[inside]
         ids, groups = list(compress(ids, kept)), list(compress(groups, kept))
         properties = {name: list(compress(values, kept)) for name, values in properties.items()}
-    ordered = grouping.by_size(groups)
+    ordered = groups_by_size(groups)
     membership = membership_of(groups, ordered)
     asked = options.colours or {}
     colours = dict(zip(grouping.chosen(asked, groups, "--colours"), asked.values(), strict=True))

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from emulator import limits
 from emulator.errors import WeaktiesError, listing, suggestion
 from emulator.graphs.raw import RawGraph
 from emulator.graphs.tables.delimited import find_column
@@ -96,12 +95,6 @@ def from_column(values: list[Any], options: ReadOptions) -> list[str | None]:
         if name.lower() in MISSING_WORDS:
             log.warning("%r counts as a group. If it means none, pass --no-group %r.", name, name)
     return [None if names[text] in ("", options.no_group) else names[text] for text in written]
-
-
-def by_size(groups: list[str | None]) -> tuple[str, ...]:
-    sizes = Counter(filter(None, groups))
-    limits.check_group_count(len(sizes))
-    return tuple(sorted(sizes, key=lambda group: (-sizes[group], group)))
 
 
 def chosen(wanted: Iterable[str], groups: list[str | None], flag: str) -> list[str]:

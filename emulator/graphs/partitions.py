@@ -18,6 +18,13 @@ NO_VALUE = "(none)"
 _MOST_UNBANDED = 12
 
 
+def groups_by_size(groups: list[str | None]) -> tuple[str, ...]:
+    """Return the names of the users' groups, from the largest down."""
+    sizes = Counter(filter(None, groups))
+    limits.check_group_count(len(sizes))
+    return tuple(sorted(sizes, key=lambda group: (-sizes[group], group)))
+
+
 def by_group(network: Network) -> Partition:
     return Partition([*network.groups, NO_VALUE], network.membership % (len(network.groups) + 1))
 

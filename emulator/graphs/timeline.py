@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from emulator.graphs.groups import by_size
 from emulator.graphs.labelled import LabelledGraph
+from emulator.graphs.partitions import groups_by_size
 from emulator.graphs.working import MemoryGraph, WorkingGraph
 from emulator.models.arrays import Bools, Floats, Ints, among, pack, unpack
 from emulator.models.network import Change, Network, Newcomers, membership_of
@@ -137,7 +137,7 @@ def cut(graph: LabelledGraph, calendar: Calendar) -> tuple[LabelledGraph, Timeli
     }
     properties[JOINED] = [began[tick] for tick in joined.tolist()]
     own = [names[user] for user in founders]
-    groups, ids = by_size(own), [graph.ids[user] for user in order.tolist()]
+    groups, ids = groups_by_size(own), [graph.ids[user] for user in order.tolist()]
     links = [
         (int(places[user]), int(places[other]), kind, details)
         for user, other, kind, details in graph.other_links
