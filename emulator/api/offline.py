@@ -89,7 +89,7 @@ def read_graph(
 
         with connect(lazy=True) as database:
             return database.read_graph(source, **options)
-    from emulator.graphs.reading import read
+    from emulator.formats.read_graph import read
 
     return read(source, ReadOptions(**options))
 
@@ -161,7 +161,7 @@ def generate(
         follow_back: The probability that a follow is returned.
         closure: The probability that a follow goes to a followee's followee instead.
     """
-    from emulator.graphs import writing
+    from emulator.formats import writing
     from emulator.models.attachment import grow
     from emulator.models.randomness import new_seed
     from emulator.models.replay.synthetic import as_dates, with_history

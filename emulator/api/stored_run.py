@@ -9,7 +9,7 @@ from emulator import reports
 from emulator.api.own_code import running
 from emulator.errors import SettingError, WeaktiesError, listing
 from emulator.files import check_writable, writing
-from emulator.graphs.tables.values import scalar
+from emulator.graphs.values import scalar
 from emulator.options.catalogue import ROLLOUT
 from emulator.options.declaring import as_list
 from emulator.options.models import Platform
@@ -199,7 +199,7 @@ class Run:
 
     def to_networkx(self) -> Any:
         """The stored graph as a `networkx.DiGraph`, keyed by id, with every property."""
-        from emulator.graphs.formats.networkx_graphs import to_networkx
+        from emulator.formats.readers.networkx_graphs import to_networkx
 
         return to_networkx(viewing.whole_graph(*self._key))
 
@@ -212,7 +212,7 @@ class Run:
 
         Returns the files written.
         """
-        from emulator.graphs import writing as graph_files
+        from emulator.formats import writing as graph_files
 
         path = Path(path)
         if events and users:

@@ -53,7 +53,7 @@ def _target(text: str) -> dict[str, Any]:
 def _matrix(text: str) -> list[list[float]]:
     if re.fullmatch(r"[\d\s.,;/eE+-]+", text) and not Path(text[:255]).is_file():
         return [[_number(cell) for cell in row.split(",")] for row in text.strip("; ").split(";")]
-    from emulator.graphs.formats.matrix import read_matrix
+    from emulator.formats.readers.matrix import read_matrix
 
     return read_matrix(Path(text), _number)
 

@@ -1,1 +1,1 @@
-"""Files and NetworkX graphs, to and from one labelled-graph type."""
+"""A graph in memory, with its users' properties and any history that is yet to be replayed."""

@@ -14,7 +14,7 @@ import numpy as np
 
 from emulator import kernels
 from emulator.errors import WeaktiesError
-from emulator.graphs.tables.values import as_text, clean
+from emulator.graphs.values import as_text, clean
 from emulator.kernels.inputs import Adjacency
 from emulator.models.arrays import Bools, Floats, Ints, unpack
 

@@ -10,7 +10,7 @@ import numpy as np
 from emulator import limits
 from emulator.errors import WeaktiesError, listing, suggestion
 from emulator.graphs.origin import Origin
-from emulator.graphs.tables.values import as_text, clean, folded
+from emulator.graphs.values import as_text, clean, folded
 from emulator.models.measures.outcomes import Partition
 from emulator.models.network import Network
 

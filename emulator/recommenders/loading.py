@@ -9,7 +9,7 @@ from typing import Any
 
 from emulator import limits
 from emulator.errors import SettingError, suggestion
-from emulator.graphs.text import read_small_text
+from emulator.formats.text import read_small_text
 from emulator.queries import query, query_names
 from emulator.recommenders.base import RECOMMENDER, Recommender
 from emulator.recommenders.cypher.recommender import CypherRecommender

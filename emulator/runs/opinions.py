@@ -9,8 +9,8 @@ import numpy as np
 from emulator.errors import SettingError, listing, plural
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.partitions import column_named, names_the_groups
-from emulator.graphs.tables.values import folded, is_number
 from emulator.graphs.timeline import Timeline
+from emulator.graphs.values import folded, is_number
 from emulator.models.arrays import Floats
 from emulator.models.measures.opinions import INNER_VIEW, OPINION
 from emulator.models.network import Change

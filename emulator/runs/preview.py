@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator.errors import WeaktiesError, listing
-from emulator.graphs.tables.values import as_text, clean
+from emulator.graphs.values import as_text, clean
 from emulator.models.arrays import unpack
 from emulator.models.randomness import RandomStreams
 from emulator.options.catalogue import how_it_runs

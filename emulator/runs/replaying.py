@@ -7,8 +7,8 @@ import numpy as np
 
 from emulator import limits
 from emulator.errors import SettingError, WeaktiesError, plural
+from emulator.formats.tables.dates import in_words, is_unix_time, needed, split_point
 from emulator.graphs.labelled import LabelledGraph
-from emulator.graphs.tables.dates import in_words, is_unix_time, needed, split_point
 from emulator.graphs.timeline import JOINED, Timeline, cut
 from emulator.models.arrays import Floats
 from emulator.models.replay.calendar import Calendar

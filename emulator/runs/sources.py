@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from emulator.errors import SettingError
+from emulator.formats.raw import RawGraph
+from emulator.formats.read_graph import finished, read
+from emulator.formats.readers.own_neo4j import read_own_graph
 from emulator.graphs.labelled import SIMULATED, LabelledGraph
-from emulator.graphs.raw import RawGraph
-from emulator.graphs.reading import finished, read
 from emulator.models.arrays import among, pack, unpack
 from emulator.options.reading import ReadOptions, is_in_database
 from emulator.progress import log, task
@@ -18,7 +19,6 @@ from emulator.runs import viewing
 from emulator.store import catalogue
 from emulator.store.bolt.address import named_address
 from emulator.store.bolt.connection import Connect, Connection
-from emulator.store.own_graph import read_own_graph
 
 _FOR_A_RUN = {
     "nodes",

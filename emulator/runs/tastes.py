@@ -12,9 +12,9 @@ import numpy as np
 
 from emulator import limits
 from emulator.errors import SettingError, listing, plural
+from emulator.formats.text import fault, read_small_text
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.partitions import names_the_groups
-from emulator.graphs.text import fault, read_small_text
 from emulator.graphs.working import MemoryGraph
 from emulator.models.arrays import Bools, pack
 from emulator.models.randomness import RandomStreams

@@ -13,7 +13,7 @@ from typing import Any, ClassVar, Self
 
 from emulator import limits
 from emulator.errors import SettingError, WeaktiesError
-from emulator.graphs.text import read_small_text
+from emulator.formats.text import read_small_text
 from emulator.progress import log
 from emulator.user_code import trust
 from emulator.user_code.identity import Source, modules_beside, of_functions, of_modules

@@ -5,7 +5,7 @@ import pytest
 
 from emulator import Platform, Policy, WeaktiesError, fit, read_graph
 from emulator.colours import COLOURS
-from emulator.store.own_graph import nodes_query
+from emulator.formats.readers.own_neo4j import nodes_query
 from tests.support.graphs import contents, follows_of
 from tests.support.runs import command, state
 from tests.support.shared import needs_neo4j

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from emulator import Platform, connect, read_graph, reports
-from emulator.graphs.formats.networkx_graphs import to_networkx
+from emulator.formats.readers.networkx_graphs import to_networkx
 from emulator.graphs.partitions import by_column
 from emulator.models.measures.outcomes import Outcomes, Partition, breakdown
 from emulator.reports.words import gains

@@ -1,6 +1,6 @@
 import numpy as np
 
-from emulator.graphs.formats.networkx_graphs import to_networkx
+from emulator.formats.readers.networkx_graphs import to_networkx
 from emulator.models.arrays import pack, unpack
 from emulator.models.measures.counts import counted
 from emulator.models.measures.tick_record import Measured

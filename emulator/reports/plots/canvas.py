@@ -20,7 +20,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from emulator.errors import listing
 from emulator.files import writing_bytes
-from emulator.graphs.tables.dates import all_in_words
+from emulator.formats.tables.dates import all_in_words
 from emulator.progress import log
 from emulator.reports.words.wording import printable
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from emulator.errors import WeaktiesError
-from emulator.graphs.writing import csv_line
+from emulator.formats.writing import csv_line
 from emulator.records import flattened
 from emulator.reports.tables.layout import Table
 from emulator.reports.words.wording import figure

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from emulator.errors import plural
-from emulator.graphs.tables.dates import all_in_words
+from emulator.formats.tables.dates import all_in_words
 from emulator.models.measures.catalogue import EACH_TICK, IN_REPORTS, OPINION_NAMES, SCALARS
 from emulator.reports.tables.layout import Table
 from emulator.reports.timeline import change_label

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from emulator.errors import plural
-from emulator.graphs.tables.dates import all_in_words
+from emulator.formats.tables.dates import all_in_words
 from emulator.reports.tables.layout import Table
 from emulator.reports.words.wording import joined, share, with_margin
 from emulator.runs.report import Report

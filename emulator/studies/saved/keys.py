@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from emulator import limits
-from emulator.graphs.text import read_small_text
+from emulator.formats.text import read_small_text
 from emulator.options.catalogue import EVENTS, run_options
 from emulator.options.declaring import Kind, Option, declared
 from emulator.options.reading import is_in_database

@@ -11,7 +11,7 @@ from typing import Any
 
 from emulator import limits
 from emulator.errors import SettingError, listing, suggestion
-from emulator.graphs.text import read_small_text
+from emulator.formats.text import read_small_text
 from emulator.options.catalogue import by_name, check_variable
 from emulator.options.declaring import as_list, declared
 from emulator.options.models import Platform

@@ -9,8 +9,8 @@ import numpy as np
 
 from emulator import limits
 from emulator.errors import SettingError, WeaktiesError
+from emulator.formats.tables.dates import split_point
 from emulator.graphs.labelled import LabelledGraph
-from emulator.graphs.tables.dates import split_point
 from emulator.graphs.timeline import Timeline
 from emulator.models.arrays import Bools, Ints, among, distinct, flipped, unpack
 from emulator.models.measures.counts import gini, ratio

@@ -7,10 +7,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from emulator.formats.readers.offer_log import read_offer_log
+from emulator.formats.tables.dates import split_point
 from emulator.graphs.column_terms import ColumnTerm, Unusable, column_term
-from emulator.graphs.formats.offer_log import read_offer_log
 from emulator.graphs.labelled import LabelledGraph
-from emulator.graphs.tables.dates import split_point
 from emulator.graphs.timeline import JOINED
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Floats, among

@@ -20,8 +20,8 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from emulator import WeaktiesError, read_graph
-from emulator.graphs.formats.matrix import read_matrix
-from emulator.graphs.formats.offer_log import read_offer_log
+from emulator.formats.readers.matrix import read_matrix
+from emulator.formats.readers.offer_log import read_offer_log
 from emulator.models.arrays import pack
 from emulator.recommenders import loading
 from tests.support.shared import ROOT

@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emulator import WeaktiesError, read_graph
-from emulator.graphs.writing import write as write_graph
+from emulator.formats.writing import write as write_graph
 from tests.support.graphs import contents, doubts, follows_of, groups_of, pairs
 from tests.support.shared import ROOT
 
@@ -240,7 +240,7 @@ def test_more_of_each_kind_that_are_refused(write, content, words):
     ids=["bz2", "xz", "zip"],
 )
 def test_the_limit_on_expansion_holds_for_every_packing(write, monkeypatch, pack):
-    monkeypatch.setattr("emulator.graphs.text._ALWAYS_HARMLESS_BYTES", 10_000)
+    monkeypatch.setattr("emulator.formats.text._ALWAYS_HARMLESS_BYTES", 10_000)
     with pytest.raises(WeaktiesError, match="expands past the limit"):
         read_graph(write("data", pack(b"1,2\n" * 2**18)))
 

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from emulator import WeaktiesError, read_graph
+from emulator.formats.writing import write as write_graph
 from emulator.graphs.labelled import OUR_PROPERTIES, LabelledGraph
-from emulator.graphs.tables.values import clean
-from emulator.graphs.writing import write as write_graph
+from emulator.graphs.values import clean
 from emulator.models.arrays import distinct, pack
 from emulator.models.network import Network
 from tests.support.graphs import contents, follows_of, groups_of

@@ -14,7 +14,7 @@ from pyarrow import parquet
 from scipy import sparse
 
 from emulator import Policy, WeaktiesError, read_graph
-from emulator.graphs.writing import write as write_graph
+from emulator.formats.writing import write as write_graph
 from tests.support.graphs import contents, follows_of, groups_of
 from tests.support.shared import needs_graphs, real_graph
 

@@ -6,7 +6,7 @@ import pytest
 from pyarrow import parquet
 
 from emulator import WeaktiesError, limits, read_graph
-from emulator.graphs.formats.offer_log import read_offer_log
+from emulator.formats.readers.offer_log import read_offer_log
 from emulator.models.arrays import pack
 from tests.support.graphs import doubts, follows_of, groups_of, pairs
 from tests.support.shared import FILES

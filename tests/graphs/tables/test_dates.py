@@ -4,9 +4,9 @@ import networkx as nx
 import pytest
 
 from emulator import SettingError, WeaktiesError, read_graph
-from emulator.graphs.formats.networkx_graphs import to_networkx
-from emulator.graphs.tables.dates import split_point
-from emulator.graphs.writing import write as write_graph
+from emulator.formats.readers.networkx_graphs import to_networkx
+from emulator.formats.tables.dates import split_point
+from emulator.formats.writing import write as write_graph
 from tests.support.graphs import doubts
 
 MIDNIGHT = int(datetime(2024, 3, 31, tzinfo=UTC).timestamp())

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emulator import WeaktiesError, read_graph
-from emulator.graphs.tables.values import clean
+from emulator.graphs.values import clean
 from tests.support.graphs import doubts, follows_of, pairs
 
 ROWS = [("pim", "orla"), ("quill", "orla"), ("orla", "pim"), ("rafe", "quill")]

@@ -1,0 +1,1 @@
+"""Reading graphs from files, frames and other tools, and writing them."""

@@ -1,0 +1,229 @@
+"""From what a reader found to a labelled graph, with one summary of what was done."""
+
+from array import array
+from collections.abc import Iterable
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from emulator import limits
+from emulator.errors import WeaktiesError, listing, plural
+from emulator.formats import detection
+from emulator.formats import groups as grouping
+from emulator.formats.checks.odd_ids import warn_of_odd_ids
+from emulator.formats.raw import Positions, RawGraph
+from emulator.graphs.labelled import OUR_PROPERTIES, SIMULATED, LabelledGraph
+from emulator.graphs.origin import Origin
+from emulator.graphs.partitions import groups_by_size
+from emulator.graphs.values import as_text, as_vectors, clean, typed, undefused
+from emulator.models.arrays import Bools, Floats, Ints, among, distinct, flipped, pack, unpack
+from emulator.models.network import NO_GROUP, Network, membership_of
+from emulator.options.reading import ReadOptions
+from emulator.progress import log
+
+
+def clean_ids(raw: RawGraph, spreadsheet: bool) -> None:
+    """Clean each id once. In an edge list two spellings are one user; elsewhere they clash."""
+    cleaned = Positions()
+    texts = map(undefused, raw.positions) if spreadsheet else raw.positions
+    moved = np.array([cleaned[clean(text)] for text in texts], np.int32)
+    if len(cleaned) < len(moved):
+        if not spreadsheet:
+            twice = list(cleaned)[np.argmax(np.bincount(moved))]
+            raise WeaktiesError(f"{raw.where}: two nodes have the id {twice!r}. Ids must differ.")
+        raw.arcs, raw.ties = (
+            array("i", moved[np.array(e, np.int32)].tobytes()) for e in (raw.arcs, raw.ties)
+        )
+    raw.positions = cleaned
+
+
+def rekey(raw: RawGraph, name: str) -> None:
+    """Take the ids from an attribute."""
+    values = raw.attributes.pop(name)
+    ids = [clean(as_text(values.get(position))) for position in range(len(raw.positions))]
+    if "" in ids or len(set(ids)) < len(ids):
+        raise WeaktiesError(
+            f"{raw.where}: {name!r} is missing or repeated for some nodes, so it cannot be their "
+            "id. Choose another with --id."
+        )
+    raw.rename(ids)
+    raw.choices.append(f"ids from {name!r}")
+
+
+def assemble(
+    raw: RawGraph, listed: list[int], options: ReadOptions, name: str | None
+) -> LabelledGraph:
+    if not raw.positions:
+        raise WeaktiesError(f"{raw.where}: it holds no users. Check that this is the right file.")
+    if raw.kinds:
+        raw.kinds.finish(len(raw.arcs) + len(raw.ties))
+    first = set(listed)
+    order = listed + [position for position in range(len(raw.positions)) if position not in first]
+    names = list(raw.positions)
+    ids = [names[position] for position in order]
+    follows, dropped = _follows(raw, np.argsort(order), options)
+    dates = _dates(raw, np.argsort(order), options, follows)
+    warn_of_odd_ids(ids)
+
+    is_detected = options.detect_groups or options.detect_sides
+    column = None if is_detected else grouping.choose_column(raw, options)
+    columns = {name: [values.get(at) for at in order] for name, values in raw.attributes.items()}
+    groups: list[str | None] = [None] * len(ids)
+    if options.detect_groups:
+        groups = detection.communities(ids, follows)
+        raw.choices.append("groups found by Louvain's method")
+    elif options.detect_sides:
+        groups = detection.sides(ids, follows)
+        raw.choices.append("two sides found by the paper's segregation")
+    elif column is not None:
+        groups = grouping.from_column(columns.pop(column), options)
+        raw.choices.append(f"groups from {column!r}")
+    properties = _properties(columns, raw.untyped)
+    groups = grouping.renamed(groups, options.rename or {})
+
+    if options.only is not None:
+        wanted = set(grouping.chosen(options.only, groups, "--only"))
+        kept = [group in wanted for group in groups]
+        dropped.append((len(ids) - sum(kept), "user of other groups"))
+        follows, inside = _within(follows, np.array(kept))
+        dates = None if dates is None else dates[inside]
+        ids, groups = list(compress(ids, kept)), list(compress(groups, kept))
+        properties = {name: list(compress(values, kept)) for name, values in properties.items()}
+    ordered = groups_by_size(groups)
+    membership = membership_of(groups, ordered)
+    asked = options.colours or {}
+    colours = dict(zip(grouping.chosen(asked, groups, "--colours"), asked.values(), strict=True))
+    graph = LabelledGraph(
+        ids,
+        Network(ordered, membership, follows, colours=colours),
+        properties,
+        origin=Origin(name, options.given() | ({"colours": colours} if colours else {}), column),
+        dates=dates,
+    )
+    _summarise(raw, graph, dropped)
+    return graph
+
+
+def _follows(
+    raw: RawGraph, place: Ints, options: ReadOptions
+) -> tuple[Ints, list[tuple[int, str]]]:
+    arcs, ties = (
+        place[np.frombuffer(edges, np.int32)].reshape(-1, 2) for edges in (raw.arcs, raw.ties)
+    )
+    if options.undirected:
+        arcs, ties = arcs[:0], np.concatenate([arcs, ties])
+    given = len(arcs) + len(ties)
+    arcs, ties = (edges[edges[:, 0] != edges[:, 1]] for edges in (arcs, ties))
+    loops = given - len(arcs) - len(ties)
+    one_way = distinct(pack(*(arcs[:, ::-1] if options.reverse else arcs).T))
+    both_ways = distinct(pack(*np.sort(ties, axis=1).T))
+    follows = one_way
+    if len(both_ways):
+        raw.choices.append("each undirected edge is two follows")
+        follows = distinct(np.concatenate([one_way, both_ways, flipped(both_ways)]))
+    limits.check_graph_size(len(place), len(follows))
+    unstated = len(follows) and not raw.states_direction and not len(both_ways)
+    if unstated and not among(np.sort(flipped(follows)), follows).any():
+        log.warning(
+            "No pair follows each other. If %s is undirected, pass --undirected.", raw.where
+        )
+    repeats = given - loops - len(one_way) - len(both_ways)
+    others = raw.kinds.left_out if raw.kinds else 0
+    return follows, [(repeats, "repeat"), (loops, "self-loop"), (others, "edge of other kinds")]
+
+
+def _dates(raw: RawGraph, place: Ints, options: ReadOptions, follows: Ints) -> Floats | None:
+    """For each follow, the earliest date among the edges that make it."""
+    if raw.dates is None:
+        return None
+    of_arcs, of_ties, said = raw.dates.finish(list(raw.ignored))
+    raw.choices.append(said)
+    dates = np.full(len(follows), np.nan)
+    for edges, given, both in ((raw.arcs, of_arcs, options.undirected), (raw.ties, of_ties, True)):
+        ends = place[np.frombuffer(edges, np.int32)].reshape(-1, 2).T
+        proper = ends[0] != ends[1]
+        for step in (1, -1) if both else (-1 if options.reverse else 1,):
+            np.fmin.at(dates, follows.searchsorted(pack(*ends[::step])[proper]), given[proper])
+    return dates
+
+
+def _within(follows: Ints, kept: Bools) -> tuple[Ints, Bools]:
+    users, others = unpack(follows)
+    place, inside = np.cumsum(kept) - 1, kept[users] & kept[others]
+    return pack(place[users[inside]], place[others[inside]]), inside
+
+
+def _properties(columns: dict[str, list[Any]], untyped: set[str]) -> dict[str, list[Any]]:
+    properties = {}
+    for written, values in columns.items():
+        if written in untyped:
+            values = typed(written, values)
+        values = as_vectors(values)
+        if any(value is not None for value in values):
+            name = clean(written.replace("\0", "")) or "unnamed"
+            while (
+                name in OUR_PROPERTIES
+                or name in properties
+                or (name != written and name in columns)
+            ):
+                name = f"file_{name}"
+            properties[name] = values
+    return properties
+
+
+def _examples(graph: LabelledGraph) -> str:
+    """A few follows in words, which show at once if they are the wrong way round."""
+    network = graph.network
+
+    def named(user: int) -> str:
+        group = network.membership[user]
+        in_group = "" if group == NO_GROUP else f" ({network.groups[group][:20]})"
+        return listing([graph.ids[user]]) + in_group
+
+    some = network.follows[:: len(network.follows) // 3 + 1]
+    return "; ".join(f"{named(u)} follows {named(v)}" for u, v in zip(*unpack(some), strict=True))
+
+
+def _summarise(raw: RawGraph, graph: LabelledGraph, dropped: Iterable[tuple[int, str]]) -> None:
+    network = graph.network
+    sizes = [f"{name} ({size:,})" for name, size in network.group_sizes().items()]
+    more = f" and {len(sizes) - 8:,} more" if len(sizes) > 8 else ""
+    ungrouped = [graph.ids[user] for user in np.flatnonzero(network.membership == NO_GROUP)]
+    losses = (
+        f"{plural(count, noun.split()[0])} {noun.partition(' ')[2]}".strip()
+        for count, noun in dropped
+        if count
+    )
+    parts = {
+        "Groups": ", ".join(sizes[:8]) + more,
+        "Chose": "; ".join(raw.choices),
+        "Such as": _examples(graph),
+        "Dropped": ", ".join(losses),
+        "Ignored": listing(raw.ignored) + (" of the edges" if raw.ignored else ""),
+        "Properties": listing(graph.properties),
+    }
+    counts = [plural(network.size, "user"), plural(len(network.follows), "follow")]
+    lines = [f"Read {raw.where}: {', '.join(counts)}, {plural(len(sizes), 'group')}."]
+    lines += [f"  {name}: {text}" for name, text in parts.items() if text]
+    log.info("\n".join(line.replace("\n", "\\n") for line in lines))
+    if not sizes:
+        columns = f"--group (one of {listing(graph.properties)}), " if graph.properties else ""
+        log.warning(
+            "The graph has no groups, so segregation cannot be measured. "
+            "Give them with %s--nodes FILE, or find some with --detect-groups.",
+            columns,
+        )
+    elif ungrouped:
+        log.warning(
+            "%s with no group, such as %s: kept, but left out of the group measures.",
+            plural(len(ungrouped), "user"),
+            listing(ungrouped[:3]),
+        )
+    if "recommended" in raw.ignored and raw.ignored.keys() & {"since", SIMULATED}:
+        log.warning(
+            "Follows that a run made count as real ones here, which flatters a recommender. To "
+            "keep them apart, read the run itself, as run:NAME."
+        )
+    if len(sizes) == 1:
+        log.warning("There is one group only, so segregation is undefined. Try --detect-groups.")

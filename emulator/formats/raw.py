@@ -1,0 +1,162 @@
+"""What a reader found in a file, before groups are chosen and repeats dropped."""
+
+from array import array
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import compress
+from typing import Any, Self
+
+import numpy as np
+
+from emulator import limits
+from emulator.errors import WeaktiesError, listing
+from emulator.formats.tables.dates import DateColumn
+from emulator.formats.tables.edge_kinds import EdgeKinds
+from emulator.formats.text import fault
+from emulator.graphs.values import folded
+from emulator.models.arrays import Bools, Ints
+from emulator.options.reading import ReadOptions
+from emulator.progress import log
+
+
+class Positions(dict[str, int]):
+    """Numbers ids in the order that they are first asked for."""
+
+    def __missing__(self, key: str) -> int:
+        position = self[key] = len(self)
+        if position >= limits.USERS:
+            limits.check_graph_size(position + 1, 0)
+        return position
+
+
+@dataclass
+class RawGraph:
+    where: str
+    positions: Positions = field(default_factory=Positions)
+    arcs: "array[int]" = field(default_factory=lambda: array("i"))
+    """Directed edges, as source and target in turn."""
+    ties: "array[int]" = field(default_factory=lambda: array("i"))
+    """Undirected edges, likewise."""
+    states_direction: bool = False
+    attributes: dict[str, dict[int, Any]] = field(default_factory=dict)
+    """By name, then by position."""
+    untyped: set[str] = field(default_factory=set)
+    """The attributes that came as text and may be numbers."""
+    ignored: dict[str, None] = field(default_factory=dict)
+    """What the file says of its edges that we have no use for, in order."""
+    dates: DateColumn | None = None
+    """If they were asked for, the reader adds one for each edge."""
+    kinds: EdgeKinds | None = None
+    choices: list[str] = field(default_factory=list)
+    """What the reader decided, for the summary."""
+
+    @classmethod
+    def begun(cls, where: object, options: ReadOptions, states_direction: bool = True) -> Self:
+        dates = None if options.date is None else DateColumn(options, str(where))
+        kinds = EdgeKinds(options, str(where))
+        return cls(str(where), states_direction=states_direction, dates=dates, kinds=kinds)
+
+    def add_edge(self, source: str, target: str, directed: bool) -> None:
+        edges = self.arcs if directed else self.ties
+        edges.append(self.positions[source])
+        edges.append(self.positions[target])
+        if len(edges) > 2 * limits.FOLLOWS:
+            limits.check_graph_size(0, len(edges) // 2)
+
+    def set(self, position: int, name: str, value: Any) -> None:
+        self.attributes.setdefault(name, {})[position] = value
+
+    def rename(self, ids: Iterable[str]) -> None:
+        self.positions = Positions((user, at) for at, user in enumerate(ids))
+
+    def keep(self, kept: Bools) -> None:
+        """Leave out the other users, who must have no edges."""
+        place = np.cumsum(kept, dtype=np.int32) - 1
+        self.rename(compress(self.positions, kept))
+        self.arcs, self.ties = (
+            array("i", place[np.frombuffer(edges, np.int32)].tobytes())
+            for edges in (self.arcs, self.ties)
+        )
+        self.attributes = {
+            name: {int(place[at]): value for at, value in values.items() if kept[at]}
+            for name, values in self.attributes.items()
+        }
+
+    def degrees(self) -> tuple[Ints, Ints]:
+        """Of how many edges each user is the source, and the target."""
+        size = len(self.positions)
+        edges = [np.frombuffer(each, np.int32) for each in (self.arcs, self.ties)]
+        sources, targets = (
+            np.add(*(np.bincount(each[end::2], minlength=size) for each in edges)) for end in (0, 1)
+        )
+        return sources, targets
+
+    def linked(self) -> Bools:
+        is_linked: Bools = np.add(*self.degrees()) > 0
+        return is_linked
+
+    def note_details(
+        self, details: dict[str, Any], directed: bool, line: int | None = None
+    ) -> None:
+        """The last edge's attributes give its date, and say whether it is a follow at all."""
+        date = (
+            details.pop(next(filter(self.dates.is_named, details), ""), None)
+            if self.dates
+            else None
+        )
+        if self.kinds and not self.kinds.keeps(details):
+            del (self.arcs if directed else self.ties)[-2:]
+        elif self.dates:
+            self.dates.add(date, directed, line)
+        self.ignored.update(dict.fromkeys(details))
+
+
+def chosen_relationship(types: set[str], wanted: str | None, where: str) -> str:
+    """The type that stands for following, among those of an export from Neo4j."""
+    alike = [name for name in types if folded(name) == folded(wanted or "follows")]
+    choices = [wanted] if wanted in types else alike or ([] if wanted else list(types or [""]))
+    if len(choices) != 1:
+        raise WeaktiesError(
+            f"{where} has relationships of the types {listing(sorted(types), 20)}. "
+            "Name the one that means following with --relationship."
+        )
+    if others := types - set(choices):
+        log.info("Left out the relationships of other types: %s.", listing(sorted(others)))
+    return choices[0]
+
+
+class Declarations:
+    """For formats that list their nodes: each once, and no edge to any other."""
+
+    def __init__(self, raw: RawGraph) -> None:
+        self._raw = raw
+        self._declared: set[str] = set()
+        self._awaited: dict[str, int | None] = {}
+
+    def node(self, node: str | None, line: int | None) -> int:
+        if node is None or not node.strip():
+            raise self._fault(line, "a node has no id. Give it one.")
+        if node in self._declared:
+            raise self._fault(line, f"a second node has the id {node!r}. Ids must differ.")
+        self._declared.add(node)
+        self._awaited.pop(node, None)
+        return self._raw.positions[node]
+
+    def edge(
+        self, source: str | None, target: str | None, directed: bool, line: int | None
+    ) -> None:
+        if source is None or target is None:
+            raise self._fault(line, "an edge lacks its source or its target. Give it both.")
+        for end in (source, target):
+            if end not in self._declared:
+                self._awaited.setdefault(end, line)
+        self._raw.add_edge(source, target, directed)
+
+    def close(self) -> None:
+        for node, line in self._awaited.items():
+            raise self._fault(
+                line, f"an edge names the node {node!r}, which the file lacks. Add it."
+            )
+
+    def _fault(self, line: int | None, reason: str) -> WeaktiesError:
+        return fault(self._raw.where, line, reason)

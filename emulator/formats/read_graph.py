@@ -1,0 +1,49 @@
+"""The way in for every graph that is not in a database."""
+
+import gc
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from emulator.formats.assembly import assemble
+from emulator.formats.files import given_nodes, read_file, read_table, with_nodes
+from emulator.formats.raw import RawGraph
+from emulator.formats.readers import frames
+from emulator.formats.readers.networkx_graphs import example
+from emulator.formats.readers.objects import from_object
+from emulator.graphs.labelled import LabelledGraph
+from emulator.options.reading import ReadOptions
+from emulator.progress import task
+
+
+@contextmanager
+def _no_garbage_searches() -> Iterator[None]:
+    """Millions of rows make no cycles, and searching them for some takes a fifth of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def read(given: Any, options: ReadOptions) -> LabelledGraph:
+    name = os.fspath(given) if isinstance(given, str | os.PathLike) else None
+    with task("Reading the graph"), _no_garbage_searches():
+        if name is not None and not name.startswith("example:"):
+            found = read_file(Path(name), options)
+        elif frames.is_frame(given):
+            found = read_table(frames.from_frame(given, "The frame"), given_nodes(options), options)
+        else:
+            raw = from_object(given, options) if name is None else example(name, options)
+            return finished(raw, options, name)
+        return assemble(*found, options, name)
+
+
+def finished(raw: RawGraph, options: ReadOptions, name: str | None) -> LabelledGraph:
+    """For a graph that lists its own users."""
+    found = with_nodes(raw, given_nodes(options), options)
+    return assemble(*found, options, name)

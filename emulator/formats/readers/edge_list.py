@@ -1,0 +1,196 @@
+"""Reading a table of follows, and reading it again if the result is not plausible."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from emulator import limits
+from emulator.errors import listing, plural
+from emulator.formats.checks.plausibility import NobodyListed, Reading, better_reading, name_doubts
+from emulator.formats.raw import RawGraph, chosen_relationship
+from emulator.formats.readers.adjacency_list import (
+    is_adjacency_list,
+    is_multiline,
+    read_adjacency_list,
+)
+from emulator.formats.tables.delimited import Row, Table, find_column, is_total
+from emulator.formats.tables.edge_comments import check_size, stated_direction
+from emulator.formats.tables.edge_kinds import MOST_KINDS
+from emulator.formats.tables.layout import Evidence, Layout
+from emulator.formats.text import fault
+from emulator.graphs.values import clean, folded, is_number
+from emulator.options.reading import ReadOptions
+from emulator.progress import log
+
+_DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
+_MOST_READINGS = 4
+_MOST_WATCHED = 30
+_OR_NO_GRAPH = (
+    " One account's list is no graph: each row must name both the follower and the followed."
+)
+
+
+def read_edge_list(table: Table, options: ReadOptions, known_ids: set[str]) -> RawGraph:
+    """`known_ids` are the node table's values."""
+    if table.file and table.file.line_count > limits.FOLLOWS * 1.05:
+        limits.check_graph_size(0, table.file.line_count)
+    head = table.head()
+    if not head:
+        raise fault(table.where, None, "it holds no follows. Check that this is the right file.")
+    is_named = bool(table.file and table.file.suffix == ".adjlist") or is_multiline(head)
+    if options.adjacency or (is_named and options.adjacency is None):
+        return read_adjacency_list(table, head, _begun(table, options), bool(options.header))
+    evidence = Evidence(table, options, known_ids)
+    layout = evidence.layout()
+    is_open = options.adjacency is None and not (layout.skip or layout.is_certain)
+    if is_open and is_adjacency_list(table, head):
+        return read_adjacency_list(table, head, _begun(table, options), 0)
+    options, changes = _with_usual_type(table, layout, options), list[str]()
+    for _ in range(_MOST_READINGS):
+        reading = Reading(table, layout, _read(table, layout, options), options, known_ids, changes)
+        if not (better := better_reading(reading)):
+            break
+        table, change = better
+        changes.append(change)
+    name_doubts(reading)
+    for doubt in evidence.doubts(layout, reading.raw):
+        log.warning("%s: %s", table.where, doubt)
+    reading.raw.choices += changes
+    return reading.raw
+
+
+def _begun(table: Table, options: ReadOptions) -> RawGraph:
+    return RawGraph.begun(table.where, options, stated_direction(table) is not None)
+
+
+def _with_usual_type(table: Table, layout: Layout, options: ReadOptions) -> ReadOptions:
+    """neo4j-admin's files may hold relationships of many types."""
+    if ":TYPE" not in layout.names:
+        return options
+    at = layout.names.index(":TYPE")
+    types = {
+        "".join(row[at : at + 1]).strip() for _, row in islice(table.rows(), layout.skip, None)
+    }
+    return replace(
+        options, relationship=chosen_relationship(types, options.relationship, table.where)
+    )
+
+
+def _read(table: Table, layout: Layout, options: ReadOptions) -> RawGraph:
+    raw, head = _begun(table, options), table.head()
+    kind = _direction_column(layout, head)
+    raw.states_direction |= kind is not None
+    date = find_column(raw.dates.name, layout.names, "--date", table.where) if raw.dates else None
+    used = (layout.source, layout.target, kind, date)
+    others = {at: name for at, name in enumerate(layout.names) if at not in used}
+    _describe(raw, layout, head, others)
+    rows = _follow_rows(table, layout, others, raw)
+    count = _read_rows(table, rows, layout, (kind, date), options, raw)
+    check_size(table, head, raw, count + (raw.kinds.left_out if raw.kinds else 0))
+    return raw
+
+
+def _follow_rows(
+    table: Table, layout: Layout, others: dict[int, str], raw: RawGraph
+) -> Iterator[Row]:
+    """Most files have no column that could tell of other kinds, and pay nothing here."""
+    rows: Iterator[Row] = islice(table.rows(), layout.skip, None)
+    kinds, head = raw.kinds, table.head()[layout.skip :]
+    assert kinds
+
+    def asked_for(row: Row) -> bool:
+        is_kept = kinds.keeps({name: "".join(row[1][at : at + 1]) for at, name in others.items()})
+        for end in () if is_kept else (layout.source, layout.target):
+            if user := "".join(row[1][end : end + 1]).strip():
+                raw.positions[user]
+        return is_kept
+
+    def watching(rows: Iterator[Row], at: int, seen: set[str]) -> Iterator[Row]:
+        for row in rows:
+            if at < len(row[1]) and row[1][at] not in seen and len(seen) <= MOST_KINDS:
+                seen.add(row[1][at])
+            yield row
+
+    if kinds.is_asked:
+        return filter(asked_for, rows)
+    for at, name in islice(others.items(), _MOST_WATCHED):
+        if (seen := kinds.seen_in(name, (c[at] for _, c in head if at < len(c)))) is not None:
+            rows = watching(rows, at, seen)
+    return rows
+
+
+def _read_rows(
+    table: Table,
+    rows: Iterator[Row],
+    layout: Layout,
+    columns: tuple[int | None, int | None],
+    options: ReadOptions,
+    raw: RawGraph,
+) -> int:
+    """`columns` are those of the direction and of the date."""
+    positions, first, second, (kind, date) = raw.positions, layout.source, layout.target, columns
+    directed = stated_direction(table) is not False
+    add = (raw.arcs if directed else raw.ties).append
+    # Under pandas' header 0,1 the same row again is a follow.
+    is_named = layout.has_header and not is_number(layout.names[second])
+    header = layout.names[second] if is_named else None
+    count, incomplete, most, dates, is_arc = 0, 0, 2 * limits.FOLLOWS, raw.dates, directed
+    for number, cells in rows:
+        try:
+            source, target = cells[first].strip(), cells[second].strip()
+        except IndexError:
+            source, target = ("".join(cells[at : at + 1]).strip() for at in (first, second))
+        if not source or not target:
+            if is_total(cells):
+                log.warning("%s, line %d: left out a row of totals.", table.where, number)
+            elif options.skip_incomplete or isinstance(cells, NobodyListed):
+                incomplete += not isinstance(cells, NobodyListed)
+                for user in filter(None, (source, target)):
+                    positions[user]
+            else:
+                reason = f"a follow needs two ids, and this row has {listing(cells, 4)}."
+                cure = "Complete it, or pass --skip-incomplete to keep such rows' users alone."
+                raise fault(table.where, number, f"{reason} {cure}{_OR_NO_GRAPH * (not count)}")
+            continue
+        if target == header and clean(source) == layout.names[first]:
+            log.warning("%s, line %d: left out a repeat of the header.", table.where, number)
+            continue
+        if kind is not None:
+            word = folded(cells[kind]) if kind < len(cells) else ""
+            if word and word not in _DIRECTIONS:
+                reason = f"the type {cells[kind]!r} is neither Directed nor Undirected. Correct it."
+                raise fault(table.where, number, reason)
+            is_arc = _DIRECTIONS.get(word, directed)
+            add = (raw.arcs if is_arc else raw.ties).append
+        if dates and date is not None:
+            dates.add(cells[date] if date < len(cells) else None, is_arc, number)
+        add(positions[source])
+        add(positions[target])
+        count += 1
+        if count > most:
+            limits.check_graph_size(0, count)
+    raw.choices += [f"no follow from {plural(incomplete, 'incomplete row')}"] * bool(incomplete)
+    return count + incomplete
+
+
+def _direction_column(layout: Layout, head: list[Row]) -> int | None:
+    """Gephi's Type."""
+    for at, name in enumerate(layout.names):
+        words = {folded(cells[at]) for _, cells in head[layout.skip :] if at < len(cells)} - {""}
+        if folded(name) == "type" and words and words <= _DIRECTIONS.keys():
+            return at
+    return None
+
+
+def _describe(raw: RawGraph, layout: Layout, head: list[Row], others: dict[int, str]) -> None:
+    source, target = layout.names[layout.source], layout.names[layout.target]
+    if layout.has_header:
+        raw.choices.append(f"{source!r} follows {target!r}")
+    else:
+        ends = f"column {layout.source + 1} follows column {layout.target + 1}"
+        raw.choices.append(f"no header, so {ends}")
+    if (above := layout.skip - 1) > 0 or (layout.skip and not layout.has_header):
+        raw.choices.append(f"left out {plural(max(1, above), 'title row')}")
+    for at, name in others.items():
+        if any(cells[at:] and cells[at].strip("{} ") for _, cells in head[layout.skip :]):
+            raw.ignored[name] = None

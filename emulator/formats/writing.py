@@ -1,0 +1,247 @@
+"""Writing a graph for other tools. Each format reads back as the same graph."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TextIO
+
+from emulator.colours import NO_COLOUR, RECOMMENDED, group_colours
+from emulator.errors import SettingError, WeaktiesError
+from emulator.files import check_writable, writing
+from emulator.formats.files import nodes_path
+from emulator.graphs.labelled import DATE, LabelledGraph
+from emulator.graphs.values import as_text, defused, scalar
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_XML_ESCAPES = {ord(c): f"&#{ord(c)};" for c in "\t\n\r"} | {
+    ord(character): f"&{name};"
+    for character, name in zip('&<>"', ("amp", "lt", "gt", "quot"), strict=True)
+}
+
+
+@dataclass(frozen=True)
+class _Column:
+    name: str
+    kind: str
+    values: list[Any]
+
+
+def _column(name: str, given: Iterable[Any]) -> _Column:
+    values = [scalar(value) for value in given]
+    kinds = frozenset(type(value) for value in values if value is not None)
+    if kinds == {bool}:
+        return _Column(name, "boolean", values)
+    if kinds and kinds <= {int, float}:
+        return _Column(name, "long" if kinds == {int} else "double", values)
+    return _Column(name, "string", [None if value is None else as_text(value) for value in values])
+
+
+def _user_columns(graph: LabelledGraph) -> list[_Column]:
+    columns = {"group": graph.network.group_names(), **graph.properties}
+    return [_column(name, values) for name, values in columns.items()]
+
+
+def _follow_columns(graph: LabelledGraph) -> list[_Column]:
+    """Their values are by kind of follow. Any dates come last, and have no values here."""
+    kinds = graph.follow_kinds()
+    names = sorted({name for kind in kinds for name in kind})
+    columns = [_column(name, (kind.get(name) for kind in kinds)) for name in names]
+    if graph.dates is None:
+        return columns
+    is_whole = not (graph.dates % 1 > 0).any()
+    dates = _Column(DATE, "long" if is_whole else "double", [None] * len(kinds))
+    return [*(replace(c, name="other_date") if c.name == DATE else c for c in columns), dates]
+
+
+def _each(columns: list[_Column], row: int, form: Callable[[int, Any], str]) -> str:
+    cells = (column.values[row] for column in columns)
+    return "".join(form(at, value) for at, value in enumerate(cells) if value is not None)
+
+
+def _follows(
+    graph: LabelledGraph, form: Callable[[int, Any], str]
+) -> Iterator[tuple[int, int, int, str]]:
+    """Each follow as (user, other, its kind, its properties in that form)."""
+    columns = _follow_columns(graph)
+    by_kind = [_each(columns, kind, form) for kind in range(len(graph.follow_kinds()))]
+    for user, other, kind, date in graph.follow_rows():
+        yield (
+            user,
+            other,
+            kind,
+            by_kind[kind] + ("" if date is None else form(len(columns) - 1, date)),
+        )
+
+
+def _xml(value: Any) -> str:
+    text = str(value).lower() if isinstance(value, bool) else str(value)
+    if _NOT_IN_XML.search(text):
+        raise WeaktiesError(
+            f"XML cannot hold the control character in {text!r}. Export GML or CSV."
+        )
+    return text.translate(_XML_ESCAPES)
+
+
+def _write_graphml(graph: LabelledGraph, file: TextIO) -> None:
+    users, ids = _user_columns(graph), list(map(_xml, graph.ids))
+    file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
+    file.write('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
+    for scope, columns in (("node", users), ("edge", _follow_columns(graph))):
+        file.writelines(
+            f'  <key id="{scope}{at}" for="{scope}" attr.name="{_xml(column.name)}" '
+            f'attr.type="{column.kind}"/>\n'
+            for at, column in enumerate(columns)
+        )
+    file.write('  <graph edgedefault="directed">\n')
+    for user, name in enumerate(ids):
+        data = _each(users, user, lambda at, value: f'<data key="node{at}">{_xml(value)}</data>')
+        file.write(f'    <node id="{name}">{data}</node>\n')
+    follows = _follows(graph, lambda at, value: f'<data key="edge{at}">{_xml(value)}</data>')
+    file.writelines(
+        f'    <edge source="{ids[user]}" target="{ids[other]}">{details}</edge>\n'
+        for user, other, _, details in follows
+    )
+    file.write("  </graph>\n</graphml>\n")
+
+
+def _gexf_colour(colour: str) -> str:
+    return '<viz:color r="{}" g="{}" b="{}"/>'.format(*bytes.fromhex(colour[1:]))
+
+
+def _write_gexf(graph: LabelledGraph, file: TextIO) -> None:
+    users, ids = _user_columns(graph), list(map(_xml, graph.ids))
+    colours = group_colours(graph.network.groups, graph.network.colours)
+    file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
+    file.write('<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2"')
+    file.write(' xmlns:viz="http://www.gexf.net/1.2draft/viz">\n')
+    file.write('  <graph defaultedgetype="directed" mode="static">\n')
+    for scope, columns in (("node", users), ("edge", _follow_columns(graph))):
+        file.write(f'    <attributes class="{scope}">\n')
+        file.writelines(
+            f'      <attribute id="{at}" title="{_xml(column.name)}" type="{column.kind}"/>\n'
+            for at, column in enumerate(columns)
+        )
+        file.write("    </attributes>\n")
+
+    def value(at: int, held: Any) -> str:
+        return f'<attvalue for="{at}" value="{_xml(held)}"/>'
+
+    def wrapped(values: str) -> str:
+        return values and f"<attvalues>{values}</attvalues>"
+
+    file.write("    <nodes>\n")
+    for user, (name, group) in enumerate(zip(ids, users[0].values, strict=True)):
+        data = wrapped(_each(users, user, value)) + _gexf_colour(colours.get(group, NO_COLOUR))
+        file.write(f'      <node id="{name}" label="{name}">{data}</node>\n')
+    file.write("    </nodes>\n    <edges>\n")
+    marks = [_gexf_colour(RECOMMENDED) * bool(k.get("recommended")) for k in graph.follow_kinds()]
+    file.writelines(
+        f'      <edge id="{at}" source="{ids[user]}" target="{ids[other]}">'
+        f"{wrapped(details)}{marks[kind]}</edge>\n"
+        for at, (user, other, kind, details) in enumerate(_follows(graph, value))
+    )
+    file.write("    </edges>\n  </graph>\n</gexf>\n")
+
+
+def _gml(value: Any) -> str:
+    if isinstance(value, str):
+        named = value.replace("&", "&amp;").replace('"', "&quot;")
+        return '"' + re.sub("[^ -~]", lambda found: f"&#{ord(found[0])};", named) + '"'
+    if isinstance(value, float):
+        return re.sub(r"^(-?\d+)e", r"\1.0e", repr(value))
+    return str(int(value))
+
+
+def _gml_keys(columns: list[_Column], taken: tuple[str, ...]) -> list[str]:
+    keys: list[str] = []
+    for column in columns:
+        key = re.sub(r"[^A-Za-z0-9_]", "_", column.name)
+        while key.lower() in taken or key in keys or not key[:1].isalpha():
+            key = f"file_{key}"
+        keys.append(key)
+    return keys
+
+
+def _write_gml(graph: LabelledGraph, file: TextIO) -> None:
+    users = _user_columns(graph)
+    keys = _gml_keys(users, ("id", "label"))
+    file.write('Creator "weakties"\ngraph [\n  directed 1\n  weakties [\n')
+    file.writelines(
+        f'    column [ key "{key}" name {_gml(column.name)} type "{column.kind}" ]\n'
+        for key, column in zip(keys, users, strict=True)
+    )
+    file.write("  ]\n")
+    for user, name in enumerate(graph.ids):
+        data = _each(users, user, lambda at, value: f" {keys[at]} {_gml(value)}")
+        file.write(f"  node [ id {user} label {_gml(name)}{data} ]\n")
+    follow_keys = _gml_keys(_follow_columns(graph), ("source", "target"))
+    follows = _follows(graph, lambda at, value: f" {follow_keys[at]} {_gml(value)}")
+    file.writelines(
+        f"  edge [ source {user} target {other}{details} ]\n" for user, other, _, details in follows
+    )
+    file.write("]\n")
+
+
+def csv_cell(value: Any) -> str:
+    """Text stays text, whether a spreadsheet or a comment-skipping reader gets it."""
+    if not isinstance(value, str):
+        return "" if value is None else str(value).lower()
+    text = defused(value)
+    return text if re.fullmatch(r"[\w.\-]*", text) else '"' + text.replace('"', '""') + '"'
+
+
+def csv_line(values: Iterable[Any]) -> str:
+    return ",".join(map(csv_cell, values)) + "\n"
+
+
+def _write_csv(graph: LabelledGraph, file: TextIO) -> None:
+    columns, ids = _follow_columns(graph), list(map(csv_cell, graph.ids))
+    file.write(csv_line(["source", "target", *(column.name for column in columns)]))
+    details = [
+        csv_line(["", *(column.values[kind] for column in columns)])[:-1]
+        for kind in range(len(graph.follow_kinds()))
+    ]
+    file.writelines(
+        f"{ids[user]},{ids[other]}{details[kind]}{'' if date is None else date}\n"
+        for user, other, kind, date in graph.follow_rows()
+    )
+
+
+def _write_users_csv(graph: LabelledGraph, file: TextIO) -> None:
+    columns = _user_columns(graph)
+    file.write(csv_line(["id", *(column.name for column in columns)]))
+    rows = zip(graph.ids, *(column.values for column in columns), strict=True)
+    file.writelines(map(csv_line, rows))
+
+
+_WRITERS: Mapping[str, Callable[[LabelledGraph, TextIO], None]] = {
+    ".gexf": _write_gexf,
+    ".graphml": _write_graphml,
+    ".gml": _write_gml,
+    ".csv": _write_csv,
+}
+
+
+def check_destination(path: Path) -> str:
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    if suffix not in _WRITERS:
+        raise SettingError(
+            f"Cannot tell a format from the name {path}. "
+            f"End it in {', '.join(_WRITERS)}, with or without .gz."
+        )
+    check_writable(path)
+    return suffix
+
+
+def write(graph: LabelledGraph, path: Path) -> list[Path]:
+    """The files written: two for CSV, and else one."""
+    suffix = check_destination(path)
+    with writing(path) as file:
+        _WRITERS[suffix](graph, file)
+        if suffix != ".csv":
+            return [path]
+        file.flush()
+        with writing(nodes_path(path)) as users:
+            _write_users_csv(graph, users)
+    return [path, nodes_path(path)]
