@@ -14,7 +14,7 @@ from unittest.mock import patch
 import neo4j
 
 from emulator import Database, Policy, Run, connect
-from emulator.runs.ticking import Ticker
+from emulator.runs.stored.ticking import Ticker
 from emulator.server import local
 from emulator.store.bolt.connection import Transaction
 

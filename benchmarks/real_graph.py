@@ -19,7 +19,7 @@ from emulator.models.randomness import RandomStreams
 from emulator.recommenders.loading import built_in_names
 from emulator.recommenders.offers import OfferMaker
 from emulator.runs.settings import Settings
-from emulator.runs.ticking import prepared
+from emulator.runs.stored.ticking import prepared
 from emulator.store import catalogue, scoring
 from emulator.store.stored_graph import StoredGraph
 

@@ -24,8 +24,8 @@ from emulator.options.study import Comparison, Sweep
 from emulator.progress import task
 from emulator.records import to_json
 from emulator.reports.formats import figure_formats
-from emulator.runs import creation
 from emulator.runs.settings import Settings
+from emulator.runs.stored import creation
 from emulator.server.opening import open_connection
 from emulator.store import catalogue, drafts
 from emulator.store.bolt.address import named_address
@@ -306,7 +306,7 @@ class Database:
     ) -> Results:
         from emulator.runs.working_copy import WorkingCopies
         from emulator.studies.executors.dask_cluster import executor
-        from emulator.studies.sweep import studying
+        from emulator.studies.study import studying
 
         with (
             WorkingCopies(self._for_study()) as copies,
@@ -332,7 +332,7 @@ class Database:
 
         With a `discount`, or a moving acceptance, it is solved instead, which only ARM allows.
         """
-        from emulator.studies.equilibrium import find_equilibrium
+        from emulator.studies.game.equilibrium import find_equilibrium
 
         settings = Settings.of(
             Game(size, discount=discount, fitness=fitness), acceptance, policy, seed
@@ -353,7 +353,7 @@ class Database:
         """
         from emulator.reports.plots import paper_plots
         from emulator.reports.tables.data import as_json
-        from emulator.studies import paper
+        from emulator.studies.game import paper
 
         limits.whole("seed", seed, 0, limits.SEED - paper.OPINION_SEEDS)
         kinds = figure_formats(formats)

@@ -115,7 +115,7 @@ def fit(
         replay: Fit for a replay from this start, and hindcast the rest of the history.
         tick_length: That replay's.
     """
-    from emulator.runs.own_terms import TermSources
+    from emulator.runs.setup.own_terms import TermSources
     from emulator.studies.validation import fitting
 
     terms, unaided = TermSources.of(as_list(taste_by)), None if replay is None else "fitted"

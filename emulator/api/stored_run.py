@@ -17,11 +17,12 @@ from emulator.options.policy import Policy
 from emulator.records import flattened, to_json
 from emulator.reports import browser
 from emulator.reports.words import run_summary
-from emulator.runs import creation, opinions, viewing
-from emulator.runs.preview import base_policy, preview
-from emulator.runs.report import View
 from emulator.runs.settings import Settings
-from emulator.runs.ticking import Ticker
+from emulator.runs.setup import first_opinions
+from emulator.runs.stored import creation, viewing
+from emulator.runs.stored.preview import base_policy, preview
+from emulator.runs.stored.report import View
+from emulator.runs.stored.ticking import Ticker
 from emulator.store import catalogue
 from emulator.store.bolt.connection import Connection
 from emulator.store.catalogue import Header
@@ -178,7 +179,7 @@ class Run:
         policies = evaluation.policies_to_evaluate(base_policy(settings), policy or Policy(), names)
         graph = viewing.whole_graph(*self._key, past=True)
         if isinstance(settings.model, Platform) and settings.model.opinion is not None:
-            graph = opinions.under(graph, settings.model)
+            graph = first_opinions.under(graph, settings.model)
         seed = settings.seed if seed is None else seed
         if split is None:
             test = evaluation.hide_at_random(graph, seed, holdout)

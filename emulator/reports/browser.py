@@ -9,7 +9,7 @@ from emulator.colours import browser_style, colour_labels
 from emulator.queries import query, query_names
 
 if TYPE_CHECKING:
-    from emulator.runs.viewing import RunSize
+    from emulator.runs.stored.viewing import RunSize
     from emulator.store.bolt.address import Address
     from emulator.store.catalogue import Header
 

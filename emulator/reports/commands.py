@@ -15,7 +15,7 @@ from emulator.options.policy import Policy, parameter_value
 from emulator.options.study import Comparison, Study, Sweep
 from emulator.recommenders.loading import SOURCE_KEYS
 from emulator.reports.timeline import predictions, settings_at
-from emulator.runs.report import Report
+from emulator.runs.stored.report import Report
 
 _LONGEST_VALUE = 1_000
 

@@ -9,7 +9,7 @@ from emulator.records import from_json
 from emulator.reports.document import Document
 from emulator.reports.tables import data, run_tables
 from emulator.reports.tables.layout import Table
-from emulator.runs.preview import ExplainedCandidate
+from emulator.runs.stored.preview import ExplainedCandidate
 
 Rows = Sequence[Mapping[str, Any]]
 

@@ -28,8 +28,8 @@ from emulator.reports.words import replay, run_summary, study_summary, taste
 from emulator.reports.words.decision import Decision, decision
 from emulator.reports.words.verdict import verdict
 from emulator.reports.words.wording import joined
-from emulator.runs.report import Report, View
-from emulator.studies.equilibrium import Equilibrium
+from emulator.runs.stored.report import Report, View
+from emulator.studies.game.equilibrium import Equilibrium
 from emulator.studies.labels import brief
 from emulator.studies.results import CellSummary, ComparisonResults, StudyResults
 from emulator.studies.validation.fitting import Fit

@@ -13,8 +13,8 @@ from emulator.reports.tables import run_tables, study_tables
 from emulator.reports.words import study_summary
 from emulator.reports.words.taste import fit_text
 from emulator.reports.words.wording import wrapped
-from emulator.runs.report import View
-from emulator.studies.equilibrium import Equilibrium
+from emulator.runs.stored.report import View
+from emulator.studies.game.equilibrium import Equilibrium
 from emulator.studies.results import ComparisonResults, StudyResults
 from emulator.studies.validation.evaluation import Evaluation
 from emulator.studies.validation.fitting import Fit

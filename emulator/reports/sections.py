@@ -9,7 +9,7 @@ from emulator.reports.tables.gate_table import gate_table
 from emulator.reports.tables.layout import Table
 from emulator.reports.words import gains, rollout
 from emulator.reports.words.wording import wrapped
-from emulator.runs.report import Report
+from emulator.runs.stored.report import Report
 from emulator.studies.results import ComparisonResults
 
 _MOST_SCENARIOS = 12

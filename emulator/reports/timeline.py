@@ -11,7 +11,7 @@ from emulator.recommenders.loading import SOURCE_KEYS
 from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.records import from_json
 from emulator.reports.words.wording import share
-from emulator.runs.report import Report
+from emulator.runs.stored.report import Report
 from emulator.store.catalogue import SettingsChange
 from emulator.studies.labels import brief
 

@@ -25,8 +25,8 @@ from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.recommenders.rollout import Rollout, RolloutMaker
 from emulator.records import from_json, to_json
-from emulator.runs import foresight, opinions, protocols, replaying, tastes
-from emulator.runs.own_terms import TermReader, TermSources
+from emulator.runs.setup import first_opinions, foresight_rules, protocols, replaying, tastes
+from emulator.runs.setup.own_terms import TermReader, TermSources
 from emulator.store.bolt.connection import Transaction
 from emulator.store.catalogue import Header
 from emulator.store.start import read_timeline
@@ -79,7 +79,7 @@ class Settings:
         game = self.model
         if not isinstance(game, Game) or not game.discount or not self.policy or _left_alone(game):
             return self
-        return replace(self, foresight=foresight.solved(game, self.acceptance, self.policy))
+        return replace(self, foresight=foresight_rules.solved(game, self.acceptance, self.policy))
 
     @classmethod
     def of(
@@ -172,7 +172,7 @@ class Settings:
             replaying.replay_of(graph, self.model) if self.is_replay else (graph, None)
         )
         if self.model.opinion is not None:
-            start, timeline = opinions.begun(start, timeline, self.model)
+            start, timeline = first_opinions.begun(start, timeline, self.model)
         return replace(self, timeline=timeline), start
 
     @property
@@ -221,7 +221,7 @@ class Settings:
     def warn_of_best_responses(self) -> None:
         game = self.model if isinstance(self.model, Game) else None
         if game and self.foresight:
-            for warning in foresight.warnings(self.foresight, game, self.acceptance):
+            for warning in foresight_rules.warnings(self.foresight, game, self.acceptance):
                 log.warning("With discount %g: %s", game.discount, warning)
         borrowed = self.dynamics.best_response == "formula" and not _left_alone(self.model)
         if borrowed and game and game.fitness:

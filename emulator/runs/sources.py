@@ -15,7 +15,7 @@ from emulator.graphs.labelled import SIMULATED, LabelledGraph
 from emulator.models.arrays import among, pack, unpack
 from emulator.options.reading import ReadOptions, is_in_database
 from emulator.progress import log, task
-from emulator.runs import viewing
+from emulator.runs.stored import viewing
 from emulator.store import catalogue
 from emulator.store.bolt.address import named_address
 from emulator.store.bolt.connection import Connect, Connection

@@ -12,10 +12,10 @@ from emulator.models.base import State
 from emulator.models.measures.outcomes import Partition
 from emulator.options.catalogue import bearing_on_results
 from emulator.recommenders.rollout import Rollout
-from emulator.runs.creation import checked_name
 from emulator.runs.settings import Settings
+from emulator.runs.stored.creation import checked_name
 from emulator.store.catalogue import FORMAT
-from emulator.studies.own_measures import OwnMeasures
+from emulator.studies.playing.own_measures import OwnMeasures
 from emulator.studies.validation.evaluation import HeldOut
 from emulator.version import build
 

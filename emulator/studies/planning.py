@@ -23,11 +23,11 @@ from emulator.recommenders.base import Recommender
 from emulator.recommenders.resolved_policy import narrowed
 from emulator.recommenders.rollout import Rollout
 from emulator.runs import engine
-from emulator.runs.creation import check_friendships, check_graph_given
 from emulator.runs.settings import Settings
+from emulator.runs.stored.creation import check_friendships, check_graph_given
 from emulator.studies.grid import Cell, ComparisonCell
 from emulator.studies.labels import label
-from emulator.studies.own_measures import OwnMeasures
+from emulator.studies.playing.own_measures import OwnMeasures
 from emulator.studies.validation.evaluation import hide_newest
 
 Read = Callable[[Any, ReadOptions], LabelledGraph]

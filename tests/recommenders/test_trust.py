@@ -13,7 +13,7 @@ import networkx as nx
 import pytest
 
 from emulator import Platform, Policy, WeaktiesError, read_graph
-from emulator.runs.ticking import Ticker
+from emulator.runs.stored.ticking import Ticker
 from tests.support.shared import ROOT, needs_neo4j
 
 pytestmark = needs_neo4j

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from emulator import Game, Opinion, Platform, Policy
-from emulator.studies import paper
+from emulator.studies.game import paper
 from tests.support.pages import svg_texts
 from tests.support.runs import state
 from tests.support.shared import needs_neo4j

@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 from emulator import Platform
-from emulator.runs.replaying import replay_of
+from emulator.runs.setup.replaying import replay_of
 from tests.support.histories import DAY, NEW_YEAR, random_history, read
 
 HISTORY = random_history(1)

@@ -7,8 +7,9 @@ import pytest
 
 from emulator import Game, Opinion, Platform, Policy, WeaktiesError
 from emulator.models.dynamics import dynamics_of
-from emulator.runs import engine, ticking, viewing
-from emulator.runs.ticking import Ticker
+from emulator.runs import engine
+from emulator.runs.stored import ticking, viewing
+from emulator.runs.stored.ticking import Ticker
 from tests.support import oracles
 from tests.support.runs import state
 from tests.support.shared import needs_neo4j

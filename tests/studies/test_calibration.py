@@ -3,8 +3,8 @@
 import pytest
 
 from emulator import Platform, connect
-from emulator.studies import sweep
-from emulator.studies.journal import Journal
+from emulator.studies import study
+from emulator.studies.playing.journal import Journal
 from tests.support.shared import needs_graphs, real_graph
 
 pytestmark = pytest.mark.slow
@@ -65,7 +65,7 @@ def test_each_set_of_assumptions_is_calibrated_and_only_once(monkeypatch):
         patch.setattr(Journal, "save", interrupt)
         with pytest.raises(KeyboardInterrupt):
             varied()
-    monkeypatch.setattr(sweep, "calibrated", lambda *_: pytest.fail("it was found again"))
+    monkeypatch.setattr(study, "calibrated", lambda *_: pytest.fail("it was found again"))
     assert varied() == found
 
 

@@ -12,7 +12,7 @@ from scipy import stats
 import emulator
 from emulator import Platform, SettingError
 from emulator.options.requirements import Requirement
-from emulator.studies.gate import judged
+from emulator.studies.judging.gate import judged
 from emulator.studies.statistics import relative
 from tests.support.histories import random_history, read
 

@@ -5,10 +5,10 @@ import pytest
 
 from emulator import Game, Platform, connect
 from emulator.studies.executors import progress
-from emulator.studies.journal import Journal
+from emulator.studies.playing.journal import Journal
+from emulator.studies.playing.stopping import replicates_needed
 from emulator.studies.results import AUTO_CAUTION
 from emulator.studies.statistics import estimate
-from emulator.studies.stopping import replicates_needed
 from tests.support.shared import needs_graphs, real_graph
 
 pytestmark = pytest.mark.slow

@@ -14,7 +14,7 @@ from emulator import Feedback, Game, Opinion, Platform, Policy, WeaktiesError, v
 from emulator.runs import sources
 from emulator.store import scratch
 from emulator.studies.executors import local
-from emulator.studies.journal import Journal
+from emulator.studies.playing.journal import Journal
 from tests.support.runs import command, finish, spawn, wait_until
 from tests.support.shared import ROOT, needs_neo4j
 

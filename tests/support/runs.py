@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 
-from emulator.runs.report import Report
+from emulator.runs.stored.report import Report
 from tests.conftest import Said
 from tests.support.shared import ROOT
 

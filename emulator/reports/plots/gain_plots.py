@@ -12,7 +12,7 @@ from emulator.reports.rivals import Rival, Scenario
 from emulator.reports.words import gains, rollout
 from emulator.reports.words.gains import Sets
 from emulator.reports.words.wording import measure_words
-from emulator.runs.report import Report
+from emulator.runs.stored.report import Report
 from emulator.studies.results import ComparisonResults
 
 Series = Sequence[tuple[int, str, Sets]]

@@ -12,8 +12,8 @@ from emulator.models.network import Network
 from emulator.reports.plots import run_plots
 from emulator.reports.plots.canvas import MARKERS, THEORY, Plot, legend_below, series_style
 from emulator.reports.plots.network_plot import picture
-from emulator.studies import paper
-from emulator.studies.paper import Experiment, Experiments
+from emulator.studies.game import paper
+from emulator.studies.game.paper import Experiment, Experiments
 from emulator.studies.statistics import Difference, estimate
 
 _DISCOUNTS = (0, 0.5, 0.9)

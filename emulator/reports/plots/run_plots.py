@@ -17,7 +17,7 @@ from emulator.reports.plots.network_plot import picture
 from emulator.reports.timeline import change_label, predictions
 from emulator.reports.words import replay
 from emulator.reports.words.wording import measure_words, title_of
-from emulator.runs.report import Report, View
+from emulator.runs.stored.report import Report, View
 
 _MOST_GROUPS = 8
 _MOST_LABELLED_CHANGES = 6

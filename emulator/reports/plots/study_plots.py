@@ -17,7 +17,7 @@ from emulator.reports.plots.canvas import (
     short,
 )
 from emulator.reports.words.wording import measure_words, title_of
-from emulator.studies.equilibrium import Equilibrium
+from emulator.studies.game.equilibrium import Equilibrium
 from emulator.studies.labels import label, value_label
 from emulator.studies.results import CellSummary, Estimate, StudyResults
 from emulator.studies.statistics import Difference

@@ -4,7 +4,7 @@ from emulator.models.measures.outcomes import SetGains
 from emulator.reports.rivals import Scenario
 from emulator.reports.tables.layout import Table
 from emulator.reports.words.gains import MOST_SETS, Sets, column_of, lead_words, sets_of, shown
-from emulator.runs.report import Report
+from emulator.runs.stored.report import Report
 from emulator.studies.labels import brief
 
 

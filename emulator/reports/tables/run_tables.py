@@ -9,8 +9,8 @@ from emulator.reports.tables.layout import Table
 from emulator.reports.timeline import change_label
 from emulator.reports.words import replay, run_summary
 from emulator.reports.words.wording import figure
-from emulator.runs.preview import ExplainedCandidate
-from emulator.runs.report import Report
+from emulator.runs.stored.preview import ExplainedCandidate
+from emulator.runs.stored.report import Report
 
 _MOST_TICKS = 21
 _MOST_GROUPS = 8

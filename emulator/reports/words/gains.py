@@ -7,7 +7,7 @@ from emulator.errors import plural
 from emulator.models.measures.outcomes import FEWEST_USERS, Lead, SetGains
 from emulator.reports.rivals import Rival, Scenario
 from emulator.reports.words.wording import joined
-from emulator.runs.report import Report
+from emulator.runs.stored.report import Report
 from emulator.studies.labels import brief
 from emulator.studies.results import ComparedCell, ComparisonResults
 from emulator.studies.statistics import Difference

@@ -6,7 +6,7 @@ from emulator.errors import plural
 from emulator.formats.tables.dates import all_in_words
 from emulator.reports.tables.layout import Table
 from emulator.reports.words.wording import joined, share, with_margin
-from emulator.runs.report import Report
+from emulator.runs.stored.report import Report
 from emulator.studies.validation.hindcast import Check
 
 SUGGESTION = "This graph has dates: --replay 20% would play its real history."

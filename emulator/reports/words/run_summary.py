@@ -16,7 +16,7 @@ from emulator.reports.words.assumptions import ACCEPT_ALIKE, accepts_alike
 from emulator.reports.words.opinions import ASSUMED
 from emulator.reports.words.study_summary import rest_lines
 from emulator.reports.words.wording import figure, joined, printable, title_of
-from emulator.runs.report import Report
+from emulator.runs.stored.report import Report
 
 _NOTICEABLE = 0.02
 _TICKS_TO_SETTLE = 10

@@ -7,7 +7,7 @@ from emulator.reports.words import replay
 from emulator.reports.words.assumptions import ACCEPT_ALIKE, STOPPED_EARLY, accepts_alike
 from emulator.reports.words.opinions import ASSUMED
 from emulator.reports.words.wording import figure, joined, with_margin
-from emulator.studies.equilibrium import Equilibrium
+from emulator.studies.game.equilibrium import Equilibrium
 from emulator.studies.labels import label
 from emulator.studies.results import StudyResults
 from emulator.studies.statistics import paired

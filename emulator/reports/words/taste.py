@@ -10,7 +10,7 @@ from emulator.models.taste.validation import LoggedOffers
 from emulator.reports.tables.layout import Table
 from emulator.reports.words import replay
 from emulator.reports.words.wording import figure, share, with_margin
-from emulator.runs.tastes import ONE_DATE
+from emulator.runs.setup.tastes import ONE_DATE
 from emulator.studies.validation.fitting import Backtest, Fit
 
 _LOOSE = 1.0

@@ -18,7 +18,7 @@ from emulator.runs.working_copy import WorkingCopies
 from emulator.store.bolt.connection import retrying
 from emulator.studies.executors.progress import Progress
 from emulator.studies.grid import Grid, Job
-from emulator.studies.replicate import play
+from emulator.studies.playing.replicate import play
 from emulator.studies.results import Replicate
 from emulator.workers import concurrent_queries, result_of, sharing_cores, workers
 

@@ -15,8 +15,8 @@ from emulator.options.declaring import Kind, Option, declared
 from emulator.options.reading import is_in_database
 from emulator.options.study import Comparison
 from emulator.recommenders import loading
-from emulator.runs.own_terms import is_column
-from emulator.runs.tastes import names_a_file
+from emulator.runs.setup.own_terms import is_column
+from emulator.runs.setup.tastes import names_a_file
 from emulator.user_code.identity import modules_beside, of_modules
 
 _LEFT_OUT = (EVENTS.name, "recommender", "trust")

@@ -23,11 +23,11 @@ from emulator.options.models import Platform
 from emulator.options.policy import Policy
 from emulator.progress import log, task
 from emulator.records import inline
-from emulator.runs.own_terms import TermSources
 from emulator.runs.settings import Settings
-from emulator.runs.tastes import Learning
+from emulator.runs.setup.own_terms import TermSources
+from emulator.runs.setup.tastes import Learning
 from emulator.runs.working_copy import WorkingCopies
-from emulator.studies.simulation import simulate
+from emulator.studies.playing.simulation import simulate
 from emulator.studies.statistics import estimate
 from emulator.studies.validation.hindcast import Check, hindcast, shares
 

@@ -12,8 +12,8 @@ from emulator.records import from_json, to_json
 from emulator.reports.tables.layout import Table
 from emulator.reports.words import run_summary, study_summary
 from emulator.reports.words.verdict import verdict
+from emulator.studies.judging.summary import against
 from emulator.studies.results import ComparisonResults
-from emulator.studies.summary import against
 from tests.support.runs import report_of
 from tests.support.shared import needs_graphs, real_graph
 

@@ -13,8 +13,8 @@ from emulator.graphs.timeline import JOINED
 from emulator.models.measures.outcomes import OUTCOMES, Lead, SetGains
 from emulator.options.requirements import Requirement
 from emulator.options.study import Comparison, Study
-from emulator.studies.gate import judged
 from emulator.studies.grid import Cell, ComparisonCell, graph_checksum
+from emulator.studies.judging.gate import judged
 from emulator.studies.results import (
     CellSummary,
     ComparedCell,

@@ -17,10 +17,11 @@ from emulator.progress import log, task
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
-from emulator.runs import engine, opinions
-from emulator.runs.measured_utility import utility_for
-from emulator.runs.replaying import check_room
+from emulator.runs import engine
 from emulator.runs.settings import Settings
+from emulator.runs.setup import first_opinions
+from emulator.runs.setup.measured_utility import utility_for
+from emulator.runs.setup.replaying import check_room
 from emulator.store import catalogue, reading
 from emulator.store.bolt.connection import Connection, Transaction, retrying
 from emulator.store.catalogue import FORMAT, Header
@@ -45,7 +46,7 @@ def prepared(
         raise WeaktiesError(f"In run {header.name!r}, {objection or 'no user is left. Drop it'}.")
     snapshot.mend()
     if OPINION in graph.network.traits:
-        opinions.mend(graph)
+        first_opinions.mend(graph)
     transaction.connection.catch_up()
     declined = Declined.from_json(header.state["declined"])
     if len(declined.pairs):

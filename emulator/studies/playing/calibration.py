@@ -8,7 +8,7 @@ from statistics import fmean
 from emulator.errors import WeaktiesError
 from emulator.options.acceptance import Fixed
 from emulator.studies.grid import AnyCell, Cell
-from emulator.studies.own_measures import OwnMeasures
+from emulator.studies.playing.own_measures import OwnMeasures
 from emulator.studies.results import Replicate
 
 _LOG_ODDS = 16

@@ -11,12 +11,11 @@ from emulator.graphs.working import MemoryGraph
 from emulator.options.study import MOST_AUTO, Comparison, Study, Sweep
 from emulator.progress import log
 from emulator.runs import engine
-from emulator.runs.measured_utility import utility_for
+from emulator.runs.setup.measured_utility import utility_for
 from emulator.runs.working_copy import WorkingCopies
 from emulator.store import catalogue
 from emulator.store.bolt.connection import Connect
-from emulator.studies import choosing, gate, planning, summary
-from emulator.studies.calibration import calibrated, with_acceptance
+from emulator.studies import planning
 from emulator.studies.executors.progress import Executor, Progress
 from emulator.studies.grid import (
     AnyCell,
@@ -27,10 +26,12 @@ from emulator.studies.grid import (
     fingerprint,
     graph_checksum,
 )
-from emulator.studies.journal import Journal, Run, journal
-from emulator.studies.replicate import is_left_over, measures_of
+from emulator.studies.judging import best_setting, gate, summary
+from emulator.studies.playing.calibration import calibrated, with_acceptance
+from emulator.studies.playing.journal import Journal, Run, journal
+from emulator.studies.playing.replicate import is_left_over, measures_of
+from emulator.studies.playing.stopping import next_count
 from emulator.studies.results import ComparedReplicate, Replicate, StudyResults
-from emulator.studies.stopping import next_count
 
 
 @contextmanager
@@ -55,7 +56,7 @@ def studying(
         return
     rivals = _ready(copies, planning.plan_comparison(read, study))
     measures = _measured_by_all(rivals)
-    required, asked = gate.requirements_of(study, measures), choosing.asked_for(study, measures)
+    required, asked = gate.requirements_of(study, measures), best_setting.asked_for(study, measures)
     on_ready(graph_checksum(rivals))
     known_as = fingerprint(rivals, study.replicates, study.seed, study.taken)
     with journal(known_as, study.seed, ComparedReplicate) as saved:
@@ -65,7 +66,7 @@ def studying(
         results = summary.of_comparison(study, rivals, player.every_cell(), required)
         fresh = range(results.replicates, 2 * results.replicates)
         play = partial(player.some, replicates=fresh, doing="Confirming")
-        yield choosing.chosen(results, rivals, asked, required, play) if asked else results
+        yield best_setting.chosen(results, rivals, asked, required, play) if asked else results
 
 
 def _measured_by_all(cells: Sequence[ComparisonCell]) -> list[str]:

@@ -29,7 +29,7 @@ from emulator.options.policy import USUAL_TIME_LIMIT
 from emulator.options.taste import LARGEST_SELECTIVITY, checked_taste
 from emulator.progress import log, task
 from emulator.records import from_json, to_json
-from emulator.runs.own_terms import TermReader, TermSources
+from emulator.runs.setup.own_terms import TermReader, TermSources
 
 ONE_DATE = (
     "All the follows before the replay have one date, so users were fitted to them as a snapshot, "

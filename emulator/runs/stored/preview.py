@@ -17,7 +17,7 @@ from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.runs.settings import Settings
-from emulator.runs.ticking import prepared
+from emulator.runs.stored.ticking import prepared
 from emulator.store import catalogue
 from emulator.store.bolt.connection import Connection
 from emulator.store.stored_graph import StoredGraph

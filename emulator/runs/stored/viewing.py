@@ -11,8 +11,8 @@ from emulator.models.measures.opinions import OPINION, Opinions
 from emulator.models.measures.tick_record import Measured, TickRecord
 from emulator.models.network import NO_GROUP
 from emulator.progress import log, task
-from emulator.runs import who_gains
-from emulator.runs.report import GraphNow, Report, View
+from emulator.runs.stored import who_gains
+from emulator.runs.stored.report import GraphNow, Report, View
 from emulator.store import catalogue, reading
 from emulator.store.bolt.connection import Connection
 from emulator.store.catalogue import Header

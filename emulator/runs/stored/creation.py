@@ -15,9 +15,9 @@ from emulator.options.models import Platform
 from emulator.progress import log
 from emulator.records import to_json
 from emulator.runs import engine
-from emulator.runs.measured_utility import utility_for
 from emulator.runs.settings import Settings
-from emulator.runs.ticking import Ticker, prepared
+from emulator.runs.setup.measured_utility import utility_for
+from emulator.runs.stored.ticking import Ticker, prepared
 from emulator.store import catalogue, drafts
 from emulator.store.bolt.connection import Connection
 from emulator.store.catalogue import Header

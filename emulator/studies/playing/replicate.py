@@ -34,15 +34,16 @@ from emulator.models.measures.run_totals import ReplayTotals, RunTotals
 from emulator.models.measures.tick_record import TickRecord
 from emulator.options.models import Platform
 from emulator.recommenders.rollout import Rollout
-from emulator.runs import creation, engine, viewing
+from emulator.runs import engine
 from emulator.runs.settings import Settings
+from emulator.runs.stored import creation, viewing
 from emulator.runs.working_copy import WorkingCopies
 from emulator.store import drafts
 from emulator.store.bolt.connection import Connect, Connection
 from emulator.studies.grid import Cell, ComparisonCell, Grid, Job
-from emulator.studies.own_measures import Figures, Measuring, OwnMeasures
+from emulator.studies.playing.own_measures import Figures, Measuring, OwnMeasures
+from emulator.studies.playing.simulation import simulate
 from emulator.studies.results import SUMMED_UP, ComparedReplicate, Relevance, Replicate
-from emulator.studies.simulation import simulate
 from emulator.studies.statistics import mean_fields
 from emulator.studies.validation import evaluation, hindcast
 

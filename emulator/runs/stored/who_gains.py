@@ -17,7 +17,7 @@ from emulator.models.measures.outcomes import (
     by_arrival,
     by_popularity,
 )
-from emulator.runs.report import Report
+from emulator.runs.stored.report import Report
 from emulator.store import catalogue
 from emulator.store.catalogue import Header
 from emulator.store.start import read_start

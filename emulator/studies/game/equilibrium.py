@@ -14,9 +14,9 @@ from emulator.options.acceptance import Fixed
 from emulator.options.models import Game
 from emulator.progress import log
 from emulator.recommenders.offers import OfferMaker
-from emulator.runs import foresight, measured_utility
-from emulator.runs.measured_utility import draw_terms, fit_utility
 from emulator.runs.settings import Settings
+from emulator.runs.setup import foresight_rules, measured_utility
+from emulator.runs.setup.measured_utility import draw_terms, fit_utility
 from emulator.store.bolt.connection import Connect
 
 _GRAPHS_AT_EQUILIBRIUM = 40
@@ -62,8 +62,8 @@ def _by_formula(settings: Settings) -> Equilibrium:
     game, rule = settings.model, settings.acceptance
     assert isinstance(game, Game)
     assert settings.policy
-    found = foresight.solved(game, rule, settings.policy)
-    rest, warnings = found.rests[0], foresight.warnings(found, game, rule)
+    found = foresight_rules.solved(game, rule, settings.policy)
+    rest, warnings = found.rests[0], foresight_rules.warnings(found, game, rule)
     for warning in warnings:
         log.warning(warning)
     point, others = list(rest.strategy.values()), _OTHERS.tolist()

@@ -17,13 +17,13 @@ from emulator.options.acceptance import Acceptance, Markov
 from emulator.options.models import Game, Model, Opinion
 from emulator.options.policy import Policy
 from emulator.progress import task
-from emulator.runs.report import Report
 from emulator.runs.settings import Settings
+from emulator.runs.stored.report import Report
 from emulator.runs.working_copy import Copy, WorkingCopies
 from emulator.store.bolt.connection import Connect
 from emulator.store.scratch import uncommitted_copy
 from emulator.store.stored_graph import StoredGraph
-from emulator.studies.simulation import simulate
+from emulator.studies.playing.simulation import simulate
 from emulator.workers import concurrent_queries
 
 SIZE = 20

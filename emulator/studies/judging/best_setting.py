@@ -8,11 +8,11 @@ from emulator.errors import SettingError
 from emulator.models.measures.catalogue import MEASURES, merit
 from emulator.options.requirements import Goal, Requirement, measure_named
 from emulator.options.study import Comparison
-from emulator.studies.gate import judged
 from emulator.studies.grid import ComparisonCell
+from emulator.studies.judging.gate import judged
+from emulator.studies.judging.summary import summed_up
 from emulator.studies.results import Choice, ComparedReplicate, ComparisonResults, Confirmation
 from emulator.studies.statistics import estimate, paired
-from emulator.studies.summary import summed_up
 
 PlayAfresh = Callable[[Sequence[int]], list[list[ComparedReplicate]]]
 """Gives those cells' runs on as many seeds again."""

@@ -1,0 +1,1 @@
+"""From a study's runs to its summary, its gate and its best setting."""
