@@ -9,17 +9,17 @@ from typing import Any, Literal, Self
 
 from emulator import limits
 from emulator.api.own_code import functions_of
-from emulator.api.results import Results, as_results
 from emulator.api.stored_run import Run
+from emulator.api.study_results import Results, as_results
 from emulator.errors import SettingError
 from emulator.files import make_folder, write_text
 from emulator.graphs.labelled import LabelledGraph
 from emulator.options.acceptance import Acceptance
-from emulator.options.catalogue import by_name
 from emulator.options.declaring import as_list, built
 from emulator.options.models import Game, Model, Platform
 from emulator.options.policy import Policy
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
+from emulator.options.run_options import by_name
 from emulator.options.study import Comparison, Sweep
 from emulator.progress import task
 from emulator.records import to_json
@@ -221,7 +221,7 @@ class Database:
         )
         if save is None:
             return self._played(study, deliver, client)
-        from emulator.studies.saved.writing import StudyWriter
+        from emulator.studies.saved.study_writer import StudyWriter
 
         writer = StudyWriter(study, Path(save))
 
@@ -292,7 +292,7 @@ class Database:
         It warns if the graph, a file of code or the version is not the one that it was saved with.
         Python that you have not run before needs `trust`. The other arguments are those of `sweep`.
         """
-        from emulator.studies.saved.reading import StudyFile
+        from emulator.studies.saved.study_file import StudyFile
 
         file = StudyFile(Path(path))
         return self._played(file.comparison(trust), deliver, client, file.check_graph)

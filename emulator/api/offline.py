@@ -9,10 +9,10 @@ from typing import Any
 from emulator import limits
 from emulator.errors import SettingError
 from emulator.graphs.labelled import LabelledGraph
-from emulator.options.catalogue import SEED
 from emulator.options.declaring import as_list
 from emulator.options.models import Platform
-from emulator.options.reading import ReadOptions, is_in_database
+from emulator.options.read_options import ReadOptions, is_in_database
+from emulator.options.run_options import SEED
 from emulator.progress import task
 from emulator.records import to_json
 

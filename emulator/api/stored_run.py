@@ -10,10 +10,10 @@ from emulator.api.own_code import running
 from emulator.errors import SettingError, WeaktiesError, listing
 from emulator.files import check_writable, writing
 from emulator.graphs.values import scalar
-from emulator.options.catalogue import ROLLOUT
 from emulator.options.declaring import as_list
 from emulator.options.models import Platform
 from emulator.options.policy import Policy
+from emulator.options.run_options import ROLLOUT
 from emulator.records import flattened, to_json
 from emulator.reports import browser
 from emulator.reports.words import run_summary

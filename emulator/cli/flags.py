@@ -10,10 +10,10 @@ import emulator
 from emulator import Policy
 from emulator.cli import values
 from emulator.options.acceptance import ACCEPTANCE
-from emulator.options.catalogue import run_options
 from emulator.options.declaring import Option, built, declared
 from emulator.options.models import MODELS
 from emulator.options.policy import parameter_value
+from emulator.options.run_options import run_options
 
 if TYPE_CHECKING:
     from emulator import Database

@@ -5,7 +5,7 @@ import click
 from emulator.options.acceptance import RULE_OPTIONS
 from emulator.options.declaring import declared
 from emulator.options.policy import Policy
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 
 _HEADINGS = {
     "Common options": [

@@ -8,9 +8,9 @@ import click
 from emulator import SettingError
 from emulator.cli import flags
 from emulator.cli.values import ASSIGNMENT
-from emulator.options.catalogue import check_variable
 from emulator.options.declaring import declared_as
 from emulator.options.policy import parameter_value
+from emulator.options.run_options import check_variable
 from emulator.options.study import Study
 
 RESUMING = "The finished runs are saved. To resume, run the same command again."

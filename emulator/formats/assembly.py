@@ -19,7 +19,7 @@ from emulator.graphs.partitions import groups_by_size
 from emulator.graphs.values import as_text, as_vectors, clean, typed, undefused
 from emulator.models.arrays import Bools, Floats, Ints, among, distinct, flipped, pack, unpack
 from emulator.models.network import NO_GROUP, Network, membership_of
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 from emulator.progress import log
 
 

@@ -22,7 +22,7 @@ from emulator.formats.tables.joins import choose_join
 from emulator.formats.tables.layout import looks_like_edges
 from emulator.formats.text import InputFile, fault
 from emulator.graphs.values import clean, folded
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 
 Found = tuple[RawGraph, list[int]]
 """A graph, and the users that its node table lists, in order."""

@@ -9,7 +9,7 @@ from emulator.errors import WeaktiesError, listing, suggestion
 from emulator.formats.raw import RawGraph
 from emulator.formats.tables.delimited import find_column
 from emulator.graphs.values import MISSING_WORDS, as_text, clean, folded, is_number
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 from emulator.progress import log
 
 GROUP_NAMES = (

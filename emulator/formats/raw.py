@@ -15,7 +15,7 @@ from emulator.formats.tables.edge_kinds import EdgeKinds
 from emulator.formats.text import fault
 from emulator.graphs.values import folded
 from emulator.models.arrays import Bools, Ints
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 from emulator.progress import log
 
 

@@ -14,7 +14,7 @@ from emulator.formats.readers import frames
 from emulator.formats.readers.networkx_graphs import example
 from emulator.formats.readers.objects import from_object
 from emulator.graphs.labelled import LabelledGraph
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 from emulator.progress import task
 
 

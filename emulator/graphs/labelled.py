@@ -9,10 +9,10 @@ import numpy as np
 
 from emulator.graphs.origin import Origin
 from emulator.models.arrays import Floats, Ints, among, pack, union, unpack
-from emulator.models.measures.opinions import OPINION
+from emulator.models.measures.opinion_measures import OPINION
 from emulator.models.measures.structure import is_mutual
 from emulator.models.network import Change, Network
-from emulator.models.platform.opinions import Influence
+from emulator.models.platform.influence import Influence
 
 OUR_PROPERTIES = frozenset({"run", "id", "group", "index"})
 DATE = "date"

@@ -1,11 +1,11 @@
 """Each model's dynamics, from its options."""
 
 from emulator.models.base import Dynamics
-from emulator.models.game.dynamics import GameDynamics
 from emulator.models.game.foresight import Foresight
+from emulator.models.game.game_dynamics import GameDynamics
 from emulator.models.opinion import OpinionDynamics
-from emulator.models.platform.dynamics import PlatformDynamics
-from emulator.models.platform.replay import ReplayDynamics
+from emulator.models.platform.platform_dynamics import PlatformDynamics
+from emulator.models.replay.replay_dynamics import ReplayDynamics
 from emulator.options.models import Game, Model, Opinion, Platform
 
 

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from emulator import limits
 from emulator.errors import SettingError
 from emulator.options.declaring import as_list, check_fields, declared, declared_as, option
-from emulator.options.replay import as_written, replayed_share, tick_length
+from emulator.options.replay_span import as_written, replayed_share, tick_length
 from emulator.options.taste import LARGEST_SELECTIVITY, checked_taste
 
 _PROBABILITY = (0, 1)

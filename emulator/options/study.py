@@ -9,9 +9,9 @@ from typing import Any, Literal
 from emulator import limits
 from emulator.errors import SettingError
 from emulator.options.acceptance import ACCEPTANCE, RULE_OPTIONS
-from emulator.options.catalogue import check_variable
 from emulator.options.declaring import as_list, check_fields, option
 from emulator.options.requirements import Goal, Requirement
+from emulator.options.run_options import check_variable
 
 FEWEST_AUTO, MOST_AUTO = 3, 30
 

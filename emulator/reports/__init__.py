@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from emulator.reports.document import Document
-    from emulator.reports.results import (
+    from emulator.reports.of_results import (
         of_comparison,
         of_equilibrium,
         of_evaluation,
@@ -33,5 +33,5 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """Loaded on first use, as in `emulator`."""
     if name in __all__:
-        return getattr(import_module("emulator.reports.results"), name)
+        return getattr(import_module("emulator.reports.of_results"), name)
     raise AttributeError(f"module 'emulator.reports' has no attribute {name!r}")

@@ -8,13 +8,13 @@ from typing import Any
 
 from emulator.graphs.origin import Origin
 from emulator.options.acceptance import ACCEPTANCE, RULE_OPTIONS
-from emulator.options.catalogue import ROLLOUT, run_options
 from emulator.options.declaring import Option, declared, values_of
 from emulator.options.models import MODELS, Model, Platform
 from emulator.options.policy import Policy, parameter_value
+from emulator.options.run_options import ROLLOUT, run_options
 from emulator.options.study import Comparison, Study, Sweep
 from emulator.recommenders.loading import SOURCE_KEYS
-from emulator.reports.timeline import predictions, settings_at
+from emulator.reports.changes import predictions, settings_at
 from emulator.runs.stored.report import Report
 
 _LONGEST_VALUE = 1_000

@@ -14,6 +14,7 @@ from markupsafe import Markup, escape
 from emulator.progress import task
 from emulator.recommenders.loading import SOURCE_KEYS, restored
 from emulator.reports import sections
+from emulator.reports.changes import change_label, settings_at
 from emulator.reports.commands import reproducing
 from emulator.reports.plots import comparison_plots, run_plots, study_plots
 from emulator.reports.plots.canvas import Plot
@@ -23,8 +24,7 @@ from emulator.reports.rivals import scenarios
 from emulator.reports.sections import Section
 from emulator.reports.tables import run_tables, scorecard, study_tables
 from emulator.reports.tables.layout import Table
-from emulator.reports.timeline import change_label, settings_at
-from emulator.reports.words import replay, run_summary, study_summary, taste
+from emulator.reports.words import replay_findings, run_summary, study_summary, taste
 from emulator.reports.words.decision import Decision, decision
 from emulator.reports.words.verdict import verdict
 from emulator.reports.words.wording import joined
@@ -226,5 +226,5 @@ def fit_chapter(fit: Fit) -> Chapter:
     if fit.hindcast:
         points.append(taste.hindcast_finding(fit))
         plots.append(hindcast_plot(fit.hindcast))
-        found.insert(0, Section("The hindcast", replay.hindcast_table(fit.hindcast)))
+        found.insert(0, Section("The hindcast", replay_findings.hindcast_table(fit.hindcast)))
     return Chapter("Whom these users like to follow", lead, points, plots, found)

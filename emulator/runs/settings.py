@@ -15,10 +15,10 @@ from emulator.models.game.foresight import Foresight
 from emulator.models.randomness import new_seed
 from emulator.models.taste.appeal import Taste
 from emulator.options.acceptance import Acceptance, Fixed, Rule, rule_from
-from emulator.options.catalogue import SEED, TICKS, by_name, how_it_runs
 from emulator.options.declaring import built, values_of
 from emulator.options.models import MODELS, Game, Model, Platform
 from emulator.options.policy import Policy
+from emulator.options.run_options import SEED, TICKS, by_name, how_it_runs
 from emulator.progress import log
 from emulator.recommenders.base import Recommender
 from emulator.recommenders.offers import OfferMaker

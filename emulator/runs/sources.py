@@ -13,7 +13,7 @@ from emulator.formats.read_graph import finished, read
 from emulator.formats.readers.own_neo4j import read_own_graph
 from emulator.graphs.labelled import SIMULATED, LabelledGraph
 from emulator.models.arrays import among, pack, unpack
-from emulator.options.reading import ReadOptions, is_in_database
+from emulator.options.read_options import ReadOptions, is_in_database
 from emulator.progress import log, task
 from emulator.runs.stored import viewing
 from emulator.store import catalogue

@@ -11,7 +11,7 @@ from emulator.graphs.labelled import Follows, LabelledGraph
 from emulator.graphs.timeline import Timeline
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Bools, Floats, Ints, among, pack, unpack
-from emulator.models.measures.opinions import OPINION
+from emulator.models.measures.opinion_measures import OPINION
 from emulator.models.replay.calendar import Calendar
 from emulator.store.bolt.connection import Transaction
 from emulator.store.catalogue import Damaged, Header

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 from emulator.graphs.labelled import LabelledGraph
 from emulator.models.base import State
 from emulator.models.measures.outcomes import Partition
-from emulator.options.catalogue import bearing_on_results
+from emulator.options.run_options import bearing_on_results
 from emulator.recommenders.rollout import Rollout
 from emulator.runs.settings import Settings
 from emulator.runs.stored.creation import checked_name

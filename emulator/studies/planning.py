@@ -12,11 +12,11 @@ from emulator.graphs.partitions import by_column
 from emulator.graphs.working import MemoryGraph
 from emulator.models.measures.outcomes import Partition
 from emulator.models.taste.appeal import Taste
-from emulator.options.catalogue import FOR_FITTED_USERS
 from emulator.options.declaring import built, declared, values_of
 from emulator.options.models import TUNING, Platform
 from emulator.options.policy import Policy
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
+from emulator.options.run_options import FOR_FITTED_USERS
 from emulator.options.study import Comparison, Study, Sweep
 from emulator.recommenders import loading
 from emulator.recommenders.base import Recommender

@@ -13,7 +13,7 @@ from emulator.models.measures.catalogue import (
     Figure,
     computed,
 )
-from emulator.models.measures.opinions import OpinionPicture
+from emulator.models.measures.opinion_measures import OpinionPicture
 from emulator.models.measures.outcomes import Gains, SetGains
 from emulator.models.measures.tick_record import TickRecord
 from emulator.studies.statistics import Difference

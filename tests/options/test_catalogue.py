@@ -6,10 +6,10 @@ import pytest
 
 from emulator import Game, SettingError, connect, read_graph
 from emulator.cli import weakties
-from emulator.options.catalogue import check_variable, run_options
 from emulator.options.declaring import declared
 from emulator.options.models import MODELS
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
+from emulator.options.run_options import check_variable, run_options
 from emulator.runs.settings import Settings
 
 

@@ -9,7 +9,7 @@ from emulator import Platform, Policy, read_graph
 from emulator.graphs.working import MemoryGraph
 from emulator.models.arrays import pack
 from emulator.models.network import NO_GROUP, Change, Newcomers
-from emulator.models.platform.dynamics import PlatformDynamics
+from emulator.models.platform.platform_dynamics import PlatformDynamics
 from emulator.records import to_json
 from emulator.runs import engine
 from emulator.runs.settings import Settings

@@ -9,8 +9,8 @@ from emulator import WeaktiesError
 from emulator.cli import console, flags
 from emulator.cli.grouped_help import Grouped
 from emulator.options.acceptance import ACCEPTANCE
-from emulator.options.catalogue import ROLLOUT, TICKS
 from emulator.options.models import MODELS
+from emulator.options.run_options import ROLLOUT, TICKS
 
 if TYPE_CHECKING:
     from emulator import Run

@@ -12,8 +12,8 @@ from emulator import Policy, SettingError, reports
 from emulator.cli import console, flags, output, studying
 from emulator.cli.grouped_help import Grouped
 from emulator.cli.values import FILE
-from emulator.options.catalogue import EVENTS, run_options
 from emulator.options.declaring import declared, declared_as
+from emulator.options.run_options import EVENTS, run_options
 from emulator.options.study import Comparison, Study
 from emulator.reports.formats import OF_COMPARISONS
 

@@ -7,8 +7,8 @@ import click
 from emulator import Game, reports
 from emulator.cli import flags, output
 from emulator.options.acceptance import RULE_OPTIONS, Fixed, rule_from
-from emulator.options.catalogue import SEED
 from emulator.options.declaring import declared
+from emulator.options.run_options import SEED
 from emulator.reports.formats import DRAWN
 
 _OF_THE_GAME = ("size", "discount", "fitness")

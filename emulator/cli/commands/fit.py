@@ -9,7 +9,7 @@ import emulator
 from emulator import Platform, reports
 from emulator.cli import flags, output
 from emulator.options.declaring import declared, declared_as, given
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 from emulator.reports.formats import DRAWN
 
 

@@ -9,7 +9,7 @@ import emulator
 from emulator.cli import flags
 from emulator.cli.values import FILE, NUMBER
 from emulator.errors import plural
-from emulator.options.catalogue import SEED
+from emulator.options.run_options import SEED
 
 
 @click.command()

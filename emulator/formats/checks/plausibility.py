@@ -27,7 +27,7 @@ from emulator.formats.tables.layout import Layout
 from emulator.formats.text import fault
 from emulator.graphs.values import folded
 from emulator.models.arrays import Ints
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 from emulator.progress import log
 
 _SAMPLE = 2_000

@@ -11,7 +11,7 @@ from emulator.errors import plural
 from emulator.formats.raw import Declarations, RawGraph, chosen_relationship
 from emulator.formats.tables.delimited import Table
 from emulator.graphs.values import clean
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 
 _OWN_COLUMNS = ("_id", "_labels", "_start", "_end", "_type")
 

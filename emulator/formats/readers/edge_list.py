@@ -19,7 +19,7 @@ from emulator.formats.tables.edge_kinds import MOST_KINDS
 from emulator.formats.tables.layout import Evidence, Layout
 from emulator.formats.text import fault
 from emulator.graphs.values import clean, folded, is_number
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 from emulator.progress import log
 
 _DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}

@@ -9,7 +9,7 @@ from emulator.errors import WeaktiesError
 from emulator.formats.raw import Declarations, RawGraph
 from emulator.formats.text import InputFile, fault
 from emulator.graphs.values import storable
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 
 _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"')
 _ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|\w+);")

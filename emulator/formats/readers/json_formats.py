@@ -13,7 +13,7 @@ from emulator.formats.readers.frames import table_of
 from emulator.formats.tables.delimited import Table
 from emulator.formats.text import InputFile, fault
 from emulator.graphs.values import as_text, storable
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 
 _MOST_COLUMNS = 1_000
 

@@ -6,7 +6,7 @@ from emulator.errors import WeaktiesError
 from emulator.formats.raw import RawGraph
 from emulator.formats.readers.objects import from_networkx
 from emulator.graphs.labelled import DATE, LabelledGraph
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 
 
 def example(name: str, options: ReadOptions) -> RawGraph:

@@ -10,7 +10,7 @@ from emulator import limits
 from emulator.errors import WeaktiesError
 from emulator.formats.raw import RawGraph
 from emulator.graphs.values import as_text, clean, storable
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 
 
 def from_object(graph: Any, options: ReadOptions) -> RawGraph:

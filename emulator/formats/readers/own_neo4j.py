@@ -7,7 +7,7 @@ from emulator.errors import WeaktiesError, listing, plural, suggestion
 from emulator.formats.assembly import rekey
 from emulator.formats.raw import RawGraph
 from emulator.graphs.values import as_text, clean, folded, storable
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 from emulator.queries import query
 from emulator.store.bolt.connection import Connection, Transaction
 

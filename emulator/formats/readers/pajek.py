@@ -9,7 +9,7 @@ from emulator.errors import WeaktiesError
 from emulator.formats.raw import RawGraph
 from emulator.formats.text import InputFile, fault
 from emulator.graphs.values import is_number
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 from emulator.progress import log
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')

@@ -10,7 +10,7 @@ from emulator.errors import plural
 from emulator.formats.raw import Declarations, RawGraph
 from emulator.formats.text import InputFile, fault
 from emulator.graphs.values import storable
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 
 _WHOLE = ("int", "integer", "long", "short", "byte", "biginteger")
 _REAL = ("float", "double", "bigdecimal")

@@ -14,7 +14,7 @@ from emulator.formats.tables.date_forms import DAY, ORDERS, SMALLEST_UNIX_TIME, 
 from emulator.formats.text import fault
 from emulator.graphs.values import MISSING_WORDS, folded, is_number
 from emulator.models.arrays import Bools, Floats
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 from emulator.progress import log
 
 _FORMS = "Write ISO dates such as 2024-03-31, Unix seconds or milliseconds, or waves' numbers."

@@ -7,7 +7,7 @@ from typing import Any
 
 from emulator.errors import WeaktiesError, listing
 from emulator.graphs.values import as_text, clean, folded
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 from emulator.progress import log
 
 MOST_KINDS = 12

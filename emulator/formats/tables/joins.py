@@ -10,7 +10,7 @@ from emulator.formats.assembly import rekey
 from emulator.formats.raw import RawGraph
 from emulator.formats.tables.delimited import Row, Table
 from emulator.graphs.values import as_text, clean, folded
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 from emulator.progress import log
 
 _OTHER_IDS = ("label", "name", "id")

@@ -32,7 +32,7 @@ from emulator.formats.tables.end_names import Strength, named_pairs, rank
 from emulator.formats.tables.id_kinds import NEVER_IDS, WORDS, kind_of, stands_apart
 from emulator.formats.text import fault
 from emulator.graphs.values import clean, folded, is_number
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 
 TITLE_ROWS = 12
 _SAMPLE_ROWS = 20_000

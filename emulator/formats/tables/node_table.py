@@ -25,7 +25,7 @@ from emulator.formats.tables.layout import TITLE_ROWS, looks_like_edges
 from emulator.formats.tables.number_marks import with_points
 from emulator.formats.text import fault
 from emulator.graphs.values import clean, folded, is_number, loose, undefused
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 from emulator.progress import log
 
 _ID_NAMES = ("id", "idstr", "nodeid", "userid", "node", "vertex", "user", "name", "screenname")

@@ -10,7 +10,7 @@ from typing import Any, Generic, Literal, TypeVar
 
 from emulator.models.measures.controversy import controversy
 from emulator.models.measures.counts import Counts, gini, ratio
-from emulator.models.measures.opinions import Opinions
+from emulator.models.measures.opinion_measures import Opinions
 from emulator.models.measures.run_totals import ReplayTotals, RunTotals
 from emulator.models.measures.structure import closure, reciprocity
 from emulator.models.network import NO_GROUP, Network

@@ -6,7 +6,7 @@ from typing import Self
 
 from emulator.models.measures.catalogue import EACH_TICK, OF_OPINIONS, Figure, computed
 from emulator.models.measures.counts import Counts
-from emulator.models.measures.opinions import OPINION, Opinions
+from emulator.models.measures.opinion_measures import OPINION, Opinions
 from emulator.models.network import Network
 from emulator.records import inline
 

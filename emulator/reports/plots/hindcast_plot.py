@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from emulator.reports.plots.canvas import SERIES_COLOURS, Plot, legend_below
-from emulator.reports.words.replay import CHECKS, known
+from emulator.reports.words.replay_findings import CHECKS, known
 from emulator.studies.validation.hindcast import Check
 
 

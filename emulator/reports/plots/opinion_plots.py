@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from emulator.models.measures.opinions import OpinionPicture
+from emulator.models.measures.opinion_measures import OpinionPicture
 from emulator.reports.plots.canvas import THEORY, Plot, legend_below, short
 
 _MOST_PANELS = 6

@@ -11,11 +11,11 @@ from matplotlib.ticker import MaxNLocator
 from emulator.colours import RECOMMENDED, group_colours
 from emulator.models.measures.catalogue import HEADLINE, MEASURES
 from emulator.models.measures.tick_record import TickRecord
+from emulator.reports.changes import change_label, predictions
 from emulator.reports.plots import canvas, gain_plots, opinion_plots
 from emulator.reports.plots.canvas import Plot, legend_below, series_style, short
 from emulator.reports.plots.network_plot import picture
-from emulator.reports.timeline import change_label, predictions
-from emulator.reports.words import replay
+from emulator.reports.words import replay_findings
 from emulator.reports.words.wording import measure_words, title_of
 from emulator.runs.stored.report import Report, View
 
@@ -36,7 +36,7 @@ def _named(reports: Sequence[Report], report: Report, what: str) -> str:
 
 def _time_axis(axes: Axes, reports: Sequence[Report], title: str, quantity: str) -> None:
     axes.set(title=title, ylabel=quantity)
-    *others, dates = sorted(map(replay.dates_of, reports), key=len)
+    *others, dates = sorted(map(replay_findings.dates_of, reports), key=len)
     canvas.time_axis(axes, dates if all(o and o == dates[: len(o)] for o in others) else ())
     marks: dict[int, list[str]] = {}
     for tick, words in dict.fromkeys(

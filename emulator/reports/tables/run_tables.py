@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from emulator.errors import plural
 from emulator.formats.tables.dates import all_in_words
 from emulator.models.measures.catalogue import EACH_TICK, IN_REPORTS, OPINION_NAMES, SCALARS
+from emulator.reports.changes import change_label
 from emulator.reports.tables.layout import Table
-from emulator.reports.timeline import change_label
-from emulator.reports.words import replay, run_summary
+from emulator.reports.words import replay_findings, run_summary
 from emulator.reports.words.wording import figure
 from emulator.runs.stored.preview import ExplainedCandidate
 from emulator.runs.stored.report import Report
@@ -51,7 +51,7 @@ def history(report: Report) -> Table:
     groups = list(records[0].strategy or {}) if report.settings.get("best_response") else []
     # With the strategies, one column must go for the table to fit 80.
     counts = ["offered", "accepted"][bool(groups) :] * (report.model != "opinion")
-    dates = all_in_words(replay.dates_of(report))
+    dates = all_in_words(replay_findings.dates_of(report))
     opinions = records[0].graph.among(["polarisation"])
     counts = counts[bool(opinions and dates) :]
     names = [

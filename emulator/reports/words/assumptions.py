@@ -6,7 +6,7 @@ from typing import Any
 from emulator.errors import listing, plural
 from emulator.models.taste.appeal import Taste
 from emulator.records import from_json
-from emulator.reports.words import opinions, replay
+from emulator.reports.words import opinion_findings, replay_findings
 from emulator.reports.words.wording import share
 from emulator.studies.results import CellSummary, ComparedCell, ComparisonResults
 
@@ -73,9 +73,9 @@ def _ticks(cell: ComparedCell) -> str:
             "fitted": "They make as many follows of their own as they really did",
         }[settings["unaided"]]
         return (
-            f"In {ticks} {replay.span(cell.dates)}, users join and are active as they really were, "
-            f"and then get {offers}. {own}. {share(settings['follow_back'])} of simulated follows "
-            "are returned, and nobody unfollows."
+            f"In {ticks} {replay_findings.span(cell.dates)}, users join and are active as they "
+            f"really were, and then get {offers}. {own}. {share(settings['follow_back'])} of "
+            "simulated follows are returned, and nobody unfollows."
         )
     attention = (
         "New follows add to the old" if settings["grow"] else "A new follow displaces an old one"
@@ -90,7 +90,9 @@ def _ticks(cell: ComparedCell) -> str:
 def in_brief(results: ComparisonResults) -> str:
     cell = results.summary[0]
     length = (
-        f"replaying {replay.span(cell.dates)}" if cell.dates else f"of {plural(cell.ticks, 'tick')}"
+        f"replaying {replay_findings.span(cell.dates)}"
+        if cell.dates
+        else f"of {plural(cell.ticks, 'tick')}"
     )
     runs = f"{plural(results.replicates, 'paired run')} {length}"
     line = f"{runs}, seed {results.seed}, with simulated users. ± is 95%, for the runs' luck alone."
@@ -115,7 +117,7 @@ def assumptions(results: ComparisonResults) -> list[str]:
     return [
         *lines,
         _ticks(cell),
-        *([opinions.rule(settings)] if settings.get("opinion") else []),
+        *([opinion_findings.rule(settings)] if settings.get("opinion") else []),
         f"Effects are against {baseline}, over {plural(results.replicates, 'paired run')} "
         f"from seed {results.seed}. The ± are 95% intervals for the luck of those runs alone, "
         "and not for errors in these assumptions. About one in twenty will miss.",

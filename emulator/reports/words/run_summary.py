@@ -9,11 +9,11 @@ from emulator.models.game.foresight import Foresight
 from emulator.models.measures.catalogue import HEADLINE
 from emulator.models.measures.tick_record import TickRecord
 from emulator.records import from_json
+from emulator.reports.changes import change_label, predictions
 from emulator.reports.commands import graph_arguments
-from emulator.reports.timeline import change_label, predictions
-from emulator.reports.words import replay
+from emulator.reports.words import replay_findings
 from emulator.reports.words.assumptions import ACCEPT_ALIKE, accepts_alike
-from emulator.reports.words.opinions import ASSUMED
+from emulator.reports.words.opinion_findings import ASSUMED
 from emulator.reports.words.study_summary import rest_lines
 from emulator.reports.words.wording import figure, joined, printable, title_of
 from emulator.runs.stored.report import Report
@@ -49,8 +49,8 @@ def headline(report: Report) -> str:
             f"{figure(end, 3)}."
         )
     opening = f"In {plural(report.tick, 'tick')} {_conditions(report)},"
-    if dates := replay.dates_of(report):
-        opening = f"Replayed {replay.span(dates)} {_conditions(report)},"
+    if dates := replay_findings.dates_of(report):
+        opening = f"Replayed {replay_findings.span(dates)} {_conditions(report)},"
         if start is None or end is None:
             follows = f"{first.graph.follows:,} follows to {last.graph.follows:,}"
             return f"{opening} the graph grew from {follows}. It has no two groups to compare."
@@ -106,7 +106,7 @@ def comparison_details(reports: Sequence[Report]) -> list[str]:
 def details(report: Report) -> list[str]:
     records, predicted = report.ticks, predictions(report)[-1]
     first, last = records[0], records[-1]
-    lines = replay.of_run(report)
+    lines = replay_findings.of_run(report)
     if report.settings.get("best_response"):
         strategies = ", ".join(f"{group} {p:.4f}" for group, p in (last.strategy or {}).items())
         basis = "far-sighted" if report.settings.get("foresight") else "measured best responses"

@@ -3,9 +3,9 @@
 from emulator.errors import plural
 from emulator.models.game.foresight import Foresight
 from emulator.records import from_json
-from emulator.reports.words import replay
+from emulator.reports.words import replay_findings
 from emulator.reports.words.assumptions import ACCEPT_ALIKE, STOPPED_EARLY, accepts_alike
-from emulator.reports.words.opinions import ASSUMED
+from emulator.reports.words.opinion_findings import ASSUMED
 from emulator.reports.words.wording import figure, joined, with_margin
 from emulator.studies.game.equilibrium import Equilibrium
 from emulator.studies.labels import label
@@ -47,7 +47,7 @@ def sweep_details(results: StudyResults) -> list[str]:
         f"{plural(results.replicates, 'replicate')} in each cell, from seed {results.seed}. "
         "A replicate has the same seed in every cell, so differences are paired."
     )
-    spans = list(dict.fromkeys(replay.span(cell.dates) for cell in cells if cell.dates))
+    spans = list(dict.fromkeys(replay_findings.span(cell.dates) for cell in cells if cell.dates))
     basis += f" History is replayed {joined(spans)}." if spans else ""
     checks = [
         f"With {label(cell.options)}: " * bool(cell.options) + line

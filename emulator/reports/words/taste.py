@@ -8,7 +8,7 @@ from emulator.models.taste.appeal import Taste
 from emulator.models.taste.terms import FOLLOWERS, PATHS
 from emulator.models.taste.validation import LoggedOffers
 from emulator.reports.tables.layout import Table
-from emulator.reports.words import replay
+from emulator.reports.words import replay_findings
 from emulator.reports.words.wording import figure, share, with_margin
 from emulator.runs.setup.tastes import ONE_DATE
 from emulator.studies.validation.fitting import Backtest, Fit
@@ -116,7 +116,8 @@ def basis(fit: Fit) -> str:
 def hindcast_finding(fit: Fit) -> str:
     assert fit.hindcast
     assert fit.replayed
-    return f"Played {replay.span(fit.replayed)} with no recommender, {replay.misses(fit.hindcast)}"
+    span = replay_findings.span(fit.replayed)
+    return f"Played {span} with no recommender, {replay_findings.misses(fit.hindcast)}"
 
 
 def unused_columns(fit: Fit) -> list[str]:
@@ -184,6 +185,6 @@ def fit_text(fit: Fit) -> str:
             backtest_outcomes(tested),
         ]
     if fit.hindcast:
-        parts += [[str(replay.hindcast_table(fit.hindcast))], [hindcast_finding(fit)]]
+        parts += [[str(replay_findings.hindcast_table(fit.hindcast))], [hindcast_finding(fit)]]
     parts += [answers(taste, fit.offers) if fit.offers else [], unused_columns(fit)]
     return "\n\n".join("\n".join(lines) for lines in parts if lines) + "\n"

@@ -7,7 +7,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from emulator.reports.rivals import Rival, Scenario, scenarios
-from emulator.reports.words import gains, opinions, replay, robustness, rollout
+from emulator.reports.words import gains, opinion_findings, replay_findings, robustness, rollout
 from emulator.reports.words.assumptions import assumptions
 from emulator.reports.words.cautions import but, cautions, listed
 from emulator.reports.words.mixing import Mixing, evidence, finding, mixing
@@ -75,15 +75,17 @@ def verdict(results: ComparisonResults) -> Verdict:
     points += [Point(line, Urgency.DISAGREEMENT) for line in _disagreements(played)]
     under = f"With {first.label}: " * (len(played) > 1)
     if first.has_opinions:
-        lead = f"{lead} {opinions.findings(played)}"
+        lead = f"{lead} {opinion_findings.findings(played)}"
     if results.rollout is not None:
         urgent += [under + line for line in rollout.sentences(first)]
         lead = f"{lead} {under}{rollout.headline(first)}".strip()
     if results.by_column:
         urgent += [under + line for line in gains.compared(first, "by")]
     for scenario in [each for each in played if each.none.cell.hindcast][:1]:
-        urgent.append(f"With no recommender, {replay.misses(scenario.none.cell.hindcast or {})}")
-    urgent += [replay.SUGGESTION] * bool(results.could_replay)
+        urgent.append(
+            f"With no recommender, {replay_findings.misses(scenario.none.cell.hindcast or {})}"
+        )
+    urgent += [replay_findings.SUGGESTION] * bool(results.could_replay)
     points += [Point(line, Urgency.ALWAYS) for line in urgent]
     return Verdict(lead, points, assumptions(results))
 

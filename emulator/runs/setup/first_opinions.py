@@ -12,9 +12,9 @@ from emulator.graphs.partitions import column_named, names_the_groups
 from emulator.graphs.timeline import Timeline
 from emulator.graphs.values import folded, is_number
 from emulator.models.arrays import Floats
-from emulator.models.measures.opinions import INNER_VIEW, OPINION
+from emulator.models.measures.opinion_measures import INNER_VIEW, OPINION
 from emulator.models.network import Change
-from emulator.models.platform.opinions import Influence
+from emulator.models.platform.influence import Influence
 from emulator.options.models import Platform
 from emulator.progress import log
 from emulator.store.stored_graph import StoredGraph

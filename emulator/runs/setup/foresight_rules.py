@@ -1,9 +1,9 @@
 """From a game's settings to the rules of its far-sighted groups, or to why there are none."""
 
 from emulator.errors import SettingError, listing
-from emulator.models.game.dynamics import controller_gains
 from emulator.models.game.expectations import GROUPS, MEASURES, Setting, Steering
 from emulator.models.game.foresight import Foresight, solve
+from emulator.models.game.game_dynamics import controller_gains
 from emulator.options.acceptance import Feedback, Markov, Rule
 from emulator.options.models import Game
 from emulator.recommenders.resolved_policy import ResolvedPolicy

@@ -12,13 +12,13 @@ from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Floats, unpack
 from emulator.models.base import State
 from emulator.models.game import utility
-from emulator.models.game.dynamics import block_model, redrawn
 from emulator.models.game.expectations import GROUPS
+from emulator.models.game.game_dynamics import block_model, redrawn
 from emulator.models.game.surfaces import Fit, Samples, fit, spread_strategies
 from emulator.models.network import Network
 from emulator.models.randomness import RandomStreams
-from emulator.options.catalogue import bearing_on_results
 from emulator.options.models import Game
+from emulator.options.run_options import bearing_on_results
 from emulator.progress import log, task
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy

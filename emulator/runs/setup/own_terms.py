@@ -12,7 +12,7 @@ from emulator.graphs.column_terms import ColumnTerm, column_term, gap_term
 from emulator.graphs.partitions import column_named
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Floats, Ints, unpack
-from emulator.models.measures.opinions import INNER_VIEW, OPINION
+from emulator.models.measures.opinion_measures import INNER_VIEW, OPINION
 from emulator.models.network import Network
 from emulator.models.randomness import RandomStreams
 from emulator.models.taste.appeal import Taste

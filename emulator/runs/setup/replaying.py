@@ -13,9 +13,9 @@ from emulator.graphs.timeline import JOINED, Timeline, cut
 from emulator.models.arrays import Floats
 from emulator.models.replay.calendar import Calendar
 from emulator.models.taste.occasions import newest
-from emulator.options.catalogue import TICKS
 from emulator.options.models import Platform
-from emulator.options.replay import replayed_share, tick_length
+from emulator.options.replay_span import replayed_share, tick_length
+from emulator.options.run_options import TICKS
 from emulator.progress import log, task
 
 

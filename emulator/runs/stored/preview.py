@@ -9,9 +9,9 @@ from emulator.errors import WeaktiesError, listing
 from emulator.graphs.values import as_text, clean
 from emulator.models.arrays import unpack
 from emulator.models.randomness import RandomStreams
-from emulator.options.catalogue import how_it_runs
 from emulator.options.models import Platform
 from emulator.options.policy import Policy
+from emulator.options.run_options import how_it_runs
 from emulator.progress import task
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker

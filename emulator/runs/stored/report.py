@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from emulator.graphs.origin import Origin
-from emulator.models.measures.opinions import OpinionPicture
+from emulator.models.measures.opinion_measures import OpinionPicture
 from emulator.models.measures.outcomes import Gains, SetGains
 from emulator.models.measures.tick_record import Measured, TickRecord
 from emulator.models.network import Network

@@ -8,11 +8,11 @@ from typing import Literal
 
 from emulator import limits
 from emulator.errors import ConnectionLost, SettingError, WeaktiesError
-from emulator.models.measures.opinions import OPINION
+from emulator.models.measures.opinion_measures import OPINION
 from emulator.models.measures.tick_record import TickRecord
 from emulator.options.acceptance import ACCEPTANCE, RULE_OPTIONS
-from emulator.options.catalogue import bearing_on_results
 from emulator.options.policy import Policy
+from emulator.options.run_options import bearing_on_results
 from emulator.progress import log, task
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
@@ -22,7 +22,7 @@ from emulator.runs.settings import Settings
 from emulator.runs.setup import first_opinions
 from emulator.runs.setup.measured_utility import utility_for
 from emulator.runs.setup.replaying import check_room
-from emulator.store import catalogue, reading
+from emulator.store import catalogue, snapshots
 from emulator.store.bolt.connection import Connection, Transaction, retrying
 from emulator.store.catalogue import FORMAT, Header
 from emulator.store.stored_graph import Stale, StoredGraph
@@ -38,7 +38,7 @@ def prepared(
     transaction: Transaction, header: Header, settings: Settings
 ) -> tuple[StoredGraph, Header]:
     """The run's graph, fit to work on. Edits made by hand are honoured or refused by name."""
-    snapshot = reading.read(transaction, header, settings.dynamics.traits)
+    snapshot = snapshots.read(transaction, header, settings.dynamics.traits)
     snapshot.refuse_strays()
     graph = snapshot.graph
     objection = settings.dynamics.objection(graph.network, graph.ids)

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 from emulator.errors import WeaktiesError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.models.measures.catalogue import IN_REPORTS, computed
-from emulator.models.measures.opinions import OPINION, Opinions
+from emulator.models.measures.opinion_measures import OPINION, Opinions
 from emulator.models.measures.tick_record import Measured, TickRecord
 from emulator.models.network import NO_GROUP
 from emulator.progress import log, task
 from emulator.runs.stored import who_gains
 from emulator.runs.stored.report import GraphNow, Report, View
-from emulator.store import catalogue, reading
+from emulator.store import catalogue, snapshots
 from emulator.store.bolt.connection import Connection
 from emulator.store.catalogue import Header
 from emulator.store.start import read_dropped, read_first_opinions
@@ -31,7 +31,7 @@ def view(connection: Connection, name: str, uid: str, by: str | None = None) -> 
         header = catalogue.lock(transaction, name, uid)
         has_opinions = header.settings.get("opinion") is not None
         traits = ("x", "y") * (header.model == "opinion") + (OPINION,) * has_opinions
-        snapshot = reading.read(transaction, header, traits)
+        snapshot = snapshots.read(transaction, header, traits)
         first = read_first_opinions(transaction, name) if has_opinions else None
         snapshot.warn_of_strays()
         _refuse_empty(snapshot)
@@ -91,7 +91,7 @@ def whole_graph(connection: Connection, name: str, uid: str, past: bool = False)
     """With `past` it knows the real follows that it has dropped."""
     with connection.transaction() as transaction:
         header = catalogue.lock(transaction, name, uid)
-        snapshot = reading.read(transaction, header)
+        snapshot = snapshots.read(transaction, header)
         snapshot.warn_of_strays()
         graph = replace(snapshot.graph.labelled(), origin=header.origin)
         if past:
@@ -108,7 +108,7 @@ def whole_graph(connection: Connection, name: str, uid: str, past: bool = False)
     return replace(graph, dropped=dropped if dropped and len(dropped.pairs) else None)
 
 
-def _refuse_empty(snapshot: reading.Snapshot) -> None:
+def _refuse_empty(snapshot: snapshots.Snapshot) -> None:
     if not snapshot.graph.ids:
         raise WeaktiesError(f"In run {snapshot.graph.name!r}, no user is left. Drop it.")
 
@@ -116,7 +116,7 @@ def _refuse_empty(snapshot: reading.Snapshot) -> None:
 def user_rows(connection: Connection, name: str, uid: str) -> list[dict[str, Any]]:
     with connection.transaction(fetch_size=1_000) as transaction:
         header = catalogue.lock(transaction, name, uid)
-        snapshot = reading.read(transaction, header)
+        snapshot = snapshots.read(transaction, header)
         snapshot.warn_of_strays()
         return who_gains.user_rows(snapshot.graph, header)
 

@@ -21,7 +21,7 @@ from emulator.models.measures.catalogue import (
     Measure,
     computed,
 )
-from emulator.models.measures.opinions import OPINION, Opinions
+from emulator.models.measures.opinion_measures import OPINION, Opinions
 from emulator.models.measures.outcomes import (
     OUTCOMES,
     Gains,

@@ -10,9 +10,9 @@ from typing import Any, Literal
 
 from emulator import limits
 from emulator.formats.text import read_small_text
-from emulator.options.catalogue import EVENTS, run_options
 from emulator.options.declaring import Kind, Option, declared
-from emulator.options.reading import is_in_database
+from emulator.options.read_options import is_in_database
+from emulator.options.run_options import EVENTS, run_options
 from emulator.options.study import Comparison
 from emulator.recommenders import loading
 from emulator.runs.setup.own_terms import is_column

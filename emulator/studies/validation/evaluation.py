@@ -18,8 +18,8 @@ from emulator.models.measures.run_totals import FOLDS
 from emulator.models.randomness import RandomStreams, sample
 from emulator.models.taste.fitting import before_and_after
 from emulator.models.taste.occasions import newest
-from emulator.options.catalogue import SEED
 from emulator.options.policy import Policy
+from emulator.options.run_options import SEED
 from emulator.progress import task
 from emulator.recommenders import loading
 from emulator.recommenders.offers import OfferMaker

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from emulator.models.measures.opinions import Opinions
-from emulator.models.platform.opinions import anchored, bounded
+from emulator.models.measures.opinion_measures import Opinions
+from emulator.models.platform.influence import anchored, bounded
 from tests.support import oracles
 from tests.support.graphs import network_of
 

@@ -7,8 +7,8 @@ import numpy as np
 from emulator.models.arrays import Floats, Ints, among, nothing, union
 from emulator.models.base import Turn
 from emulator.models.network import Change, Dating
-from emulator.models.platform.dynamics import PlatformDynamics, returns
 from emulator.models.platform.fitted import Fitted
+from emulator.models.platform.platform_dynamics import PlatformDynamics, returns
 from emulator.models.taste.drawing import several_finds
 
 

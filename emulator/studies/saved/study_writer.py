@@ -14,7 +14,7 @@ from emulator.files import check_writable, write_text
 from emulator.graphs.labelled import LabelledGraph
 from emulator.options.declaring import values_of
 from emulator.options.models import Platform
-from emulator.options.replay import as_written
+from emulator.options.replay_span import as_written
 from emulator.options.study import Comparison
 from emulator.progress import log
 from emulator.studies.saved import keys

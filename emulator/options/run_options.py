@@ -10,7 +10,7 @@ from emulator.options.acceptance import ACCEPTANCE, RULE_OPTIONS, Acceptance, Ru
 from emulator.options.declaring import Option, declared, values_of
 from emulator.options.models import MODELS, Model
 from emulator.options.policy import Policy
-from emulator.options.reading import ReadOptions
+from emulator.options.read_options import ReadOptions
 
 TICKS = Option("whole", "0 only creates the run.", "ticks", usual=20, span=(0, limits.TICKS))
 SEED = Option(

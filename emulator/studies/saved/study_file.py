@@ -12,9 +12,9 @@ from typing import Any
 from emulator import limits
 from emulator.errors import SettingError, listing, suggestion
 from emulator.formats.text import read_small_text
-from emulator.options.catalogue import by_name, check_variable
 from emulator.options.declaring import as_list, declared
 from emulator.options.models import Platform
+from emulator.options.run_options import by_name, check_variable
 from emulator.options.study import Comparison
 from emulator.progress import log
 from emulator.recommenders import loading

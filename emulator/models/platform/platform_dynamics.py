@@ -17,13 +17,13 @@ from emulator.models.arrays import (
     unpack,
 )
 from emulator.models.base import Dynamics, State, Turn, cross_pairs
-from emulator.models.measures.opinions import INNER_VIEW, OPINION
+from emulator.models.measures.opinion_measures import INNER_VIEW, OPINION
 from emulator.models.measures.tick_record import Measured
 from emulator.models.network import Change, Network
 from emulator.models.platform.behaviour import Behaviour
 from emulator.models.platform.fitted import Fitted
+from emulator.models.platform.influence import anchored, bounded
 from emulator.models.platform.observed import Observed, Strategic
-from emulator.models.platform.opinions import anchored, bounded
 from emulator.models.randomness import RandomStreams
 from emulator.options.models import Platform
 

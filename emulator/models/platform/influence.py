@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator.models.arrays import Floats, Ints, sparse_matrix
-from emulator.models.measures.opinions import INNER_VIEW, OPINION
+from emulator.models.measures.opinion_measures import INNER_VIEW, OPINION
 from emulator.models.network import Network
 
 _TOLERANCE = 1e-9
