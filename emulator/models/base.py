@@ -3,14 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar, TypedDict
+from typing import ClassVar, Protocol, TypedDict
 
 import numpy as np
 
 from emulator.models.arrays import Floats, Ints
-from emulator.models.measures.tick_record import Measured
+from emulator.models.measures.run_totals import RunTotals
+from emulator.models.measures.tick_record import Measured, TickRecord
 from emulator.models.network import Change, Network
 from emulator.models.randomness import RandomStreams
+from emulator.models.replay.calendar import Moment
 from emulator.models.replay.scene import Scene
 from emulator.models.taste.terms import OwnTerms, no_own_terms
 
@@ -28,16 +30,36 @@ class State(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Turn:
+    """All that a model is told at one step of a tick."""
+
     streams: RandomStreams
     acceptance: float
     network: Network
     state: State
     own_terms: OwnTerms = no_own_terms
     scene: Scene | None = None
-    """In a replay."""
+    """What really happened in this tick, if it is a replay's."""
+
+
+class LiveGraph(Protocol):
+    """The graph that is being played, as far as a model needs it in order to let users join."""
+
+    network: Network
+
+    @property
+    def first_ids(self) -> list[str]: ...
+
+    def apply(self, change: Change) -> None: ...
+
+    def follow_times(self) -> tuple[Floats, Ints]: ...
 
 
 class Dynamics(ABC):
+    """A model's rules. In each tick the loop calls these steps, in this order:
+
+    `open_tick`, `act`, `audience`, `chances`, `settle`, `conclude` and `add_to_record`.
+    """
+
     forgets_offers: ClassVar[bool] = False
     """Whether the next tick undoes all that a tick's offers did."""
     dates_follows: ClassVar[bool] = False
@@ -53,9 +75,26 @@ class Dynamics(ABC):
         """How groups choose their strategies, if they do: "formula" or "measured"."""
         return None
 
+    @property
+    def follows_to_come(self) -> int:
+        """How many follows the graph is known in advance to gain."""
+        return 0
+
+    def moment(self, tick: int) -> Moment | None:
+        """Return the real dates that users' code is told in a tick, if ticks have dates."""
+        return None
+
+    def new_totals(self, start: Network) -> RunTotals:
+        """Return the object in which a study adds up a run's ticks."""
+        return RunTotals(start)
+
     @abstractmethod
     def begin(self, streams: RandomStreams, given: Network | None) -> tuple[Network, State]:
         """Tick 0. A graph is given only if the model takes one."""
+
+    def open_tick(self, turn: Turn, graph: LiveGraph) -> Turn:
+        """Let any new users join the graph, and return the turn for the rest of the tick."""
+        return turn
 
     @abstractmethod
     def act(self, turn: Turn) -> tuple[Change, State]:
@@ -80,6 +119,16 @@ class Dynamics(ABC):
     def conclude(self, turn: Turn, audience: Ints) -> Change:
         """What happens once the tick's follows are made. `turn` has the graph with those."""
         return Change()
+
+    def add_to_first_record(self, record: TickRecord, network: Network) -> TickRecord:
+        """Return the record of tick 0, with any figures that only this model has."""
+        return record
+
+    def add_to_record(
+        self, record: TickRecord, turn: Turn, audience: Ints, accepted: Ints
+    ) -> TickRecord:
+        """Return a later tick's record, with any figures that only this model has."""
+        return record
 
     def objection(self, network: Network, ids: list[str]) -> str | None:
         """Why the model cannot run on this graph, which someone may have edited."""

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from emulator.graphs.timeline import Timeline
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Bools, Ints, nothing, unpack
 from emulator.models.measures.tick_record import TickRecord
 from emulator.models.network import Network
 from emulator.models.randomness import RandomStreams
+from emulator.models.replay.timeline import Timeline
 from emulator.progress import log
 from emulator.recommenders.base import BELOW_ZERO, Request, Scored
 from emulator.recommenders.declined import Declined
@@ -101,11 +101,11 @@ class OfferMaker:
             self.candidates(graph, audience, streams, declined), streams.integer("ties")
         )
 
-    def remembering(self, declined: Declined, refused: Ints, tick: int) -> Declined:
+    def remember_declined(self, declined: Declined, refused: Ints, tick: int) -> Declined:
         """What to carry to the next tick, once these offers were refused in this one."""
         return self._withheld(declined, tick).adding(refused if self.remembers else nothing(), tick)
 
-    def recording(
+    def add_to_record(
         self, record: TickRecord, network: Network, offered: Ints, accepted: Ints
     ) -> TickRecord:
         """The tick's record, with anything of its own."""

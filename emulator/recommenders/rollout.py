@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.graphs.timeline import Timeline
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Bools, Ints, unpack
 from emulator.models.measures.tick_record import TickRecord
 from emulator.models.network import Network
 from emulator.models.randomness import RandomStreams
+from emulator.models.replay.timeline import Timeline
 from emulator.recommenders.base import Scored
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
@@ -120,12 +120,12 @@ class RolloutMaker(OfferMaker):
             self._of_treated(pairs), self.policy.top is None, self._old.policy.top is None
         )
 
-    def remembering(self, declined: Declined, refused: Ints, tick: int) -> Declined:
+    def remember_declined(self, declined: Declined, refused: Ints, tick: int) -> Declined:
         earlier, now = self._of_treated(declined.pairs), self._of_treated(refused)
-        new = super().remembering(declined[earlier], refused[now], tick)
-        return new + self._old.remembering(declined[~earlier], refused[~now], tick)
+        new = super().remember_declined(declined[earlier], refused[now], tick)
+        return new + self._old.remember_declined(declined[~earlier], refused[~now], tick)
 
-    def recording(
+    def add_to_record(
         self, record: TickRecord, network: Network, offered: Ints, accepted: Ints
     ) -> TickRecord:
         def by_cohort(treated: Bools) -> dict[str, int]:

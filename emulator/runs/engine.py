@@ -1,7 +1,6 @@
 """The one tick loop. A model says what changes, and this applies it to a graph."""
 
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 
@@ -23,13 +22,15 @@ from emulator.runs.settings import Settings
 from emulator.store.catalogue import Events, Offers, RunState
 
 _FOLLOWS_A_RUN_MAY_GROW_TO = 2 * limits.FOLLOWS
-_NO_PAIRS = nothing()
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """What one tick came to. Offers and follows are pairs, as `models/arrays.py` packs them."""
+
     state: RunState
-    record: TickRecord | None
+    """What the next tick starts from."""
+    record: TickRecord | None = None
     """None for a tick that was not measured."""
     events: Events | None = None
     audience: Ints = field(default_factory=nothing)
@@ -38,30 +39,47 @@ class Outcome:
     scene: Scene | None = None
 
     def offers(self, ids: list[str]) -> Offers:
-        return Offers(*_by_id(ids, self.offered), among(self.offered, self.accepted).tolist())
+        """Return the tick's offers and their answers, in the form that the store keeps."""
+        was_accepted = among(self.offered, self.accepted).tolist()
+        return Offers(*_pairs_as_ids(ids, self.offered), was_accepted)
+
+
+@dataclass(frozen=True)
+class _Round:
+    """The recommender's part of a tick. The defaults are those of a tick that has none."""
+
+    audience: Ints = field(default_factory=nothing)
+    offers: Scored = field(default_factory=Scored)
+    is_taken: Bools = field(default_factory=lambda: np.zeros(0, bool))
+    change: Change = field(default_factory=Change)
+    """What users did once they had answered."""
+    declined: Declined = field(default_factory=Declined)
+    """The offers to withhold in later ticks."""
+
+    @property
+    def accepted(self) -> Ints:
+        return self.offers.pairs[self.is_taken]
 
 
 def starting_graph(settings: Settings, given: LabelledGraph | None) -> tuple[LabelledGraph, State]:
-    network, state = settings.dynamics.begin(
-        RandomStreams(settings.seed, 0), given.network if given else None
-    )
+    """Return the graph and the model state of tick 0. Given no graph, the model draws one."""
+    streams = RandomStreams(settings.seed, 0)
+    network, state = settings.dynamics.begin(streams, given.network if given else None)
     return given or LabelledGraph.drawn(network), state
 
 
 def open_run(
     settings: Settings, graph: WorkingGraph, model_state: State
 ) -> tuple[Settings, RunState, TickRecord]:
-    """Tick 0. The settings come back with the defaults that depend on the graph."""
+    """Measure tick 0. The settings come back with the defaults that depend on the graph."""
     measures = Measured.of(graph.counts(), graph.network)
     rule = settings.acceptance.tuned(
         lambda steered: settings.dynamics.controller_gains(steered, measures)
     )
     memory = rule.having_measured(rule.first_memory(), measures)
     state = RunState(acceptance=memory, model=model_state, declined=Declined().to_json())
-    record = _record(0, state, measures, graph.network)
-    if settings.timeline:
-        date, users = settings.timeline.calendar.date(0), graph.network.size
-        record = replace(record, date=date, users=users, joined=0, active=0, anyway=0)
+    record = _record(0, state, measures, graph.network, _Round())
+    record = settings.dynamics.add_to_first_record(record, graph.network)
     return replace(settings, acceptance=rule), state, record
 
 
@@ -73,75 +91,90 @@ def advance(
     graph: WorkingGraph,
     measured: bool = True,
 ) -> Outcome:
-    """One tick. Unless it is `measured`, work that no later tick depends on is skipped."""
-    model, rule, streams = (
-        settings.dynamics,
-        settings.acceptance,
-        RandomStreams(settings.seed, tick),
-    )
-    memory = rule.entering(state["acceptance"], tick, streams)
-    since = tick if model.dates_follows else None
-    users = graph.network.size
-    scene = settings.timeline.begin(tick, graph) if settings.timeline else None
-    before = graph.network
-    acted, model_state = model.act(Turn(streams, memory["acceptance"], before, state["model"]))
-    graph.apply(acted, since)
+    """Play one tick: set the acceptance, let users act, make and answer offers, and measure.
 
-    turn = Turn(streams, memory["acceptance"], graph.network, model_state, scene=scene)
+    Unless the tick is to be `measured`, work that no later tick depends on is skipped.
+    """
+    model = settings.dynamics
+    rule = settings.acceptance
+    streams = RandomStreams(settings.seed, tick)
+    measured = measured or bool(rule.ticks_reviewed)
+    memory = rule.entering(state["acceptance"], tick, streams)
+
+    turn = Turn(streams, memory["acceptance"], graph.network, state["model"])
+    turn = model.open_tick(turn, graph)
+    acted, model_state = model.act(turn)
+    graph.apply(acted, tick if model.dates_follows else None)
+    turn = replace(turn, network=graph.network, state=model_state)
     if settings.term_reader:
         turn = replace(turn, own_terms=settings.term_reader.on(graph, streams))
-    offers, taken, settled, declined = Scored(), np.zeros(0, bool), Change(), Declined()
-    measured, audience = measured or bool(rule.ticks_reviewed), nothing()
+
+    served = _Round()
     if maker and (measured or maker.remembers or not model.forgets_offers):
-        audience, declined = model.audience(turn), Declined.from_json(state["declined"])
-        offers = maker.offers(graph, audience, streams, declined)
-        taken = streams("acceptance").random(len(offers)) < model.chances(turn, offers.pairs)
-        settled = model.settle(turn, audience, offers.pairs[taken])
-        graph.apply(settled, since)
-        graph.apply(model.conclude(replace(turn, network=graph.network), audience))
-        may_be_read = maker.may_learn or settings.terms.code or settings.is_watched
-        if may_be_read and not model.forgets_offers:
-            graph.note_offers(tick, offers.pairs, taken)
-        declined = maker.remembering(declined, offers.pairs[~taken], tick)
+        served = _serve_offers(settings, maker, turn, graph, Declined.from_json(state["declined"]))
+    _check_growth(graph, tick)
+
+    state = RunState(acceptance=memory, model=model_state, declined=served.declined.to_json())
+    outcome = Outcome(
+        state,
+        audience=served.audience,
+        offered=served.offers.pairs,
+        accepted=served.accepted,
+        scene=turn.scene,
+    )
+    if not measured:
+        return outcome
+
+    measures = Measured.of(graph.counts(), graph.network)
+    state["acceptance"] = rule.having_measured(memory, measures)
+    added = union(acted.added, served.change.added, served.change.recommended)
+    removed = union(acted.removed, served.change.removed)
+    record = _record(tick, state, measures, turn.network, served)
+    record = replace(record, added=len(added), removed=len(removed))
+    record = model.add_to_record(record, turn, outcome.audience, outcome.accepted)
+    if maker:
+        record = maker.add_to_record(record, turn.network, outcome.offered, outcome.accepted)
+    events = _events(graph.ids, served, added, removed) if settings.events else None
+    return replace(outcome, record=record, events=events)
+
+
+def _serve_offers(
+    settings: Settings, maker: OfferMaker, turn: Turn, graph: WorkingGraph, declined: Declined
+) -> _Round:
+    """Make the tick's offers, draw the users' answers, and apply all that follows from them."""
+    model = settings.dynamics
+    tick = turn.streams.tick
+    audience = model.audience(turn)
+    offers = maker.offers(graph, audience, turn.streams, declined)
+    luck = turn.streams("acceptance").random(len(offers))
+    is_taken = luck < model.chances(turn, offers.pairs)
+
+    change = model.settle(turn, audience, offers.pairs[is_taken])
+    graph.apply(change, tick if model.dates_follows else None)
+    graph.apply(model.conclude(replace(turn, network=graph.network), audience))
+
+    # Only users' Python can read earlier offers, so they are kept only for that.
+    may_be_read = maker.may_learn or settings.terms.code or settings.is_watched
+    if may_be_read and not model.forgets_offers:
+        graph.note_offers(tick, offers.pairs, is_taken)
+    declined = maker.remember_declined(declined, offers.pairs[~is_taken], tick)
+    return _Round(audience, offers, is_taken, change, declined)
+
+
+def _check_growth(graph: WorkingGraph, tick: int) -> None:
     if len(graph.network.follows) > _FOLLOWS_A_RUN_MAY_GROW_TO:
         raise WeaktiesError(
             f"Tick {tick} would pass the limit of {_FOLLOWS_A_RUN_MAY_GROW_TO:,} follows in a run. "
             "Make fewer offers, or run without --grow."
         )
 
-    state = {"acceptance": memory, "model": model_state, "declined": declined.to_json()}
-    accepted = offers.pairs[taken]
-    if not measured:
-        return Outcome(state, None, None, audience, offers.pairs, accepted, scene)
-    measures = Measured.of(graph.counts(), graph.network)
-    state["acceptance"] = rule.having_measured(memory, measures)
-    removed = union(acted.removed, settled.removed)
-    added = union(acted.added, settled.added, settled.recommended)
-    record = _record(tick, state, measures, turn.network, offers.pairs, accepted)
-    record = replace(record, added=len(added), removed=len(removed))
-    if scene:
-        record = replace(
-            record,
-            date=scene.date,
-            users=graph.network.size,
-            joined=graph.network.size - users,
-            active=len(audience),
-            anyway=int(among(accepted, scene.to_come).sum()),
-        )
-    if maker:
-        record = maker.recording(record, turn.network, offers.pairs, accepted)
-    events = _events(graph.ids, offers, taken, added, removed) if settings.events else None
-    return Outcome(state, record, events, audience, offers.pairs, accepted, scene)
-
 
 def _record(
-    tick: int,
-    state: RunState,
-    measures: Measured,
-    network: Network,
-    offered: Ints = _NO_PAIRS,
-    accepted: Ints = _NO_PAIRS,
+    tick: int, state: RunState, measures: Measured, network: Network, served: _Round
 ) -> TickRecord:
+    """Count a tick's offers, by the groups of `network`: the graph on which they were made."""
+    offered = served.offers.pairs
+    accepted = served.accepted
     users, candidates = unpack(offered)
     return TickRecord(
         tick=tick,
@@ -161,16 +194,22 @@ def _record(
     )
 
 
-def _by_id(ids: list[str], pairs: Ints) -> tuple[list[str], list[str]]:
-    """Since indexes move when users are deleted by hand."""
-    users, others = ([ids[user] for user in end.tolist()] for end in unpack(pairs))
-    return users, others
+def _pairs_as_ids(ids: list[str], pairs: Ints) -> tuple[list[str], list[str]]:
+    """Return both ends of each pair as ids. Indexes go stale if users are deleted by hand."""
+    users, others = unpack(pairs)
+    return [ids[user] for user in users.tolist()], [ids[other] for other in others.tolist()]
 
 
-def _events(ids: list[str], offers: Scored, taken: Bools, added: Ints, removed: Ints) -> Events:
-    named = partial(_by_id, ids)
+def _events(ids: list[str], served: _Round, added: Ints, removed: Ints) -> Events:
+    """Return what --events keeps of a tick, as columns."""
+    offers = served.offers
+    was_recommended = among(added, served.accepted)
     return {
-        "offer": (*named(offers.pairs), offers.scores.tolist(), taken.tolist()),
-        "unfollow": named(removed),
-        "follow": (*named(added), among(added, offers.pairs[taken]).tolist()),
+        "offer": (
+            *_pairs_as_ids(ids, offers.pairs),
+            offers.scores.tolist(),
+            served.is_taken.tolist(),
+        ),
+        "unfollow": _pairs_as_ids(ids, removed),
+        "follow": (*_pairs_as_ids(ids, added), was_recommended.tolist()),
     }

@@ -8,11 +8,11 @@ from typing import Any
 
 from emulator.errors import SettingError
 from emulator.graphs.labelled import LabelledGraph
-from emulator.graphs.timeline import Timeline
 from emulator.models.base import Dynamics
 from emulator.models.dynamics import dynamics_of
 from emulator.models.game.foresight import Foresight
 from emulator.models.randomness import new_seed
+from emulator.models.replay.timeline import Timeline
 from emulator.models.taste.appeal import Taste
 from emulator.options.acceptance import Acceptance, Fixed, Rule, rule_from
 from emulator.options.declaring import built, values_of
@@ -202,7 +202,7 @@ class Settings:
 
     @cached_property
     def dynamics(self) -> Dynamics:
-        return dynamics_of(self.model, self.foresight)
+        return dynamics_of(self.model, self.foresight, self.taste, self.timeline)
 
     def offer_maker(self, quiet: bool = False, in_study: bool = False) -> OfferMaker | None:
         if self.policy and self.rollout:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from emulator.graphs.labelled import Follows, LabelledGraph
-from emulator.graphs.timeline import Timeline
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Bools, Floats, Ints, among, pack, unpack
 from emulator.models.measures.opinion_measures import OPINION
 from emulator.models.replay.calendar import Calendar
+from emulator.models.replay.timeline import Timeline
 from emulator.store.bolt.connection import Transaction
 from emulator.store.catalogue import Damaged, Header
 

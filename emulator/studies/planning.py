@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from emulator.errors import SettingError, WeaktiesError
+from emulator.graphs.history import graph_at
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.partitions import by_column
 from emulator.graphs.working import MemoryGraph
@@ -81,7 +82,7 @@ def _parted(cell: Cell, column: str | None) -> Partition | None:
     if column is None or (start := cell.graph) is None:
         return None
     timeline = cell.settings.timeline
-    graph = timeline.as_it_was(start, timeline.calendar.ticks) if timeline else MemoryGraph(start)
+    graph = graph_at(start, timeline, timeline.calendar.ticks) if timeline else MemoryGraph(start)
     return by_column(column, graph.network, start.origin, graph.user_properties)
 
 

@@ -10,6 +10,16 @@ from emulator.models.network import Network
 from emulator.models.replay.scene import Scene
 
 FOLDS = 20
+"""Into how many sets users are split, for an interval of precision over users and not seeds."""
+
+
+def precision_by_fold(fold_of_each_hit: Ints, folds: int, slots: int) -> list[float]:
+    """Return each fold's precision, scaled so that their mean is the precision of all users.
+
+    `slots` is how many offers all the folds together had room for.
+    """
+    hits = np.bincount(fold_of_each_hit, minlength=folds)
+    return list((hits * folds / max(1, slots)).tolist())
 
 
 def _counting(counts: Ints, users: Ints, size: int) -> Ints:
@@ -34,8 +44,10 @@ class RunTotals:
         totals.offered, totals.accepted = offered, accepted
         return totals
 
-    def add(self, network: Network, audience: Ints, offered: Ints, accepted: Ints) -> None:
-        """A tick, and the graph that it left."""
+    def add(
+        self, network: Network, audience: Ints, offered: Ints, accepted: Ints, scene: Scene | None
+    ) -> None:
+        """Count a tick, given the graph that it left. Only a replay's ticks have a scene."""
         self.end, size = network, network.size
         self.offered += len(offered)
         self.accepted += len(accepted)
@@ -77,9 +89,13 @@ class ReplayTotals(RunTotals):
         self._real_follows, self._foreseen = real_follows, nothing()
         self._anyway = self._active_newcomers = self._served_newcomers = 0
 
-    def add_scene(self, scene: Scene, offered: Ints, accepted: Ints) -> None:
+    def add(
+        self, network: Network, audience: Ints, offered: Ints, accepted: Ints, scene: Scene | None
+    ) -> None:
+        assert scene
+        super().add(network, audience, offered, accepted, scene)
         self._foreseen = distinct(np.append(self._foreseen, offered[among(offered, scene.to_come)]))
-        self._anyway += int(among(accepted, scene.to_come).sum())
+        self._anyway += scene.count_made_anyway(accepted)
         self._active_newcomers += int(np.count_nonzero(scene.moves[scene.is_new]))
         self._served_newcomers += int(scene.is_new[distinct(unpack(offered)[0])].sum())
 
@@ -95,12 +111,11 @@ class ReplayTotals(RunTotals):
     def newcomer_share(self) -> float | None:
         return ratio(int(self.times_offered[self.start.size :].sum()), self.offered)
 
-    def precision_by_fold(self, top: int | None) -> list[float]:
-        """For each of some fixed sets of users, scaled so that their mean is the precision of all.
+    def real_precision(self, top: int | None) -> list[float]:
+        """Return the precision on the real follows, for each fold of the users.
 
         A real follow counts once, however often it was offered.
         """
         slots = top * int(self.times_active.sum()) if top else self.offered
         folds = np.random.default_rng(0).permutation(self.end.size) % FOLDS
-        hits = np.bincount(folds[unpack(self._foreseen)[0]], minlength=FOLDS)
-        return list((hits * FOLDS / max(1, slots)).tolist())
+        return precision_by_fold(folds[unpack(self._foreseen)[0]], FOLDS, slots)

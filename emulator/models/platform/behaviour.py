@@ -9,6 +9,7 @@ import numpy as np
 from emulator.models.arrays import Floats, Ints
 from emulator.models.base import State, Turn
 from emulator.models.network import Network
+from emulator.models.taste.appeal import Taste
 from emulator.options.models import Platform
 
 
@@ -19,6 +20,8 @@ class Behaviour(ABC):
     best_response: ClassVar[str | None] = None
 
     platform: Platform
+    taste: Taste | None = None
+    """What fitted users like. It is None for any others, and until it has been learnt."""
 
     def objection(self, network: Network) -> str | None:
         """Why users cannot behave so on this graph."""

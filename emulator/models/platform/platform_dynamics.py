@@ -25,6 +25,7 @@ from emulator.models.platform.fitted import Fitted
 from emulator.models.platform.influence import anchored, bounded
 from emulator.models.platform.observed import Observed, Strategic
 from emulator.models.randomness import RandomStreams
+from emulator.models.taste.appeal import Taste
 from emulator.options.models import Platform
 
 _BEHAVIOURS: dict[str, type[Behaviour]] = {
@@ -45,9 +46,9 @@ def returns(follows: Ints, *standing: Ints) -> Ints:
 class PlatformDynamics(Dynamics):
     dates_follows: ClassVar[bool] = True
 
-    def __init__(self, platform: Platform) -> None:
+    def __init__(self, platform: Platform, taste: Taste | None) -> None:
         self.platform = platform
-        self.behaviour = _BEHAVIOURS[platform.behaviour](platform)
+        self.behaviour = _BEHAVIOURS[platform.behaviour](platform, taste)
 
     @property
     def best_response(self) -> str | None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from emulator.models.arrays import Bools, Floats, Ints
+from emulator.models.arrays import Bools, Floats, Ints, among
 from emulator.models.network import Network
 from emulator.models.taste.terms import standing
 
@@ -15,6 +15,8 @@ class Scene:
     """At which the tick ends."""
     network: Network
     """As the tick found it, with the newcomers."""
+    joined: int
+    """How many users the graph gained as the tick began."""
     is_new: Bools
     moves: Ints
     """How many first moves each user really made."""
@@ -29,3 +31,7 @@ class Scene:
     def weighed(self) -> Network:
         """With what the taste's terms of a replay read. No recommender is shown this."""
         return replace(self.network, traits=standing(self.moves, self.is_new, self.gained()))
+
+    def count_made_anyway(self, accepted: Ints) -> int:
+        """Count the accepted offers that the user really followed too, in this tick or later."""
+        return int(among(accepted, self.to_come).sum())

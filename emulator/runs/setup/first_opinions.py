@@ -9,12 +9,12 @@ import numpy as np
 from emulator.errors import SettingError, listing, plural
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.partitions import column_named, names_the_groups
-from emulator.graphs.timeline import Timeline
 from emulator.graphs.values import folded, is_number
 from emulator.models.arrays import Floats
 from emulator.models.measures.opinion_measures import INNER_VIEW, OPINION
 from emulator.models.network import Change
 from emulator.models.platform.influence import Influence
+from emulator.models.replay.timeline import Timeline
 from emulator.options.models import Platform
 from emulator.progress import log
 from emulator.store.stored_graph import StoredGraph

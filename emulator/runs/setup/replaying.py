@@ -8,10 +8,11 @@ import numpy as np
 from emulator import limits
 from emulator.errors import SettingError, WeaktiesError, plural
 from emulator.formats.tables.dates import in_words, is_unix_time, needed, split_point
+from emulator.graphs.history import JOINED, cut
 from emulator.graphs.labelled import LabelledGraph
-from emulator.graphs.timeline import JOINED, Timeline, cut
 from emulator.models.arrays import Floats
 from emulator.models.replay.calendar import Calendar
+from emulator.models.replay.timeline import Timeline
 from emulator.models.taste.occasions import newest
 from emulator.options.models import Platform
 from emulator.options.replay_span import replayed_share, tick_length

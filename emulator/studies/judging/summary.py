@@ -9,7 +9,7 @@ from os import PathLike, fspath
 import numpy as np
 
 from emulator.graphs.column_terms import Unusable, column_term
-from emulator.graphs.timeline import JOINED
+from emulator.graphs.history import JOINED
 from emulator.models.measures.outcomes import OUTCOMES, Lead, SetGains
 from emulator.options.requirements import Requirement
 from emulator.options.study import Comparison, Study

@@ -95,12 +95,12 @@ class Measuring:
         self._runners = [(each.name, each.runner()) for each in own.code]
 
     def at(self, tick: int, graph: WorkingGraph) -> Figures:
-        policy, timeline = self._settings.policy, self._settings.timeline
+        policy = self._settings.policy
         limit, found = policy.time_limit if policy else USUAL_TIME_LIMIT, Figures()
         task = partial(
             _called,
             streams=RandomStreams(self._settings.seed, tick),
-            moment=timeline.calendar.moment(tick + 1) if timeline else None,
+            moment=self._settings.dynamics.moment(tick + 1),
         )
         for name, run in self._runners:
             figures, seconds = run(task, graph, limit)

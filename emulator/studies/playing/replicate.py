@@ -65,13 +65,11 @@ def _simulated(
         if tick in (0, cell.ticks):
             own.append(measuring.at(tick, graph))
         if not tick:
-            timeline = settings.timeline
-            totals.append(
-                ReplayTotals(network, timeline.follows) if timeline else RunTotals(network)
+            totals.append(settings.dynamics.new_totals(network))
+        else:
+            totals[0].add(
+                network, outcome.audience, outcome.offered, outcome.accepted, outcome.scene
             )
-        totals[0].add(network, outcome.audience, outcome.offered, outcome.accepted)
-        if outcome.scene and isinstance(totals[0], ReplayTotals):
-            totals[0].add_scene(outcome.scene, outcome.offered, outcome.accepted)
 
     played = cell.graph, cell.ticks, measured, quiet, watch, cell.utility
     return (
@@ -140,7 +138,7 @@ def _on_newest(copies: WorkingCopies, cell: ComparisonCell, seed: int) -> list[f
     if cell.newest is None:
         return None
     test, policy = replace(cell.newest, seed=seed), cell.settings.policy.ranking()
-    return evaluation.precision_by_fold(copies, test, policy)
+    return evaluation.held_out_precision(copies, test, policy)
 
 
 def _compared(
@@ -196,7 +194,7 @@ def _replayed(run: ComparedReplicate, cell: Cell, totals: ReplayTotals) -> Compa
     return replace(
         run,
         end=run.end | computed(OF_REPLAYS, totals),
-        newest=totals.precision_by_fold(policy.top),
+        newest=totals.real_precision(policy.top),
         checks=hindcast.shares(totals.start, totals.end) if is_hindcast else None,
     )
 

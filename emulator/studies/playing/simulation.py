@@ -28,7 +28,7 @@ def simulate(
     start, model_state = engine.starting_graph(settings, given)
     model_state |= utility or {}
     maker = settings.offer_maker(quiet, in_study=True)
-    growth = len(settings.timeline.follows) if settings.timeline else 0
+    growth = settings.dynamics.follows_to_come
     with copies.of(start, bool(maker and maker.reads_store), ticks, growth) as (graph, done):
         settings, state, opening = engine.open_run(settings, graph, model_state)
         records, outcome = [opening], engine.Outcome(state, opening)

@@ -11,11 +11,11 @@ from emulator import limits
 from emulator.errors import SettingError, WeaktiesError
 from emulator.formats.tables.dates import split_point
 from emulator.graphs.labelled import LabelledGraph
-from emulator.graphs.timeline import Timeline
 from emulator.models.arrays import Bools, Ints, among, distinct, flipped, unpack
 from emulator.models.measures.counts import gini, ratio
-from emulator.models.measures.run_totals import FOLDS
+from emulator.models.measures.run_totals import FOLDS, precision_by_fold
 from emulator.models.randomness import RandomStreams, sample
+from emulator.models.replay.timeline import Timeline
 from emulator.models.taste.fitting import before_and_after
 from emulator.models.taste.occasions import newest
 from emulator.options.policy import Policy
@@ -110,8 +110,8 @@ def _held_out(graph: LabelledGraph, later: Bools, seed: int) -> HeldOut | None:
     )
 
 
-def precision_by_fold(copies: WorkingCopies, test: HeldOut, policy: ResolvedPolicy) -> list[float]:
-    """For each of some fixed sets of users, scaled so that their mean is the precision of all.
+def held_out_precision(copies: WorkingCopies, test: HeldOut, policy: ResolvedPolicy) -> list[float]:
+    """Return a policy's precision on the hidden follows, for each fold of the users.
 
     Every run is tested on the same follows, so the doubt is over users and not over seeds.
     """
@@ -123,9 +123,7 @@ def precision_by_fold(copies: WorkingCopies, test: HeldOut, policy: ResolvedPoli
     count = min(FOLDS, len(audience))
     folds = fixed("folds").permutation(len(audience)) % count
     hits = folds[audience.searchsorted(unpack(offers[among(offers, test.hidden)])[0])]
-    return list(
-        (np.bincount(hits, minlength=count) * count / (policy.top * len(audience))).tolist()
-    )
+    return precision_by_fold(hits, count, policy.top * len(audience))
 
 
 def evaluate(

@@ -10,8 +10,8 @@ import numpy as np
 from emulator.formats.readers.offer_log import read_offer_log
 from emulator.formats.tables.dates import split_point
 from emulator.graphs.column_terms import ColumnTerm, Unusable, column_term
+from emulator.graphs.history import JOINED
 from emulator.graphs.labelled import LabelledGraph
-from emulator.graphs.timeline import JOINED
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Floats, among
 from emulator.models.network import Network

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from emulator.graphs.history import graph_at
 from emulator.graphs.labelled import LabelledGraph
-from emulator.graphs.timeline import Timeline
 from emulator.models.arrays import among, unpack
 from emulator.models.measures.counts import ratio
 from emulator.models.network import Network
 from emulator.models.paths import paths_between
+from emulator.models.replay.timeline import Timeline
 from emulator.studies.statistics import estimate
 
 Shares = Mapping[str, float | None]
@@ -43,5 +44,5 @@ def shares(start: Network, end: Network) -> dict[str, float | None]:
 def hindcast(
     start: LabelledGraph, timeline: Timeline, ticks: int, simulated: Sequence[Shares]
 ) -> dict[str, Check]:
-    real = shares(start.network, timeline.as_it_was(start, ticks).network)
+    real = shares(start.network, graph_at(start, timeline, ticks).network)
     return {name: Check(real[name], *estimate([run[name] for run in simulated])) for name in real}

@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 
-from emulator.graphs.timeline import cut
+from emulator.graphs.history import cut
 from emulator.models.arrays import nothing, pack, unpack
 from emulator.models.network import Network
 from emulator.models.replay.calendar import Calendar

@@ -7,7 +7,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from emulator.graphs.timeline import cut
+from emulator.graphs.history import cut, graph_at
 from emulator.graphs.working import MemoryGraph
 from emulator.models.arrays import pack, unpack
 from emulator.models.network import Change
@@ -48,7 +48,7 @@ def test_each_tick_has_its_real_follows_newcomers_and_first_moves(seed, day, cou
         assert graph.network.group_names() == [history.nodes[u]["party"] for u in graph.ids]
         assert graph.user_properties()["age"] == [history.nodes[u]["age"] for u in graph.ids]
         graph.apply(Change(added=scene.follows))
-    assert np.array_equal(timeline.as_it_was(first, count).network.follows, graph.network.follows)
+    assert np.array_equal(graph_at(first, timeline, count).network.follows, graph.network.follows)
 
 
 def test_a_tick_includes_its_end_whatever_the_rounding():
