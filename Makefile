@@ -40,7 +40,7 @@ kills: $(INSTALLED)
 	WEAKTIES_TEST_KILLS=$(KILLS) $(BIN)/pytest tests/store/test_kills.py -k random_moments -s
 
 fuzz: $(INSTALLED)
-	WEAKTIES_TEST_FUZZ=2000 $(BIN)/pytest tests/graphs/checks/test_damaged_files.py
+	WEAKTIES_TEST_FUZZ=2000 $(BIN)/pytest tests/formats/checks/test_damaged_files.py
 
 test-newest: $(INSTALLED)
 	WEAKTIES_TEST_NEO4J=$(NEWEST) $(BIN)/pytest -m neo4j $(ON_NEWEST:%=tests/%)
