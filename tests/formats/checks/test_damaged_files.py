@@ -24,11 +24,10 @@ from emulator.formats.readers.matrix import read_matrix
 from emulator.formats.readers.offer_log import read_offer_log
 from emulator.models.arrays import pack
 from emulator.recommenders import loading
-from tests.support.shared import ROOT
+from tests.support.shared import FILES
 
 EXAMPLES = int(os.environ.get("WEAKTIES_TEST_FUZZ", "40"))
 FUZZING = settings(max_examples=EXAMPLES, phases=[Phase.generate])
-CASES = ROOT / "tests" / "cases"
 EDGES = b"source,target,date\n1,2,2024-01-31\n2,3,2024-02-01T10:00+02:00\n3,1,2024-03-01\n"
 USERS = b'id;group;age;taste\n1;left;1,5;[1, 2]\n2;"right";2;[0, 1]\n3;left;;[3, 4]\n'
 NODE_TABLES = [USERS, b"*Vertices 3\n1\n2\n1\n", b"l\t1\t3\nr\t2\n"]
@@ -86,9 +85,12 @@ def valid_files():
         "g.csv.xz": lzma.compress(EDGES),
         "g.zip": written(zipped),
         **{
-            path.name: path.read_bytes()
-            for start in ("05", "10-size", "14", "17", "18", "23")
-            for path in sorted(CASES.glob(f"{start}*"))
+            name: (FILES / name).read_bytes()
+            for name in (
+                *("adjacency.txt", "list-in-cell.csv", "size-line.mtx", "yed-folder.graphml"),
+                *("apoc-export.csv", "pajek-with-title.net"),
+                *("multiline.adjlist", "trailing-commas.adjlist"),
+            )
         },
     }
 
@@ -102,11 +104,11 @@ USERS_AND_FOLLOWS = {
     "g.txt": (3, 4),
     "g.paj": (3, 5),
     "apoc.json": (2, 1),
-    "05-adjacency.txt": (4, 6),
-    "05-list-in-cell.csv": (3, 5),
-    "10-size-line.mtx": (5, 3),
-    "17-apoc.csv": (4, 3),
-    "23-multiline.adjlist": (3, 4),
+    "adjacency.txt": (4, 6),
+    "list-in-cell.csv": (3, 5),
+    "size-line.mtx": (5, 3),
+    "apoc-export.csv": (4, 3),
+    "multiline.adjlist": (3, 4),
 }
 """The other valid files have three of each."""
 OPTIONS = [

@@ -17,9 +17,7 @@ from hypothesis import strategies as st
 from emulator import WeaktiesError, read_graph
 from emulator.formats.writing import write as write_graph
 from tests.support.graphs import contents, doubts, follows_of, groups_of, pairs
-from tests.support.shared import ROOT
-
-CASES = ROOT / "tests" / "cases"
+from tests.support.shared import FILES
 
 
 def zipped(**members):
@@ -32,42 +30,42 @@ def zipped(**members):
 @pytest.mark.parametrize(
     ("name", "options", "users", "follows", "doubt"),
     [
-        ("02-follower-second.csv", {}, 3, "2>1 3>1 1>2", ""),
-        ("03-bluesky.csv", {}, 3, "aa>bb bb>aa cc>aa", ""),
-        ("03-two-headers.csv", {}, 3, "aa>bb bb>aa cc>aa", "line 4: left out a repeat"),
-        ("04-time-first.txt", {}, 3, "1>2 2>1 2>3", "--from 2 --to 3"),
-        ("04-time-first.txt", {"from_column": "2", "to_column": "3"}, 3, "1>2 2>1 2>3", ""),
-        ("05-adjacency.txt", {}, 4, "aa>bb aa>cc aa>dd bb>aa cc>aa cc>dd", "--no-adjacency"),
-        ("05-adjacency.txt", {"adjacency": False}, 3, "aa>bb bb>aa cc>aa", ""),
-        ("05-list-in-cell.csv", {}, 3, "aa>bb aa>cc bb>aa cc>aa cc>bb", ""),
-        ("06-stray-quote.tsv", {}, 3, "aa>bb bb>aa cc>aa", "line 4: a quote makes one row"),
-        ("06-stray-quote.tsv", {"quotes": False}, 5, "aa>bb bb>aa cc>aa dd>aa ee>aa", ""),
-        ("07-space-quoted.txt", {}, 3, "aa>bb bb>aa cc>aa", ""),
-        ("08-float-ids.csv", {}, 3, "1>2 2>1 2>3", ""),
-        ("10-size-line.mtx", {}, 5, "1>2 2>1 2>3", ""),
-        ("10-cut.mtx", {}, 3, "1>2 2>1 2>3", "may be cut short"),
-        ("10-no-banner.mtx", {}, 3, "101>102 102>101 103>101", ""),
-        ("12-tuples.txt", {}, 3, "1>2 2>1 2>3", ""),
-        ("14-yed-folder.graphml", {}, 3, "aa>bb bb>aa cc>aa", ""),
+        ("follower-second.csv", {}, 3, "2>1 3>1 1>2", ""),
+        ("bluesky.csv", {}, 3, "aa>bb bb>aa cc>aa", ""),
+        ("two-headers.csv", {}, 3, "aa>bb bb>aa cc>aa", "line 4: left out a repeat"),
+        ("time-first.txt", {}, 3, "1>2 2>1 2>3", "--from 2 --to 3"),
+        ("time-first.txt", {"from_column": "2", "to_column": "3"}, 3, "1>2 2>1 2>3", ""),
+        ("adjacency.txt", {}, 4, "aa>bb aa>cc aa>dd bb>aa cc>aa cc>dd", "--no-adjacency"),
+        ("adjacency.txt", {"adjacency": False}, 3, "aa>bb bb>aa cc>aa", ""),
+        ("list-in-cell.csv", {}, 3, "aa>bb aa>cc bb>aa cc>aa cc>bb", ""),
+        ("stray-quote.tsv", {}, 3, "aa>bb bb>aa cc>aa", "line 4: a quote makes one row"),
+        ("stray-quote.tsv", {"quotes": False}, 5, "aa>bb bb>aa cc>aa dd>aa ee>aa", ""),
+        ("space-quoted.txt", {}, 3, "aa>bb bb>aa cc>aa", ""),
+        ("float-ids.csv", {}, 3, "1>2 2>1 2>3", ""),
+        ("size-line.mtx", {}, 5, "1>2 2>1 2>3", ""),
+        ("cut-short.mtx", {}, 3, "1>2 2>1 2>3", "may be cut short"),
+        ("no-banner.mtx", {}, 3, "101>102 102>101 103>101", ""),
+        ("tuples.txt", {}, 3, "1>2 2>1 2>3", ""),
+        ("yed-folder.graphml", {}, 3, "aa>bb bb>aa cc>aa", ""),
         (
-            "16-edges.csv.bz2",
+            "packed-edges.csv.bz2",
             {},
             6,
             "ann>bob bob>ann bob>cat cat>dan dan>eve eve>fay fay>dan fay>ann",
             "",
         ),
-        ("16-edges.zip", {}, 3, "aa>bb bb>aa bb>cc", ""),
-        ("17-apoc.csv", {}, 4, "0>1 1>0 2>3", ""),
-        ("18-title.net", {}, 3, "aa>bb bb>aa bb>cc", ""),
-        ("20-gbk.csv", {"encoding": "gbk"}, 2, "李四>bob bob>李四", ""),
-        ("22-hash-ids.txt", {}, 4, "ann>#tea #tea>bob bob>ann #jam>ann", ""),
-        ("23-trailing.adjlist", {}, 3, "a>b a>c b>c", ""),
-        ("23-multiline.adjlist", {}, 3, "1>2 1>3 2>3 3>1", ""),
+        ("packed-edges.zip", {}, 3, "aa>bb bb>aa bb>cc", ""),
+        ("apoc-export.csv", {}, 4, "0>1 1>0 2>3", ""),
+        ("pajek-with-title.net", {}, 3, "aa>bb bb>aa bb>cc", ""),
+        ("gbk-encoded.csv", {"encoding": "gbk"}, 2, "李四>bob bob>李四", ""),
+        ("hash-ids.txt", {}, 4, "ann>#tea #tea>bob bob>ann #jam>ann", ""),
+        ("trailing-commas.adjlist", {}, 3, "a>b a>c b>c", ""),
+        ("multiline.adjlist", {}, 3, "1>2 1>3 2>3 3>1", ""),
     ],
     ids=lambda value: value[:24] if isinstance(value, str) and value[2:3] == "-" else "",
 )
 def test_the_known_cases(caplog, name, options, users, follows, doubt):
-    graph = read_graph(CASES / name, **options)
+    graph = read_graph(FILES / name, **options)
     found = {tuple(end.removeprefix("did:plc:") for end in pair) for pair in follows_of(graph)}
     assert (len(graph.ids), found) == (users, pairs(follows))
     assert doubt in doubts(caplog) if doubt else not doubts(caplog)
@@ -76,23 +74,37 @@ def test_the_known_cases(caplog, name, options, users, follows, doubt):
 @pytest.mark.parametrize(
     ("name", "nodes", "options", "groups", "doubt"),
     [
-        ("01-nx.gml", "01-users.csv", {}, "0>L 3>L 1>R 2>R", "--id label"),
-        ("01-nx.gml", "01-users.csv", {"id": "label"}, "0>L 3>L 1>R 2>R", ""),
-        ("09-edges.csv", "09-users.csv", {}, "1>L 2>L 4>R 9>R 3>None", "--id 1"),
-        ("13-edges.csv", "13-users.csv", {}, "aa>L bb>L cc>R dd>R", "--decimal-mark comma"),
-        ("17-apoc.csv", None, {}, "0>L 1>L 2>R 3>R", ""),
-        ("19-edges.txt", "19-circles.txt", {}, "1>left 2>left 3>right 4>right", ""),
+        ("networkx-labels.gml", "networkx-labels-users.csv", {}, "0>L 3>L 1>R 2>R", "--id label"),
+        (
+            "networkx-labels.gml",
+            "networkx-labels-users.csv",
+            {"id": "label"},
+            "0>L 3>L 1>R 2>R",
+            "",
+        ),
+        ("row-names-edges.csv", "row-names-users.csv", {}, "1>L 2>L 4>R 9>R 3>None", "--id 1"),
+        (
+            "thousands-edges.csv",
+            "thousands-users.csv",
+            {},
+            "aa>L bb>L cc>R dd>R",
+            "--decimal-mark comma",
+        ),
+        ("apoc-export.csv", None, {}, "0>L 1>L 2>R 3>R", ""),
+        ("circles-edges.txt", "circles.txt", {}, "1>left 2>left 3>right 4>right", ""),
     ],
 )
 def test_the_known_joins(caplog, name, nodes, options, groups, doubt):
-    graph = read_graph(CASES / name, nodes=nodes and CASES / nodes, **options)
+    graph = read_graph(FILES / name, nodes=nodes and FILES / nodes, **options)
     assert {(user, str(group)) for user, group in groups_of(graph).items()} == pairs(groups)
     assert doubt in doubts(caplog) if doubt else not doubts(caplog)
-    assert name != "01-nx.gml" or not graph.network.crosses(graph.network.follows).any()
+    assert name != "networkx-labels.gml" or not graph.network.crosses(graph.network.follows).any()
 
 
 def test_the_flag_settles_a_point_that_marks_thousands(caplog):
-    graph = read_graph(CASES / "13-edges.csv", nodes=CASES / "13-users.csv", decimal_mark="comma")
+    graph = read_graph(
+        FILES / "thousands-edges.csv", nodes=FILES / "thousands-users.csv", decimal_mark="comma"
+    )
     assert graph.properties["followers"] == [1200, 35, 15000, 9]
     assert not doubts(caplog)
 
@@ -100,21 +112,21 @@ def test_the_flag_settles_a_point_that_marks_thousands(caplog):
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("04-following_accounts.csv", "one account's list"),
-        ("11-weighted-matrix.csv", "adjacency matrix"),
-        ("12-lfs-pointer.csv", "Git LFS pointer"),
-        ("16-following.js", "Twitter archive"),
-        ("20-gbk.csv", "--encoding: (?=.*gbk reads '李四')(?=.*big5 reads)"),
+        ("mastodon-following_accounts.csv", "one account's list"),
+        ("weighted-matrix.csv", "adjacency matrix"),
+        ("lfs-pointer.csv", "Git LFS pointer"),
+        ("twitter-following.js", "Twitter archive"),
+        ("gbk-encoded.csv", "--encoding: (?=.*gbk reads '李四')(?=.*big5 reads)"),
     ],
 )
 def test_the_known_refusals(name, words):
     with pytest.raises(WeaktiesError, match=words):
-        read_graph(CASES / name)
+        read_graph(FILES / name)
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_igraph_reads_the_quotes_of_our_gml(tmp_path):
-    write_graph(read_graph(CASES / "21-quotes.csv"), tmp_path / "g.gml")
+    write_graph(read_graph(FILES / "quotes-in-ids.csv"), tmp_path / "g.gml")
     assert igraph.read(str(tmp_path / "g.gml")).vs["label"] == ["A&B", 'say "hi"']
 
 
@@ -262,7 +274,7 @@ def test_a_zip_may_hold_both_tables(write):
 
 def test_a_user_in_two_circles_is_named(write):
     with pytest.raises(WeaktiesError, match="'2' is in both 'left' and 'right'"):
-        read_graph(CASES / "19-edges.txt", nodes=write("c", "left 1 2\nright 3 4 2\n"))
+        read_graph(FILES / "circles-edges.txt", nodes=write("c", "left 1 2\nright 3 4 2\n"))
 
 
 @pytest.mark.parametrize("writer", [nx.write_gml, nx.write_graphml, nx.write_gexf])

@@ -13,19 +13,21 @@ from tests.support.shared import FILES
 
 
 def test_an_index_that_pandas_keeps_as_a_note_holds_the_ids(caplog):
-    graph = read_graph(FILES / "04.csv", nodes=FILES / "04-users.parquet", group="party")
+    graph = read_graph(
+        FILES / "indexed-users-edges.csv", nodes=FILES / "indexed-users.parquet", group="party"
+    )
     assert groups_of(graph) == dict(zip("123456", ["teal"] * 3 + ["plum"] * 3, strict=True))
     assert not doubts(caplog)
 
 
 def test_a_join_on_a_column_of_counts_is_named(tmp_path, caplog):
-    pd.read_parquet(FILES / "04-users.parquet").to_csv(tmp_path / "n.csv", index=False)
-    read_graph(FILES / "04.csv", nodes=tmp_path / "n.csv", group="party")
+    pd.read_parquet(FILES / "indexed-users.parquet").to_csv(tmp_path / "n.csv", index=False)
+    read_graph(FILES / "indexed-users-edges.csv", nodes=tmp_path / "n.csv", group="party")
     assert "joined on 'posts', which may match 5 of the ids by chance" in doubts(caplog)
 
 
 def test_a_folder_of_parts_is_one_table_with_its_folders_as_a_column():
-    graph = read_graph(FILES / "12.parquet", date="year")
+    graph = read_graph(FILES / "parts-by-year.parquet", date="year")
     assert follows_of(graph) == pairs("orla>pim pim>orla quill>orla")
     assert sorted(graph.dates) == [2023, 2023, 2024]
 

@@ -144,7 +144,7 @@ def test_decimal_commas_beside_semicolons(read):
 
 
 def test_degrees_are_no_groups(read, caplog):
-    graph = read_graph(FILES / "13.xlsx")
+    graph = read_graph(FILES / "degrees-beside-users.xlsx")
     assert (len(graph.ids), len(follows_of(graph)), graph.network.groups) == (6, 4, ())
     assert "has no groups" in caplog.text
     assert not read("id,a,b\n1,0,1\n2,0,1\n3,1,2\n4,1,2\n").network.groups

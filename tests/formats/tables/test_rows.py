@@ -17,12 +17,17 @@ LISTED = pairs("orla>pim orla>quill pim>orla quill>orla quill>pim")
 @pytest.mark.parametrize(
     ("name", "options", "users", "follows"),
     [
-        ("01.csv", {"header": False}, 6, "sia>fantine pim>orla quill>orla orla>pim rafe>quill"),
-        ("02.csv", {}, 4, "pim>orla quill>orla orla>pim rafe>quill"),
-        ("03.csv", {}, 4, "11>12 12>11 13>11 14>11"),
-        ("06.csv", {}, 5, "Orla>Pim Pim>Orla Mary>Orla Lou>Pim Orla>Mary_Lou"),
-        ("07.csv", {"where": {"Follows": True}}, 3, "orla>pim pim>orla"),
-        ("08.jsonl", {}, 3, "orla>pim orla>quill pim>orla quill>orla quill>pim"),
+        (
+            "first-row-like-a-header.csv",
+            {"header": False},
+            6,
+            "sia>fantine pim>orla quill>orla orla>pim rafe>quill",
+        ),
+        ("followed-by.csv", {}, 4, "pim>orla quill>orla orla>pim rafe>quill"),
+        ("start-and-end-columns.csv", {}, 4, "11>12 12>11 13>11 14>11"),
+        ("name-with-a-space.csv", {}, 5, "Orla>Pim Pim>Orla Mary>Orla Lou>Pim Orla>Mary_Lou"),
+        ("true-or-false-follows.csv", {"where": {"Follows": True}}, 3, "orla>pim pim>orla"),
+        ("lists-of-follows.jsonl", {}, 3, "orla>pim orla>quill pim>orla quill>orla quill>pim"),
     ],
 )
 def test_the_known_files(caplog, name, options, users, follows):
@@ -78,7 +83,7 @@ def test_blocks_are_left_out_of_any_format_with_their_dates(write, tmp_path, cap
 )
 def test_a_filter_that_fits_nothing_is_refused(where, words):
     with pytest.raises(WeaktiesError, match=words):
-        read_graph(FILES / "07.csv", where=where)
+        read_graph(FILES / "true-or-false-follows.csv", where=where)
 
 
 def test_a_row_with_an_empty_end_has_a_way_on(write):
