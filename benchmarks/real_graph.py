@@ -19,7 +19,7 @@ from emulator.models.randomness import RandomStreams
 from emulator.recommenders.loading import built_in_names
 from emulator.recommenders.offers import OfferMaker
 from emulator.runs.settings import Settings
-from emulator.runs.stored.ticking import prepared
+from emulator.runs.stored.ticking import read_for_work
 from emulator.store import catalogue, scoring
 from emulator.store.stored_graph import StoredGraph
 
@@ -76,7 +76,7 @@ def ranker(run: Run, users: np.ndarray) -> Iterator[tuple[StoredGraph, Callable[
     with run._connection.transaction() as transaction:
         header = catalogue.lock(transaction, run.name)
         settings = Settings.stored(header.model, header.settings)
-        graph, _ = prepared(transaction, header, settings)
+        graph, _ = read_for_work(transaction, header, settings)
 
         def rank(name: str) -> Any:
             policy = settings.policy.under(Policy(recommender=name, top=TOP))

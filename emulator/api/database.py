@@ -15,11 +15,11 @@ from emulator.errors import SettingError
 from emulator.files import make_folder, write_text
 from emulator.graphs.labelled import LabelledGraph
 from emulator.options.acceptance import Acceptance
-from emulator.options.declaring import as_list, built
+from emulator.options.declaring import as_list
 from emulator.options.models import Game, Model, Platform
 from emulator.options.policy import Policy
 from emulator.options.read_options import ReadOptions
-from emulator.options.run_options import by_name
+from emulator.options.run_options import RunOptions, by_name
 from emulator.options.study import Comparison, Sweep
 from emulator.progress import task
 from emulator.records import to_json
@@ -127,15 +127,18 @@ class Database:
         """
         given = by_name(model, acceptance, policy, options, seed=seed, ticks=ticks, events=events)
         # Everything that needs no server is checked first.
-        settings = Settings.resolve(model.name, given)
-        count = settings.ticks(given["ticks"])
-        name = name if name is None else creation.checked_name(name)
+        parsed = RunOptions.parse(model.name, given)
+        settings = Settings.resolve(parsed)
+        count = settings.ticks(parsed.ticks)
+        if name is not None:
+            creation.checked_name(name)
         creation.check_graph_given(settings, graph)
+        start = None
         if graph is not None:
-            graph = self._graph(graph, built(ReadOptions, given))
-            creation.check_friendships(settings, graph)
-            settings, graph = settings.starting_on(graph)
-            count = settings.ticks(given["ticks"])
+            whole = self._graph(graph, parsed.reading)
+            creation.check_friendships(settings, whole)
+            settings, start = settings.starting_on(whole)
+            count = settings.ticks(parsed.ticks)
         handle = partial(Run, self._connection, functions=functions_of(settings))
 
         def named(name: str, uid: str) -> None:
@@ -143,7 +146,7 @@ class Database:
                 on_created(handle(name, uid), count)
 
         return handle(
-            *creation.create(self._connection, name, settings, graph, count, replace, named)
+            *creation.create(self._connection, name, settings, start, count, replace, named)
         )
 
     def open(self, name: str) -> Run:

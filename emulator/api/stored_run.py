@@ -179,7 +179,7 @@ class Run:
         policies = evaluation.policies_to_evaluate(base_policy(settings), policy or Policy(), names)
         graph = viewing.whole_graph(*self._key, past=True)
         if isinstance(settings.model, Platform) and settings.model.opinion is not None:
-            graph = first_opinions.under(graph, settings.model)
+            graph = first_opinions.with_opinions(graph, settings.model)
         seed = settings.seed if seed is None else seed
         if split is None:
             test = evaluation.hide_at_random(graph, seed, holdout)

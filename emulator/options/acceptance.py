@@ -226,19 +226,28 @@ Acceptance = float | Markov | Feedback | None
 RULE_OPTIONS = (*declared(Markov), *declared(Feedback))
 
 
-def rule_from(options: Mapping[str, Any], usual: float) -> Rule:
-    """The rule that these options ask for. `usual` is the model's default acceptance."""
-    markov, feedback = given(Markov, options), given(Feedback, options)
+def parse_rule(options: Mapping[str, Any]) -> Rule | None:
+    """Return the rule that some options ask for, or None if they say nothing of acceptance."""
+    markov = given(Markov, options)
+    feedback = given(Feedback, options)
     start = options.get(ACCEPTANCE.name)
     if markov and feedback:
         raise SettingError("--target and --states exclude each other. Give one of them.")
     if markov or (options.get("protocol") == Markov.protocol and not feedback):
         return Markov(**markov, start=start)
-    start = usual if start is None else start
     if not feedback:
-        return Fixed(start)
+        return None if start is None else Fixed(start)
     if not isinstance(target := feedback.pop("target", None), Mapping):
         raise SettingError(
             "--gain and --damping steer towards a target. Add --target MEASURE=VALUE."
         )
     return Feedback(target["measure"], target["value"], **feedback, start=start)
+
+
+def with_usual_start(rule: Rule | None, usual: float) -> Rule:
+    """Complete a rule, or the lack of one, with the model's default acceptance."""
+    if rule is None:
+        return Fixed(usual)
+    if isinstance(rule, Feedback) and rule.start is None:
+        return replace(rule, start=usual)
+    return rule

@@ -14,11 +14,11 @@ from emulator.models.game.foresight import Foresight
 from emulator.models.randomness import new_seed
 from emulator.models.replay.timeline import Timeline
 from emulator.models.taste.appeal import Taste
-from emulator.options.acceptance import Acceptance, Fixed, Rule, rule_from
+from emulator.options.acceptance import Acceptance, Fixed, Rule, parse_rule, with_usual_start
 from emulator.options.declaring import built, values_of
 from emulator.options.models import MODELS, Game, Model, Platform
 from emulator.options.policy import Policy
-from emulator.options.run_options import SEED, TICKS, by_name, how_it_runs
+from emulator.options.run_options import TICKS, RunOptions, by_name, how_it_runs
 from emulator.progress import log
 from emulator.recommenders.base import Recommender
 from emulator.recommenders.offers import OfferMaker
@@ -33,15 +33,23 @@ from emulator.store.start import read_timeline
 from emulator.user_code.code import UserCode
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Settings:
+    """A run's options, with the defaults filled in and the code loaded.
+
+    `resolve` makes them from a user's options, and `stored` from a run in the database. For a new
+    run, `starting_on` and `fitted_to` then add what depends on the graph.
+    """
+
     model: Model
     acceptance: Rule
     policy: ResolvedPolicy | None
+    """None in a model that has no recommender. During a rollout, this is the new policy."""
     seed: int
     events: bool = False
     rollout: Rollout | None = None
-    """If there is one, `policy` is the new policy."""
+    taste: Taste | None = None
+    """That of fitted users, once it has been given or learnt. `model.taste` is then None."""
     terms: TermSources = field(default_factory=TermSources)
     timeline: Timeline | None = None
     """A replay's, once it has been cut from the graph or read from the store."""
@@ -51,35 +59,35 @@ class Settings:
     """Whether a study's own measures will read the run, and so perhaps its past offers."""
 
     @classmethod
-    def resolve(
-        cls, model_name: str, options: Mapping[str, Any], loaded: Recommender | None = None
-    ) -> "Settings":
-        """From the options given, by name. Fills in defaults, and refuses what conflicts."""
-        if options.get("replay") is not None and options.get("behaviour") not in (None, "fitted"):
-            raise SettingError("A replay has fitted users. Leave out --behaviour.")
-        model, events = built(MODELS[model_name], options), bool(options.get("events"))
-        if not model.takes_recommender and events:
-            raise SettingError(f"The {model.name} model makes no offers, so it has no events.")
-        model = model.with_usual_influence() if isinstance(model, Platform) else model
-        model, usual_acceptance = tastes.with_given_taste(model)
-        terms = TermSources()
-        if isinstance(model, Platform) and (terms := TermSources.of(model.taste_by)):
-            model = replace(model, taste_by=terms.names)
-        rule = rule_from(options, usual_acceptance)
-        usual = ResolvedPolicy.usual("none" if _left_alone(model) else "arm", model.default_top)
-        policy = _under(
-            model, usual if model.takes_recommender else None, built(Policy, options), loaded
-        )
-        if isinstance(model, Game) and policy:
-            model = protocols.completed(model, rule, policy)
-        seed = new_seed() if options.get("seed") is None else SEED.checked(options["seed"])
-        return cls(model, rule, policy, seed, events, terms=terms).with_foresight()
+    def resolve(cls, options: RunOptions, loaded: Recommender | None = None) -> "Settings":
+        """Fill in the defaults, and refuse options that conflict.
 
-    def with_foresight(self) -> "Settings":
-        game = self.model
-        if not isinstance(game, Game) or not game.discount or not self.policy or _left_alone(game):
-            return self
-        return replace(self, foresight=foresight_rules.solved(game, self.acceptance, self.policy))
+        `loaded` is the policy's recommender, if its file has been read already.
+        """
+        model = options.model
+        if options.events and not model.takes_recommender:
+            raise SettingError(f"The {model.name} model makes no offers, so it has no events.")
+        terms = TermSources()
+        if isinstance(model, Platform):
+            terms = TermSources.of(model.taste_by)
+            model = replace(model.with_usual_influence(), taste_by=terms.names)
+        model, taste = tastes.take_given_taste(model)
+
+        logged = taste.acceptance if taste else None
+        usual_acceptance = model.default_acceptance if logged is None else logged
+        rule = with_usual_start(options.acceptance, usual_acceptance)
+        policy = _change_policy(model, _usual_policy(model), options.policy, loaded)
+        if isinstance(model, Game) and policy:
+            model = protocols.complete(model, rule, policy)
+        return cls(
+            model=model,
+            acceptance=rule,
+            policy=policy,
+            seed=new_seed() if options.seed is None else options.seed,
+            events=options.events,
+            taste=taste,
+            terms=terms,
+        ).with_foresight()
 
     @classmethod
     def of(
@@ -89,35 +97,52 @@ class Settings:
         policy: Policy | None = None,
         seed: int | None = None,
     ) -> "Settings":
-        return cls.resolve(model.name, by_name(model, acceptance, policy, None, seed=seed))
+        """Resolve the arguments of a Python call."""
+        options = by_name(model, acceptance, policy, None, seed=seed)
+        return cls.resolve(RunOptions.parse(model.name, options))
 
     @classmethod
     def stored(
         cls, model_name: str, options: Mapping[str, Any], functions: Sequence[UserCode] = ()
     ) -> "Settings":
-        """The reverse of `options`. `functions` are those that the run may need."""
+        """Rebuild settings from what `options()` gave. The run may need some of the `functions`."""
         model = built(MODELS[model_name], options)
-        policy = (
-            ResolvedPolicy.from_options(options, functions) if model.takes_recommender else None
+        taste = None
+        if isinstance(model, Platform) and model.taste is not None:
+            taste = from_json(Taste, model.taste)
+            model = replace(model, taste=None)
+        policy = None
+        if model.takes_recommender:
+            policy = ResolvedPolicy.from_options(options, functions)
+        rollout = options.get("rollout")
+        foresight = options.get("foresight")
+        return cls(
+            model=model,
+            acceptance=with_usual_start(parse_rule(options), model.default_acceptance),
+            policy=policy,
+            seed=options["seed"],
+            events=options.get("events", False),
+            rollout=Rollout.from_options(rollout, functions) if rollout else None,
+            taste=taste,
+            terms=TermSources.stored(options, functions),
+            foresight=from_json(Foresight, foresight) if foresight else None,
         )
-        rule = rule_from(options, model.default_acceptance)
-        rolling = options.get("rollout")
-        rollout = Rollout.from_options(rolling, functions) if rolling else None
-        events, terms = options.get("events", False), TermSources.stored(options, functions)
-        rules = from_json(Foresight, options["foresight"]) if options.get("foresight") else None
-        return cls(model, rule, policy, options["seed"], events, rollout, terms, foresight=rules)
 
     @classmethod
     def of_run(
         cls, transaction: Transaction, header: Header, functions: Sequence[UserCode] = ()
     ) -> "Settings":
+        """Rebuild a stored run's settings, with its timeline if it is a replay."""
         settings = cls.stored(header.model, header.settings, functions)
         if not settings.is_replay:
             return settings
         return replace(settings, timeline=read_timeline(transaction, header.name))
 
     def options(self) -> dict[str, Any]:
+        """Return them as the flat JSON object that runs store and results show."""
         options = {"seed": self.seed, **values_of(self.model), **self.acceptance.options()}
+        if self.taste:
+            options["taste"] = to_json(self.taste)
         if self.policy:
             options |= self.policy.options()
             options |= {"best_response": self.dynamics.best_response, "events": self.events}
@@ -129,25 +154,35 @@ class Settings:
             options["rollout"] = self.rollout.options()
         return dict(json.loads(json.dumps(options)))
 
+    def with_foresight(self) -> "Settings":
+        """Return them with the rules of far-sighted groups solved, if the game has such groups."""
+        game = self.model
+        if not isinstance(game, Game) or not game.discount or not self.policy or _left_alone(game):
+            return self
+        rules = foresight_rules.solve_rules(game, self.acceptance, self.policy)
+        return replace(self, foresight=rules)
+
     def changed(self, acceptance: float | None, change: Policy | None) -> "Settings":
+        """Return them after a change in mid-run. Whatever is None stays as it was."""
         rule = self.acceptance if acceptance is None else Fixed(acceptance)
-        policy, model = _under(self.model, self.policy, change), self.model
+        model = self.model
+        policy = _change_policy(model, self.policy, change)
         if isinstance(model, Game) and policy and self.policy:
-            model = protocols.completed(
-                protocols.reopened(model, self.policy, policy), rule, policy
-            )
+            model = protocols.complete(protocols.reopen(model, self.policy, policy), rule, policy)
         rollout = self.rollout
-        if rollout and change:  # How a command runs is the same for both cohorts.
-            manner, old = Policy(**how_it_runs(change)), rollout.old.recommender
+        if rollout and change:
+            # How a command runs is the same for both cohorts.
+            manner = Policy(**how_it_runs(change))
             # Beside a new recommender, --trust is no word on a stored text that was never named.
-            manner = manner if old.was_trusted else replace(manner, trust=None)
+            if not rollout.old.recommender.was_trusted:
+                manner = replace(manner, trust=None)
             rollout = replace(rollout, old=rollout.old.under(manner))
         return replace(
             self, model=model, acceptance=rule, policy=policy, rollout=rollout
         ).with_foresight()
 
     def rolled_out(self, share: float, tick: int, property: str) -> "Settings":
-        """With a rollout begun from the present policy, or with its share changed."""
+        """Return them with a rollout begun from the present policy, or with its share changed."""
         if not isinstance(self.model, Platform) or not self.policy:
             raise SettingError(
                 f"A rollout needs the platform, and this is the {self.model.name} model. "
@@ -158,6 +193,7 @@ class Settings:
 
     @property
     def policies(self) -> list[ResolvedPolicy]:
+        """Every policy that it plays: its own, and during a rollout the old one too."""
         return [policy for policy in (self.policy, self.rollout and self.rollout.old) if policy]
 
     @property
@@ -165,68 +201,80 @@ class Settings:
         return isinstance(self.model, Platform) and self.model.replay is not None
 
     def starting_on(self, graph: LabelledGraph) -> tuple["Settings", LabelledGraph]:
-        """With the graph of tick 0, which in a replay is not all that was read."""
+        """Return them with any timeline, and the graph of tick 0.
+
+        In a replay that is only the first part of the graph that was read.
+        """
         if not isinstance(self.model, Platform):
             return self, graph
-        start, timeline = (
-            replaying.replay_of(graph, self.model) if self.is_replay else (graph, None)
-        )
+        timeline = None
+        if self.is_replay:
+            graph, timeline = replaying.cut_for_replay(graph, self.model)
         if self.model.opinion is not None:
-            start, timeline = first_opinions.begun(start, timeline, self.model)
-        return replace(self, timeline=timeline), start
-
-    @property
-    def taste(self) -> Taste | None:
-        plain = self.model.taste if isinstance(self.model, Platform) else None
-        return None if plain is None else from_json(Taste, plain)
+            graph, timeline = first_opinions.assign(graph, timeline, self.model)
+        return replace(self, timeline=timeline), graph
 
     def fitted_to(self, graph: LabelledGraph, known: Taste | None = None) -> "Settings":
-        """With a taste for that graph, if users are to be fitted. `known` spares finding it."""
+        """Return them with a taste for a graph, if users are fitted. `known` spares finding it."""
         model = self.model
         if not isinstance(model, Platform) or model.behaviour != "fitted" or not self.policy:
             return self
-        calendar, time_limit = (
-            self.timeline.calendar if self.timeline else None,
-            self.policy.time_limit,
-        )
-        taste = known or tastes.for_graph(graph, self.taste, self.terms, time_limit, calendar)
+        calendar = self.timeline.calendar if self.timeline else None
+        time_limit = self.policy.time_limit
+        taste = known or tastes.taste_for(graph, self.taste, self.terms, time_limit, calendar)
         if self.timeline and model.follow_back is None:
             model = replace(model, follow_back=taste.follow_back)
-        return replace(self, model=replace(model, taste=to_json(taste)))
+        return replace(self, model=model, taste=taste)
 
     @cached_property
     def term_reader(self) -> TermReader | None:
-        if not (taste := self.taste) or not taste.own_names or not self.policy:
+        """What works out the terms that the user added to the taste, if there are any."""
+        if not self.taste or not self.taste.own_names or not self.policy:
             return None
-        return TermReader(self.terms, taste, self.policy.time_limit)
+        return TermReader(self.terms, self.taste, self.policy.time_limit)
 
     @cached_property
     def dynamics(self) -> Dynamics:
+        """The model's rules, for the tick loop."""
         return dynamics_of(self.model, self.foresight, self.taste, self.timeline)
 
     def offer_maker(self, quiet: bool = False, in_study: bool = False) -> OfferMaker | None:
-        if self.policy and self.rollout:
+        """Make the object that serves the policy's offers. A model with no recommender has none."""
+        if not self.policy:
+            return None
+        if self.rollout:
             return RolloutMaker(self.policy, self.rollout, quiet, in_study, self.timeline)
-        return OfferMaker(self.policy, quiet, in_study, self.timeline) if self.policy else None
+        return OfferMaker(self.policy, quiet, in_study, self.timeline)
 
     def ticks(self, given: int | None) -> int:
-        """How many to play: those given, or the usual number."""
-        usual = (isinstance(self.model, Game) and self.acceptance.ticks_to_show) or TICKS.usual
-        usual = self.timeline.calendar.ticks if self.timeline else usual
-        count = int(TICKS.checked(usual if given is None else given))
-        if self.timeline:
-            replaying.check_room(self.timeline.calendar, count)
+        """Return how many ticks a new run is to play: those given, or the usual number."""
+        count = int(TICKS.checked(self._usual_ticks() if given is None else given))
+        self.check_room(count)
         return count
 
+    def _usual_ticks(self) -> int:
+        if self.timeline:
+            return self.timeline.calendar.ticks
+        if isinstance(self.model, Game) and self.acceptance.ticks_to_show:
+            return self.acceptance.ticks_to_show
+        return int(TICKS.usual)
+
+    def check_room(self, wanted: int, tick: int = 0, run_name: str | None = None) -> None:
+        """Refuse so many more ticks, if they would go beyond a replay's last date."""
+        if self.timeline:
+            replaying.check_room(self.timeline.calendar, wanted, tick, run_name)
+
     def warn_of_best_responses(self) -> None:
+        """Warn wherever groups choose their strategies by a formula that does not quite hold."""
         game = self.model if isinstance(self.model, Game) else None
         if game and self.foresight:
             for warning in foresight_rules.warnings(self.foresight, game, self.acceptance):
                 log.warning("With discount %g: %s", game.discount, warning)
-        borrowed = self.dynamics.best_response == "formula" and not _left_alone(self.model)
-        if borrowed and game and game.fitness:
+        if self.dynamics.best_response != "formula" or _left_alone(self.model):
+            return
+        if game and game.fitness:
             log.warning("Best responses follow the paper's formula, which takes users to be alike.")
-        if borrowed and self.policy and not self.policy.is_papers_arm:
+        if self.policy and not self.policy.is_papers_arm:
             log.warning(
                 "Best responses follow the paper's formula, which holds for ARM, sampled and with "
                 "no intervention. Users here do not respond to what %s really offers.",
@@ -235,19 +283,27 @@ class Settings:
 
 
 def _left_alone(model: Model) -> bool:
+    """Whether it is the game with no recommender: the paper's Protocol 1."""
     return isinstance(model, Game) and model.protocol == 1
 
 
-def _under(
+def _usual_policy(model: Model) -> ResolvedPolicy | None:
+    if not model.takes_recommender:
+        return None
+    return ResolvedPolicy.usual("none" if _left_alone(model) else "arm", model.default_top)
+
+
+def _change_policy(
     model: Model,
     base: ResolvedPolicy | None,
-    policy: Policy | None,
+    change: Policy | None,
     loaded: Recommender | None = None,
 ) -> ResolvedPolicy | None:
-    if policy is None or policy == Policy():
+    """Return the base policy with whatever `change` sets. A model that has none refuses any."""
+    if change is None or change == Policy():
         return base
     if base is None:
         raise SettingError(
             f"The {model.name} model takes no recommender. Its ARM is set by acceptance alone."
         )
-    return base.under(policy, loaded)
+    return base.under(change, loaded)

@@ -17,7 +17,7 @@ from emulator.options.declaring import built, declared, values_of
 from emulator.options.models import TUNING, Platform
 from emulator.options.policy import Policy
 from emulator.options.read_options import ReadOptions
-from emulator.options.run_options import FOR_FITTED_USERS
+from emulator.options.run_options import FOR_FITTED_USERS, RunOptions
 from emulator.options.study import Comparison, Study, Sweep
 from emulator.recommenders import loading
 from emulator.recommenders.base import Recommender
@@ -155,7 +155,7 @@ class _Planner:
         if loaded:
             policy = narrowed(policy, loaded, list(self._recommenders.values()))
         settings = Settings.resolve(
-            self._study.model, options | values_of(policy) | {"seed": 0}, loaded
+            RunOptions.parse(self._study.model, options | values_of(policy) | {"seed": 0}), loaded
         )
         ticks = 0 if settings.is_replay else self._ticks(settings, options)
         check_graph_given(settings, options.get("graph"))

@@ -6,7 +6,7 @@ import click
 
 from emulator import Game, reports
 from emulator.cli import flags, output
-from emulator.options.acceptance import RULE_OPTIONS, Fixed, rule_from
+from emulator.options.acceptance import RULE_OPTIONS, Fixed, parse_rule
 from emulator.options.declaring import declared
 from emulator.options.run_options import SEED
 from emulator.reports.formats import DRAWN
@@ -30,7 +30,7 @@ def equilibrium(destination: output.Output, **given: Any) -> None:
       weakties equilibrium --discount 0.5 --target segregation=0.98
     """
     chosen = {key: given[key] for key in (*_OF_THE_GAME, "seed") if given[key] is not None}
-    rule = rule_from(given, Game.default_acceptance)
+    rule = parse_rule(given)
     chosen["acceptance"] = rule.start if isinstance(rule, Fixed) else rule
     result = flags.database().equilibrium(flags.policy_from(given), **chosen)
     destination.deliver(reports.of_equilibrium(result))

@@ -22,7 +22,7 @@ from emulator.store.stored_graph import StoredGraph
 _LARGEST = 1e100
 
 
-def begun(
+def assign(
     graph: LabelledGraph, timeline: Timeline | None, model: Platform
 ) -> tuple[LabelledGraph, Timeline | None]:
     """A replay's newcomers bring their views. The mean and the range are of tick 0 alone."""
@@ -50,10 +50,10 @@ def begun(
     if timeline:
         timeline = replace(timeline, properties=_with(coming, name, views[size:]))
     graph = replace(graph, properties=_with(graph.properties, name, views[:size]))
-    return under(graph, model), timeline
+    return with_opinions(graph, model), timeline
 
 
-def under(graph: LabelledGraph, model: Platform) -> LabelledGraph:
+def with_opinions(graph: LabelledGraph, model: Platform) -> LabelledGraph:
     """For a graph whose users have inner views."""
     views = filled(np.array([_number(each) for each in graph.properties[INNER_VIEW]]))
     network = graph.network.changed(Change(traits={INNER_VIEW: views}))

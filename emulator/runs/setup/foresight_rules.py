@@ -26,7 +26,7 @@ def setting_of(game: Game, rule: Rule) -> Setting:
     return Setting(game.sizes, game.discount, steering)
 
 
-def solved(game: Game, rule: Rule, policy: ResolvedPolicy) -> Foresight:
+def solve_rules(game: Game, rule: Rule, policy: ResolvedPolicy) -> Foresight:
     flag = "--discount" if game.discount else "the moving acceptance"
     if not policy.is_papers_arm:
         raise SettingError(

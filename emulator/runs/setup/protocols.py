@@ -8,8 +8,8 @@ from emulator.options.models import Game
 from emulator.recommenders.resolved_policy import ResolvedPolicy
 
 
-def completed(game: Game, rule: Rule, policy: ResolvedPolicy) -> Game:
-    """With what was left open chosen to suit the rule and the policy."""
+def complete(game: Game, rule: Rule, policy: ResolvedPolicy) -> Game:
+    """Return the game with its protocol and its best response chosen, if they were left open."""
     if game.protocol and rule.protocol and game.protocol != rule.protocol:
         raise SettingError(
             f"{rule.called} needs Protocol {rule.protocol}, not {game.protocol}. "
@@ -24,8 +24,8 @@ def completed(game: Game, rule: Rule, policy: ResolvedPolicy) -> Game:
     return replace(game, protocol=protocol, best_response=response)
 
 
-def reopened(game: Game, old: ResolvedPolicy, new: ResolvedPolicy) -> Game:
-    """For a change in mid-run: what only followed from the old settings is left open again."""
+def reopen(game: Game, old: ResolvedPolicy, new: ResolvedPolicy) -> Game:
+    """For a change in mid-run, leave open again whatever only followed from the old policy."""
     still_first = game.protocol == 1 and new.recommender.same_as("none")
     chosen = game.best_response != _usual_response(game, old)
     response = game.best_response if chosen else None

@@ -20,7 +20,7 @@ from emulator.options.run_options import TICKS
 from emulator.progress import log, task
 
 
-def replay_of(graph: LabelledGraph, model: Platform) -> tuple[LabelledGraph, Timeline]:
+def cut_for_replay(graph: LabelledGraph, model: Platform) -> tuple[LabelledGraph, Timeline]:
     """The graph of tick 0, and the rest. Follows that an earlier run made are no history."""
     real = graph.real()
     dates = needed(real.dates, "--replay")

@@ -28,7 +28,7 @@ from emulator.options.models import Model, Platform
 from emulator.options.policy import USUAL_TIME_LIMIT
 from emulator.options.taste import LARGEST_SELECTIVITY, checked_taste
 from emulator.progress import log, task
-from emulator.records import from_json, to_json
+from emulator.records import from_json
 from emulator.runs.setup.own_terms import TermReader, TermSources
 
 ONE_DATE = (
@@ -69,10 +69,13 @@ def _taste(plain: Any) -> Taste:
     return replace(taste, weights=weights, given=True)
 
 
-def with_given_taste(model: Model) -> tuple[Model, float]:
-    """The model with any taste read, and its default acceptance, which a taste may hold."""
+def take_given_taste(model: Model) -> tuple[Model, Taste | None]:
+    """Read any taste that a model's options name. Return the model without it, and the taste.
+
+    The model of fitted users also gets its selectivity, which a taste may hold.
+    """
     if not isinstance(model, Platform) or model.behaviour != "fitted":
-        return model, model.default_acceptance
+        return model, None
     taste = None if model.taste is None else _read(model.taste)
     if taste and taste.is_of_a_replay and model.replay is None:
         raise SettingError(
@@ -84,10 +87,7 @@ def with_given_taste(model: Model) -> tuple[Model, float]:
         logged = 1 if taste is None or taste.selectivity is None else taste.selectivity
         # A log can give a slope below 0 by chance, and then users are simply not selective.
         selectivity = max(0.0, limits.number("selectivity", logged, -LARGEST_SELECTIVITY))
-    model = replace(model, taste=to_json(taste), selectivity=selectivity)
-    if taste is None or taste.acceptance is None:
-        return model, model.default_acceptance
-    return model, taste.acceptance
+    return replace(model, taste=None, selectivity=selectivity), taste
 
 
 class Learning:
@@ -132,16 +132,16 @@ def _try(reader: TermReader, graph: LabelledGraph) -> None:
     )
 
 
-def for_graph(
+def taste_for(
     graph: LabelledGraph,
     given: Taste | None,
     terms: TermSources,
     time_limit: float,
     calendar: Calendar | None,
 ) -> Taste:
-    """The one given, if its terms work on this graph; or else one that is learnt from it.
+    """Return the given taste, if its terms work on this graph; or else learn one from the graph.
 
-    That has a seed of its own, so that runs differ in their luck and not in their users.
+    The fit has a seed of its own, so that runs differ in their luck and not in their users.
     """
     if given:
         if terms or given.own_names:

@@ -17,7 +17,7 @@ from emulator.records import to_json
 from emulator.runs import engine
 from emulator.runs.settings import Settings
 from emulator.runs.setup.measured_utility import utility_for
-from emulator.runs.stored.ticking import Ticker, prepared
+from emulator.runs.stored.ticking import Ticker, read_for_work
 from emulator.store import catalogue, drafts
 from emulator.store.bolt.connection import Connection
 from emulator.store.catalogue import Header
@@ -146,7 +146,7 @@ def fork(connection: Connection, name: str, uid: str, new_name: str, replace: bo
         with connection.transaction() as transaction:
             header = catalogue.lock(transaction, name, uid)
             settings = Settings.stored(header.model, header.settings)
-            live, header = prepared(transaction, header, settings)
+            live, header = read_for_work(transaction, header, settings)
             graph = live.labelled()
             roster = read_roster(transaction, name)  # As it has just been mended.
             for ticks in drafts.tick_batches(connection, name):

@@ -17,7 +17,7 @@ from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.runs.settings import Settings
-from emulator.runs.stored.ticking import prepared
+from emulator.runs.stored.ticking import read_for_work
 from emulator.store import catalogue
 from emulator.store.bolt.connection import Connection
 from emulator.store.stored_graph import StoredGraph
@@ -71,7 +71,7 @@ def preview(
         )
         maker = maker or OfferMaker(base_policy(settings).under(policy), timeline=settings.timeline)
         maker.check_alone(lambda: connection)
-        graph, header = prepared(transaction, header, settings)
+        graph, header = read_for_work(transaction, header, settings)
         maker.check_on(graph)
         audience, streams = _audience(graph, users), RandomStreams(settings.seed, header.tick + 1)
         with task("Recommending"):

@@ -62,7 +62,7 @@ def _by_formula(settings: Settings) -> Equilibrium:
     game, rule = settings.model, settings.acceptance
     assert isinstance(game, Game)
     assert settings.policy
-    found = foresight_rules.solved(game, rule, settings.policy)
+    found = foresight_rules.solve_rules(game, rule, settings.policy)
     rest, warnings = found.rests[0], foresight_rules.warnings(found, game, rule)
     for warning in warnings:
         log.warning(warning)

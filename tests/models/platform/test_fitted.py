@@ -11,6 +11,7 @@ from emulator.models.arrays import nothing, pack, unpack
 from emulator.models.base import Turn
 from emulator.models.dynamics import dynamics_of
 from emulator.models.randomness import RandomStreams
+from emulator.models.taste.appeal import Taste
 from emulator.models.taste.terms import TERMS
 from tests.support import oracles
 from tests.support.graphs import network_of
@@ -19,13 +20,9 @@ WEIGHTS = np.array([0.7, 1.1, 1.4, 0.9])
 
 
 def users_with(weights=WEIGHTS, selectivity=1, **options):
-    taste = {
-        "weights": dict(zip((term.name for term in TERMS), weights, strict=True)),
-        "typical": 2,
-    }
-    return dynamics_of(
-        Platform(behaviour="fitted", taste=taste, selectivity=selectivity, **options)
-    )
+    by_name = dict(zip((term.name for term in TERMS), weights, strict=True))
+    platform = Platform(behaviour="fitted", selectivity=selectivity, **options)
+    return dynamics_of(platform, taste=Taste(weights=by_name, typical=2))
 
 
 def assert_drawn_by(counts, chances):

@@ -4,12 +4,12 @@ import inspect
 
 import pytest
 
-from emulator import Game, SettingError, connect, read_graph
+from emulator import Game, Platform, SettingError, connect, read_graph
 from emulator.cli import weakties
 from emulator.options.declaring import declared
 from emulator.options.models import MODELS
 from emulator.options.read_options import ReadOptions
-from emulator.options.run_options import check_variable, run_options
+from emulator.options.run_options import RunOptions, check_variable, run_options
 from emulator.runs.settings import Settings
 
 
@@ -23,7 +23,7 @@ def test_each_option_has_its_flags_and_its_stored_setting(model):
         assert [flags[option.name] for option in options] == [[option.flag] for option in options]
     for option in declared(MODELS[model]):
         check_variable(model, option.name)
-    settings = Settings.resolve(model, {})
+    settings = Settings.resolve(RunOptions.parse(model, {}))
     assert {option.name for option in declared(MODELS[model])} <= settings.options().keys()
     assert Settings.stored(model, settings.options()) == settings
 
@@ -35,7 +35,7 @@ def test_read_graph_takes_each_reading_option_with_its_default():
 
 
 def test_a_run_stored_before_an_option_existed_has_its_usual_value():
-    stored = Settings.resolve("platform", {}).options()
+    stored = Settings.of(Platform()).options()
     del stored["fatigue"], stored["rewire"]
     settings = Settings.stored("platform", stored)
     assert (settings.policy.fatigue, settings.model.rewire) == (0, 0.1)
