@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -223,7 +224,7 @@ class Database:
             best=best,
         )
         if save is None:
-            return self._played(study, deliver, client)
+            return self._play_study(study, deliver, client)
         from emulator.studies.saved.study_writer import StudyWriter
 
         writer = StudyWriter(study, Path(save))
@@ -233,7 +234,7 @@ class Database:
             if deliver:
                 deliver(results)
 
-        return self._played(study, saved, client, lambda _: writer.note_files())
+        return self._play_study(study, saved, client, lambda _: writer.note_files())
 
     def sweep(
         self,
@@ -280,7 +281,7 @@ class Database:
                 "--keep stores the runs in one database, and each worker has its own. Leave out "
                 "--keep or --scheduler."
             )
-        return self._played(study, deliver, client)
+        return self._play_study(study, deliver, client)
 
     def study(
         self,
@@ -298,9 +299,9 @@ class Database:
         from emulator.studies.saved.study_file import StudyFile
 
         file = StudyFile(Path(path))
-        return self._played(file.comparison(trust), deliver, client, file.check_graph)
+        return self._play_study(file.comparison(trust), deliver, client, file.warn_of_differences)
 
-    def _played(
+    def _play_study(
         self,
         study: Sweep | Comparison,
         deliver: Callable[[Results], object] | None,
@@ -309,13 +310,16 @@ class Database:
     ) -> Results:
         from emulator.runs.working_copy import WorkingCopies
         from emulator.studies.executors.dask_cluster import executor
-        from emulator.studies.study import studying
+        from emulator.studies.study import play_comparison, play_sweep
 
-        with (
-            WorkingCopies(self._for_study()) as copies,
-            executor(copies, client) as execute,
-            studying(copies, self._graph, execute, study, on_ready) as found,
-        ):
+        with ExitStack() as stack:
+            copies = stack.enter_context(WorkingCopies(self._for_study()))
+            execute = stack.enter_context(executor(copies, client))
+            if isinstance(study, Sweep):
+                playing = play_sweep(copies, self._graph, execute, study)
+            else:
+                playing = play_comparison(copies, self._graph, execute, study, on_ready)
+            found = stack.enter_context(playing)
             results = as_results(study, found)
             if deliver:
                 deliver(results)

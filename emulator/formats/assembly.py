@@ -20,7 +20,7 @@ from emulator.graphs.values import as_text, as_vectors, clean, typed, undefused
 from emulator.models.arrays import Bools, Floats, Ints, among, distinct, flipped, pack, unpack
 from emulator.models.network import NO_GROUP, Network, membership_of
 from emulator.options.read_options import ReadOptions
-from emulator.progress import log
+from emulator.progress import log, warn
 
 
 def clean_ids(raw: RawGraph, spreadsheet: bool) -> None:
@@ -125,9 +125,7 @@ def _follows(
     limits.check_graph_size(len(place), len(follows))
     unstated = len(follows) and not raw.states_direction and not len(both_ways)
     if unstated and not among(np.sort(flipped(follows)), follows).any():
-        log.warning(
-            "No pair follows each other. If %s is undirected, pass --undirected.", raw.where
-        )
+        warn("No pair follows each other. If %s is undirected, pass --undirected.", raw.where)
     repeats = given - loops - len(one_way) - len(both_ways)
     others = raw.kinds.left_out if raw.kinds else 0
     return follows, [(repeats, "repeat"), (loops, "self-loop"), (others, "edge of other kinds")]
@@ -209,21 +207,21 @@ def _summarise(raw: RawGraph, graph: LabelledGraph, dropped: Iterable[tuple[int,
     log.info("\n".join(line.replace("\n", "\\n") for line in lines))
     if not sizes:
         columns = f"--group (one of {listing(graph.properties)}), " if graph.properties else ""
-        log.warning(
+        warn(
             "The graph has no groups, so segregation cannot be measured. "
             "Give them with %s--nodes FILE, or find some with --detect-groups.",
             columns,
         )
     elif ungrouped:
-        log.warning(
+        warn(
             "%s with no group, such as %s: kept, but left out of the group measures.",
             plural(len(ungrouped), "user"),
             listing(ungrouped[:3]),
         )
     if "recommended" in raw.ignored and raw.ignored.keys() & {"since", SIMULATED}:
-        log.warning(
+        warn(
             "Follows that a run made count as real ones here, which flatters a recommender. To "
             "keep them apart, read the run itself, as run:NAME."
         )
     if len(sizes) == 1:
-        log.warning("There is one group only, so segregation is undefined. Try --detect-groups.")
+        warn("There is one group only, so segregation is undefined. Try --detect-groups.")

@@ -5,7 +5,7 @@ import numpy as np
 from emulator import limits
 from emulator.errors import WeaktiesError, plural
 from emulator.models.arrays import Ints, distinct, flipped, pack, sparse_matrix, unpack
-from emulator.progress import log, task
+from emulator.progress import task, warn
 
 _MOST_FOLLOWS_FOR_LOUVAIN = 2_000_000
 _SMALLEST_SIDE = 1 / 5
@@ -23,7 +23,7 @@ def _named(order: list[int], found: list[list[int]]) -> list[str | None]:
     found = sorted(found, key=lambda members: (-len(members), min(members)))
     if len(found) > limits.GROUPS:
         smallest = plural(len(found) - limits.GROUPS, "smallest group")
-        log.warning("Users of the %s found are left with no group.", smallest)
+        warn("Users of the %s found are left with no group.", smallest)
     groups: list[str | None] = [None] * len(order)
     for number, members in enumerate(found[: limits.GROUPS], 1):
         for place in members:
@@ -79,7 +79,7 @@ def sides(ids: list[str], follows: Ints) -> list[str | None]:
     least = int(np.ceil(_SMALLEST_SIDE * size))
     cuts = np.arange(least, size - least + 1)
     cut = cuts[np.argmin(crossing[cuts - 1] / (cuts * (size - cuts)))]
-    log.warning(
+    warn(
         "These sides were chosen to be as segregated as possible, so they start segregated by "
         "construction. Compare recommenders on them, and do not read the starting figure as a "
         "finding."

@@ -10,7 +10,7 @@ from emulator.formats.raw import RawGraph
 from emulator.formats.tables.delimited import find_column
 from emulator.graphs.values import MISSING_WORDS, as_text, clean, folded, is_number
 from emulator.options.read_options import ReadOptions
-from emulator.progress import log
+from emulator.progress import warn
 
 GROUP_NAMES = (
     "group", "party", "community", "class", "cluster", "category", "label", "partition",
@@ -36,7 +36,7 @@ def choose_column(raw: RawGraph, options: ReadOptions) -> str | None:
     choices = plausible or named or [name for name in fitting if len(counts[name]) == 1]
     unsure = [n for n in choices if folded(n) not in GROUP_NAMES and all(map(is_number, counts[n]))]
     if len(choices) == 1 and unsure and len(counts[unsure[0]]) > 2:
-        log.warning(
+        warn(
             "The groups were taken from %r, whose numbers may be counts. Say with --group.", *unsure
         )
     if len(choices) > 1 and (plausible or named) and unsure != choices:
@@ -82,18 +82,16 @@ def from_column(values: list[Any], options: ReadOptions) -> list[str | None]:
         spellings.setdefault(key or name, []).append(text)
     for texts in spellings.values():
         if len({names[text] for text in texts}) > 1:
-            log.warning(
+            warn(
                 "The group names %s differ only by case, spaces or punctuation, and count as "
                 "separate groups. If they are one, correct the file.",
                 listing(texts),
             )
         elif len({text.strip() for text in texts}) < len(texts) and names[texts[0]]:
-            log.warning(
-                "The group names %s differ only by spaces, and count as one.", listing(texts)
-            )
+            warn("The group names %s differ only by spaces, and count as one.", listing(texts))
     for name in sorted(set(names.values()) - {options.no_group}):
         if name.lower() in MISSING_WORDS:
-            log.warning("%r counts as a group. If it means none, pass --no-group %r.", name, name)
+            warn("%r counts as a group. If it means none, pass --no-group %r.", name, name)
     return [None if names[text] in ("", options.no_group) else names[text] for text in written]
 
 

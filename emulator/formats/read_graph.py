@@ -2,8 +2,9 @@
 
 import gc
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from emulator.formats.readers.networkx_graphs import example
 from emulator.formats.readers.objects import from_object
 from emulator.graphs.labelled import LabelledGraph
 from emulator.options.read_options import ReadOptions
-from emulator.progress import task
+from emulator.progress import collecting_warnings, task
 
 
 @contextmanager
@@ -30,7 +31,19 @@ def _no_garbage_searches() -> Iterator[None]:
             gc.enable()
 
 
+def keeping_warnings(read_graph: Callable[[], LabelledGraph]) -> LabelledGraph:
+    """Read a graph, and return it with the warnings that were given meanwhile."""
+    with collecting_warnings() as warnings:
+        graph = read_graph()
+    return replace(graph, warnings=tuple(warnings))
+
+
 def read(given: Any, options: ReadOptions) -> LabelledGraph:
+    """Read a graph from a file, an example's name, a frame, or another library's graph."""
+    return keeping_warnings(lambda: _read(given, options))
+
+
+def _read(given: Any, options: ReadOptions) -> LabelledGraph:
     name = os.fspath(given) if isinstance(given, str | os.PathLike) else None
     with task("Reading the graph"), _no_garbage_searches():
         if name is not None and not name.startswith("example:"):

@@ -13,7 +13,7 @@ from typing import BinaryIO, TextIO, cast
 from emulator import limits
 from emulator.errors import WeaktiesError, file_error
 from emulator.formats import packing
-from emulator.progress import log
+from emulator.progress import warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -146,7 +146,7 @@ class InputFile:
         # Western text has an accent here and there. Other scripts have whole words of high bytes.
         foreign = re.findall("[\udc80-\udcff]+", sample.decode("utf-8", "surrogateescape"))
         if sum(len(word) for word in foreign if len(word) > 2) * 3 < sum(map(len, foreign)):
-            log.warning(
+            warn(
                 "%s is not UTF-8 (line %d), so it was read as Windows-1252. "
                 "If its accents look wrong, pass --encoding.",
                 self.path,

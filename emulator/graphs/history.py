@@ -12,7 +12,7 @@ from emulator.models.network import Change, Network, membership_of
 from emulator.models.replay.calendar import Calendar
 from emulator.models.replay.moves import joining_ticks
 from emulator.models.replay.timeline import Timeline, columns_of
-from emulator.progress import log
+from emulator.progress import warn
 
 JOINED = "joined"
 """The property that says when a replay's user joined."""
@@ -65,7 +65,7 @@ def cut(graph: LabelledGraph, calendar: Calendar) -> tuple[LabelledGraph, Timeli
     if len(links) < len(graph.other_links) or any(
         joined[u] > 0 for u, own in graph.labels.items() if own
     ):
-        log.warning("Newcomers join without the labels and relationships that were made by hand.")
+        warn("Newcomers join without the labels and relationships that were made by hand.")
     start = replace(
         graph,
         ids=ids[: len(founders)],

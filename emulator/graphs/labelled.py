@@ -43,8 +43,13 @@ class Follows(NamedTuple):
         return Follows(self.pairs[kept], self.dates[kept])
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class LabelledGraph:
+    """A graph with its users' ids and properties, as `read_graph` returns it.
+
+    Two are equal only if they are the same object. `checksum` compares their contents.
+    """
+
     ids: list[str]
     network: Network
     properties: Mapping[str, list[Any]] = field(default_factory=dict)
@@ -62,6 +67,8 @@ class LabelledGraph:
     """Real follows that a run has dropped, or has made in their place."""
     influence: Influence | None = None
     """If users have opinions. Those are then worked out anew for any part of the graph."""
+    warnings: tuple[str, ...] = ()
+    """Those that were given as it was read."""
 
     @classmethod
     def drawn(cls, network: Network) -> "LabelledGraph":

@@ -7,7 +7,7 @@ import unicodedata
 from numbers import Integral, Real
 from typing import Any
 
-from emulator.progress import log
+from emulator.progress import warn
 
 MISSING_WORDS = frozenset({"na", "n/a", "#n/a", "nan", "null", "none", "<na>", "\\n", "?", "-"})
 
@@ -104,7 +104,7 @@ def typed(name: str, cells: list[str | None]) -> list[Any]:
         spoiled = [text for text in odd if not text.isdigit() or not text.isascii()]
         are_marked = all(map(_WITH_MARKS.fullmatch, spoiled))
         if spoiled and (are_marked or len(present) >= 2 * len(odd)):
-            log.warning(
+            warn(
                 "Column %r looks numeric, but %r is not a plain number, so it is kept as text.%s",
                 name,
                 spoiled[0],

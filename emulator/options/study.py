@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from emulator import limits
 from emulator.errors import SettingError
@@ -13,11 +13,32 @@ from emulator.options.declaring import as_list, check_fields, option
 from emulator.options.requirements import Goal, Requirement
 from emulator.options.run_options import check_variable
 
-FEWEST_AUTO, MOST_AUTO = 3, 30
+FEWEST_AUTO = 3
+MOST_AUTO = 30
+
+Role = Literal["none", "baseline", "challenger", "yardstick"]
+"""A recommender's part in a comparison.
+
+- none: no recommender at all. It is always played, and is the baseline unless another is named.
+- baseline: the one that --against names, from which differences are measured.
+- challenger: one that is being judged.
+- yardstick: `random`, played beside a verdict on opinions though nobody named it.
+"""
+
+
+class Entry(NamedTuple):
+    """A recommender as it was entered in a comparison."""
+
+    number: int
+    """What tells it from the others, since two may have one name."""
+    recommender: Any
+    role: Role
 
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
+    """Many runs: `replicates` of them for each combination of the values in `vary`."""
+
     model: str
     graph: Any
     options: Mapping[str, Any]
@@ -46,7 +67,7 @@ class Study:
             check_variable(self.model, name)
             if not values:
                 raise SettingError(f"Give a list of values to vary {name} over.")
-        runs = math.prod(map(len, self.axes.values())) * most
+        runs = self.cell_count * most
         if runs > limits.SWEEP_RUNS:
             raise SettingError(
                 f"That study has {runs:,} runs, and the limit is {limits.SWEEP_RUNS:,}. "
@@ -63,13 +84,15 @@ class Study:
         return self.options.get("seed")
 
     @property
-    def axes(self) -> Mapping[str, Sequence[Any]]:
-        """Each combination of these values is a cell. The last changes fastest."""
-        return self.vary
+    def cell_count(self) -> int:
+        """How many sets of runs it has, each with its own settings."""
+        return math.prod(map(len, self.vary.values()))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep(Study):
+    """A study of any model, which reports where each combination of values ends up."""
+
     average_last: int = option("whole", "Ticks to average in each run.", 1, span=(1, limits.TICKS))
     keep: str | None = None
     """If the runs are to be kept, what their names begin with."""
@@ -129,16 +152,20 @@ class Comparison(Study):
             )
         if self.options.get("events"):
             raise SettingError("Events belong to runs, which a comparison drops. Leave them out.")
-        if self.named < self.baseline + 2:
+        if not self.challengers:
             raise SettingError("Name a recommender to compare with the baseline, such as arm.")
         super().__post_init__()
         if self.taken is not None:
             self._check_taken()
         if self.best is not None:
             Goal.parsed(self.best)
-        if self.rollout is not None and (
-            self.named < self.old + 2 or (self.against is None and "none" in self.recommenders[1:])
-        ):
+        if self.rollout is not None:
+            self._check_rollout()
+
+    def _check_rollout(self) -> None:
+        has_new_policy = any(each.number != self.today.number for each in self.challengers)
+        has_none_as_new = self.against is None and "none" in self.recommenders[1:]
+        if not has_new_policy or has_none_as_new:
             raise SettingError(
                 "A rollout needs the old recommender, which may be `none`, and then a new one."
             )
@@ -146,7 +173,7 @@ class Comparison(Study):
     def _check_taken(self) -> None:
         if not self.taken:
             raise SettingError("--taken must be above 0. For 8% of offers, give 0.08.")
-        if not self.today:
+        if self.today.role == "none":
             raise SettingError(
                 "--taken is the share of the baseline's offers that are taken, and `none` makes no "
                 "offers. Name today's recommender with --against."
@@ -157,47 +184,50 @@ class Comparison(Study):
 
     @property
     def rounds(self) -> int:
-        return 1 + (self.best is not None)
+        return 1 if self.best is None else 2
 
     @property
-    def rivals(self) -> list[Any]:
-        """Random offers move opinions too, so a verdict on those needs them as a yardstick."""
+    def cell_count(self) -> int:
+        return super().cell_count * len(self.entries)
+
+    @property
+    def entries(self) -> list[Entry]:
+        """All that are played: `none`, any other baseline, the challengers, and any yardstick."""
+        found: list[tuple[Any, Role]] = [("none", "none")]
+        if self.against not in (None, "none"):
+            found.append((self.against, "baseline"))
+        for each in self.recommenders:
+            if each not in ("none", self.against):
+                found.append((each, "challenger"))
+        # Random offers move opinions too, so a verdict on those needs them to measure by.
         has_opinions = self.options.get("opinion") is not None or "opinion" in self.vary
-        return self._named + ["random"] * (has_opinions and "random" not in self._named)
+        if has_opinions and "random" not in [*self.recommenders, self.against]:
+            found.append(("random", "yardstick"))
+        return [Entry(number, *each) for number, each in enumerate(found)]
 
     @property
-    def named(self) -> int:
-        """How many of the rivals are not the yardstick."""
-        return len(self._named)
+    def challengers(self) -> list[Entry]:
+        return [each for each in self.entries if each.role == "challenger"]
 
     @property
-    def _named(self) -> list[Any]:
-        """`none`, any other baseline, and then the rest."""
-        first = ["none", *[self.against] * self.baseline]
-        return [*first, *(each for each in self.recommenders if each not in first)]
+    def baseline(self) -> Entry:
+        """The one that differences are measured from."""
+        by_role = {each.role: each for each in self.entries}
+        return by_role.get("baseline", by_role["none"])
 
     @property
-    def baseline(self) -> int:
-        """Its place among the rivals."""
-        return int(self.against not in (None, "none"))
+    def today(self) -> Entry:
+        """The one that users have now, which is the old policy of any rollout.
 
-    @property
-    def old(self) -> int:
-        """In a rollout, the old policy's place: the baseline if one is named, or else the first."""
-        return int(self.recommenders[0] != "none") if self.against is None else self.baseline
-
-    @property
-    def today(self) -> int:
-        """The place of the policy that users have now."""
-        return self.baseline if self.rollout is None else self.old
-
-    @property
-    def axes(self) -> Mapping[str, Sequence[Any]]:
-        return {**self.vary, "recommender": self.rivals}
+        That is the baseline; but a rollout with no --against begins from the first one named.
+        """
+        if self.rollout is not None and self.against is None and self.recommenders[0] != "none":
+            return self.challengers[0]
+        return self.baseline
 
 
 def _listed(values: Any) -> list[Any]:
-    """No more than would pass the limit, since a generator may never end."""
+    """Return the values as a list. A generator may never end, so it is cut off past the limit."""
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         return []
     return list(

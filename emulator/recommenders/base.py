@@ -13,9 +13,9 @@ from emulator.models.arrays import Bools, Floats, Ints, nothing
 from emulator.models.randomness import RandomStreams
 from emulator.models.replay.calendar import Moment
 from emulator.store.bolt.connection import Connect
-from emulator.user_code.program import Parameters, Role
+from emulator.user_code.program import CodeRole, Parameters
 
-RECOMMENDER = Role(
+RECOMMENDER = CodeRole(
     "Recommender",
     "recommend",
     "graph, users",

@@ -8,7 +8,7 @@ from emulator.models.measures.tick_record import TickRecord
 from emulator.models.network import Network
 from emulator.models.randomness import RandomStreams
 from emulator.models.replay.timeline import Timeline
-from emulator.progress import log
+from emulator.progress import log, warn
 from emulator.recommenders.base import BELOW_ZERO, Request, Scored
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.ranking import best_first
@@ -126,10 +126,10 @@ class OfferMaker:
     def _watch(self, found: Scored, starved: float) -> None:
         if self._watching and starved > _SHARE_WORTH_A_WARNING:
             self._watching = False
-            log.warning(BELOW_ZERO, self.policy.recommender.name)
+            warn(BELOW_ZERO, self.policy.recommender.name)
         if self._watching and self.policy.top is None and 2 * (found.scores > 1).sum() > len(found):
             self._watching = False
-            log.warning(
+            warn(
                 "Most scores of %s exceed 1, and sampling reads a score as a probability, so those "
                 "candidates are all offered. Scale the scores down, or use --top K.",
                 self.policy.recommender.name,

@@ -49,6 +49,7 @@ def of_comparison(results: ComparisonResults) -> str:
         _table(scorecard.scorecard(scenarios(results), width=200)),
         f"**Verdict:** {_text(found.lead)}",
         _bullets([point.text for point in found.ranked if point.urgency < Urgency.USUAL]),
+        _bullets([f"Warning: {warning}" for warning in results.warnings]),
         _text(f"{in_brief(results)} {scorecard.MARKS}"),
         "<details><summary>This assumes</summary>",
         _bullets(found.assumptions),

@@ -15,6 +15,7 @@ from emulator.reports.words.taste import fit_text
 from emulator.reports.words.wording import wrapped
 from emulator.runs.stored.report import View
 from emulator.studies.game.equilibrium import Equilibrium
+from emulator.studies.older_results import with_roles
 from emulator.studies.results import ComparisonResults, StudyResults
 from emulator.studies.validation.evaluation import Evaluation
 from emulator.studies.validation.fitting import Fit
@@ -99,7 +100,7 @@ def of_comparison(
     Its table is one screen, or with `details` all that the page has. The `rows` of its CSV and
     its frame are those of the "summary", the "runs", or each run's "ticks".
     """
-    found = from_json(ComparisonResults, results)
+    found = with_roles(from_json(ComparisonResults, results))
     table = partial(screen.in_detail if details else screen.in_one_screen, found)
     command = command or getattr(results, "command", None)
     chapter = _chapter("comparison_chapter", found, command, title)

@@ -67,6 +67,7 @@ class Chapter:
     further_plots: Sequence[Plot] = ()
     """Not on the page, but drawn when asked for by name, and saved with the figures."""
     decision: Decision | None = None
+    warnings: Sequence[str] = ()
 
 
 def page(*chapters: Chapter) -> str:
@@ -179,6 +180,7 @@ def comparison_chapter(
         Section("", scorecard.scorecard(played, width=200), key=scorecard.key(played)),
         comparison_plots.by_scenario(played),
         decision(results),
+        results.warnings,
     )
 
 
@@ -195,6 +197,7 @@ def sweep_chapter(results: StudyResults, command: str | None) -> Chapter:
             Section("Settings of every cell", _shared_settings(cells)),
         ],
         _listings(results, command),
+        warnings=results.warnings,
     )
 
 

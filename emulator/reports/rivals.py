@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from emulator.models.measures.catalogue import MEASURES
+from emulator.options.study import Role
 from emulator.studies.labels import label, value_label
 from emulator.studies.results import ComparedCell, ComparedReplicate, ComparisonResults
 from emulator.studies.statistics import Difference, paired
@@ -15,14 +16,19 @@ _UNKNOWN = Difference(None, None)
 
 @dataclass(frozen=True, eq=False)
 class Rival:
-    """One cell of a comparison. Results saved by an older release lack some measures."""
+    """One contestant's results in one scenario. An older release's results lack some measures."""
 
     results: ComparisonResults
     number: int
+    """Its cell's place in the summary."""
 
     @property
     def cell(self) -> ComparedCell:
         return self.results.summary[self.number]
+
+    @property
+    def role(self) -> Role | None:
+        return self.cell.role
 
     @property
     def runs(self) -> list[ComparedReplicate]:
@@ -30,9 +36,16 @@ class Rival:
 
     @cached_property
     def name(self) -> str:
+        """Its recommender's name. A second one of that name gets (2) after it, and so on."""
         options = self.cell.options
         earlier = sum(cell.options == options for cell in self.results.summary[: self.number])
-        return value_label(options["recommender"]) + f" ({earlier + 1})" * bool(earlier)
+        name = value_label(options["recommender"])
+        return f"{name} ({earlier + 1})" if earlier else name
+
+    @property
+    def is_built_in_random(self) -> bool:
+        settings = self.cell.settings
+        return settings["recommender"] == "random" and settings.get("cypher") is not None
 
     @property
     def users(self) -> int:
@@ -51,12 +64,12 @@ class Rival:
         return self.level(measure).mean
 
     def level(self, measure: str) -> Difference:
-        """Its mean and interval."""
+        """Return a measure's mean and interval."""
         found = self.cell.measures.get(measure)
         return Difference(found.mean, found.interval) if found else _UNKNOWN
 
     def effect(self, measure: str) -> Difference:
-        """Against the baseline."""
+        """Return a measure's difference from the baseline, with its interval."""
         found = self.cell.measures.get(measure)
         return found.effect if found else _UNKNOWN
 
@@ -68,42 +81,61 @@ class Rival:
         return {group: fmean(values) for group, values in known.items() if values}
 
     def compared_on(self, measure: str, other: "Rival") -> int:
-        """1 if it is the better, −1 if the worse, and 0 if that is unsure or negligible."""
+        """Return 1 if it is the better, −1 if the worse, and 0 if that is unsure or negligible."""
         declared = MEASURES[measure]
         own, theirs = (
             [None if v is None else declared.merit(v) for v in self.results.values(number, measure)]
             for number in (self.number, other.number)
         )
         gap = paired(own, theirs, self.results.caution)
-        return gap.sign * (abs(gap.mean or 0) >= declared.negligible)
+        return gap.sign if abs(gap.mean or 0) >= declared.negligible else 0
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """The cells of one combination of what was varied: `none`, any other baseline, and the rest."""
+    """The rivals that were played under one combination of the varied values."""
 
     rivals: list[Rival]
+    """In the order in which they are shown: `none`, any other baseline, and then the rest."""
 
     @property
     def results(self) -> ComparisonResults:
         return self.none.results
 
+    def _with_role(self, *roles: Role) -> list[Rival]:
+        return [each for each in self.rivals if each.role in roles]
+
+    def rival(self, contestant: int | None) -> Rival:
+        """Return a contestant's results in this scenario."""
+        return next(each for each in self.rivals if each.cell.contestant == contestant)
+
+    def counterpart(self, rival: Rival) -> Rival:
+        """Return this scenario's results for the contestant that a rival of any scenario is."""
+        return self.rival(rival.cell.contestant)
+
     @property
     def none(self) -> Rival:
-        return self.rivals[0]
+        """No recommender at all."""
+        return self._with_role("none")[0]
 
     @property
     def baseline(self) -> Rival:
-        return self.rivals[self.results.against is not None]
+        """The one that differences are measured from."""
+        return next(iter(self._with_role("baseline")), self.none)
+
+    @property
+    def has_named_baseline(self) -> bool:
+        return self.baseline is not self.none
 
     @property
     def recommenders(self) -> list[Rival]:
-        """Without any yardstick."""
-        return [each for each in self.rivals[1:] if not each.cell.is_yardstick]
+        """Those that the user named: any baseline, and the challengers."""
+        return self._with_role("baseline", "challenger")
 
     @property
     def random(self) -> Rival | None:
-        return next((each for each in self.rivals if each.name == "random"), None)
+        """Random offers, whether they were named or are there as a yardstick."""
+        return next((each for each in self.rivals if each.is_built_in_random), None)
 
     @property
     def has_opinions(self) -> bool:
@@ -115,10 +147,11 @@ class Scenario:
 
     @property
     def challengers(self) -> list[Rival]:
-        return [each for each in self.recommenders if each is not self.baseline]
+        return self._with_role("challenger")
 
     @property
     def options(self) -> dict[str, Any]:
+        """The varied values."""
         return {
             name: value for name, value in self.none.cell.options.items() if name != "recommender"
         }
@@ -138,9 +171,8 @@ class Scenario:
 
 
 def scenarios(results: ComparisonResults) -> list[Scenario]:
-    found: list[Scenario] = []
-    for number in range(len(results.summary)):
-        if (rival := Rival(results, number)).cell.options["recommender"] == "none":
-            found.append(Scenario([]))
-        found[-1].rivals.append(rival)
-    return found
+    """Gather a comparison's cells by scenario."""
+    rivals: dict[int | None, list[Rival]] = {}
+    for number, cell in enumerate(results.summary):
+        rivals.setdefault(cell.scenario, []).append(Rival(results, number))
+    return [Scenario(each) for each in rivals.values()]

@@ -19,7 +19,7 @@ from emulator.options.declaring import built, values_of
 from emulator.options.models import MODELS, Game, Model, Platform
 from emulator.options.policy import Policy
 from emulator.options.run_options import TICKS, RunOptions, by_name, how_it_runs
-from emulator.progress import log
+from emulator.progress import warn
 from emulator.recommenders.base import Recommender
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
@@ -269,13 +269,13 @@ class Settings:
         game = self.model if isinstance(self.model, Game) else None
         if game and self.foresight:
             for warning in foresight_rules.warnings(self.foresight, game, self.acceptance):
-                log.warning("With discount %g: %s", game.discount, warning)
+                warn("With discount %g: %s", game.discount, warning)
         if self.dynamics.best_response != "formula" or _left_alone(self.model):
             return
         if game and game.fitness:
-            log.warning("Best responses follow the paper's formula, which takes users to be alike.")
+            warn("Best responses follow the paper's formula, which takes users to be alike.")
         if self.policy and not self.policy.is_papers_arm:
-            log.warning(
+            warn(
                 "Best responses follow the paper's formula, which holds for ARM, sampled and with "
                 "no intervention. Users here do not respond to what %s really offers.",
                 self.policy.recommender.name,

@@ -9,7 +9,7 @@ import numpy as np
 
 from emulator.errors import SettingError
 from emulator.formats.raw import RawGraph
-from emulator.formats.read_graph import finished, read
+from emulator.formats.read_graph import finished, keeping_warnings, read
 from emulator.formats.readers.own_neo4j import read_own_graph
 from emulator.graphs.labelled import SIMULATED, LabelledGraph
 from emulator.models.arrays import among, pack, unpack
@@ -40,6 +40,10 @@ def graph_from(given: Any, options: ReadOptions, connect: Connect) -> LabelledGr
         return given
     if not is_in_database(given):
         return read(given, options)
+    return keeping_warnings(lambda: _from_database(given, options, connect))
+
+
+def _from_database(given: str, options: ReadOptions, connect: Connect) -> LabelledGraph:
     if given.startswith("run:"):
         return _from_run(connect(), given.removeprefix("run:"), options)
     if given.startswith("neo4j://"):

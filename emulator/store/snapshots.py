@@ -12,7 +12,7 @@ from emulator.colours import COLOURS, colour_labels
 from emulator.errors import WeaktiesError, listing
 from emulator.models.arrays import Ints, distinct, pack, unpack
 from emulator.models.network import Network, membership_of
-from emulator.progress import log, task
+from emulator.progress import task, warn
 from emulator.queries import query
 from emulator.store import catalogue, start
 from emulator.store.bolt.connection import Transaction
@@ -41,7 +41,7 @@ class Snapshot:
 
     def warn_of_strays(self) -> None:
         for stray in self.strays:
-            log.warning("In run %r, %s. Such follows are left out.", self.graph.name, stray)
+            warn("In run %r, %s. Such follows are left out.", self.graph.name, stray)
 
     @property
     def renumbered(self) -> Ints:
@@ -55,9 +55,9 @@ class Snapshot:
         if not renumbered and not self.miscoloured:
             return
         if renumbered:
-            log.warning("Users of run %r were added or deleted; indexes follow suit.", graph.name)
+            warn("Users of run %r were added or deleted; indexes follow suit.", graph.name)
         if self.miscoloured:
-            log.warning(
+            warn(
                 "The colour label of %s does not match the `group` property, which is what counts.",
                 listing((graph.ids[user] for user in self.miscoloured), 3),
             )

@@ -13,7 +13,7 @@ from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Bools, Floats, Ints, among, nothing, pack, union, unpack
 from emulator.models.measures.counts import Counts
 from emulator.models.network import NO_GROUP, Change, Network, Newcomers
-from emulator.progress import log
+from emulator.progress import warn
 from emulator.queries import query
 from emulator.store import catalogue
 from emulator.store.bolt.connection import Row, Transaction
@@ -227,7 +227,7 @@ class StoredGraph(WorkingGraph):
                 present = tick[0].min(axis=0) >= 0
                 yield pack(*tick[0][:, present]), tick[1][present]
         if unknown:
-            log.warning(
+            warn(
                 "An older release played %s of this run and kept no offers, so those are not in "
                 "graph.offered or graph.declined.",
                 plural(unknown, "tick"),

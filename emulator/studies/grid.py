@@ -11,6 +11,7 @@ from emulator.graphs.labelled import LabelledGraph
 from emulator.models.base import State
 from emulator.models.measures.outcomes import Partition
 from emulator.options.run_options import bearing_on_results
+from emulator.options.study import Role
 from emulator.recommenders.rollout import Rollout
 from emulator.runs.settings import Settings
 from emulator.runs.stored.creation import checked_name
@@ -22,8 +23,10 @@ from emulator.version import build
 
 @dataclass(frozen=True, kw_only=True)
 class Cell:
+    """One set of a study's runs, which differ only in their seeds."""
+
     options: dict[str, Any]
-    """The varied ones."""
+    """The values that were varied, as the results show them."""
     settings: Settings
     graph: LabelledGraph | None = None
     checksum: str | None = None
@@ -72,14 +75,22 @@ class Cell:
 
 @dataclass(frozen=True, kw_only=True)
 class ComparisonCell(Cell):
+    """One contestant in one scenario of a comparison."""
+
+    scenario: int
+    contestant: int
+    """The same in every scenario."""
+    role: Role
+    today: int
+    """The cell of the policy that users have now, in this scenario."""
     by: Partition | None
+    """The users, split by the column that --by names."""
     newest: HeldOut | None
     """The real follows that precision is tested on, if the graph has dates."""
     share: float | None
-    """Of the users whom a rollout treats."""
-    old: int | None = None
-    """If its policy is rolled out, the cell of the one that it replaces."""
+    """That of the users whom a rollout treats."""
     rollout: Rollout | None = None
+    """If its policy is tested as a replacement for today's."""
 
     @property
     def all_settings(self) -> Settings:
@@ -87,19 +98,23 @@ class ComparisonCell(Cell):
 
     def description(self) -> list[Any]:
         by = self.by and [hashlib.sha256(self.by.codes.tobytes()).hexdigest(), list(self.by.names)]
-        return [*super().description(), by, self.share, self.old]
+        return [*super().description(), by, self.share, self.role, self.today]
 
 
 AnyCell = TypeVar("AnyCell", bound=Cell)
 
 
 class Job(NamedTuple):
+    """One run to be played."""
+
     cell: int
     replicate: int
 
 
 @dataclass(frozen=True)
 class Grid:
+    """All that an executor needs in order to play any job of a study."""
+
     cells: dict[int, Cell]
     """By their numbers."""
     seed: int

@@ -16,6 +16,7 @@ from emulator.models.measures.catalogue import (
 from emulator.models.measures.opinion_measures import OpinionPicture
 from emulator.models.measures.outcomes import Gains, SetGains
 from emulator.models.measures.tick_record import TickRecord
+from emulator.options.study import Role
 from emulator.studies.statistics import Difference
 from emulator.studies.validation.hindcast import Check
 
@@ -55,6 +56,8 @@ class Replicate:
     start: dict[str, float | None]
     end: dict[str, Figure]
     relevance: Relevance | None = None
+    warnings: list[str] | None = None
+    """Those that were given while it was played."""
 
     @cached_property
     def figures(self) -> dict[str, float | None]:
@@ -184,6 +187,15 @@ class Choice:
 
 @dataclass(frozen=True, kw_only=True)
 class ComparedCell(CellSummary):
+    """One contestant in one scenario. Results of 0.3 and earlier lack the first four fields."""
+
+    scenario: int | None = None
+    """Which combination of the varied values it is played under."""
+    contestant: int | None = None
+    """Which recommender it is. That is the same number in every scenario."""
+    role: Role | None = None
+    replaces: int | None = None
+    """In a rollout, the contestant whose place it takes."""
     gains: ComparedGains
     by: Mapping[str, ComparedSet] | None = None
     rollout: dict[str, TestAndTruth] | None = None
@@ -215,6 +227,8 @@ class StudyResults:
     measure_code: list[dict[str, str]] | None = None
     runs: Sequence[Replicate]
     summary: Sequence[CellSummary]
+    warnings: Sequence[str] = ()
+    """Each that bears on the results, once: from reading the graph, planning and playing."""
 
     @property
     def caution(self) -> int:
@@ -249,12 +263,8 @@ class ComparisonResults(StudyResults):
 
     @property
     def challengers(self) -> list[int]:
-        """The cells of the recommenders that were named, but for the baseline."""
-        return [
-            number
-            for number, cell in enumerate(self.summary)
-            if cell.options["recommender"] not in ("none", self.against) and not cell.is_yardstick
-        ]
+        """The numbers of the cells that are being judged."""
+        return [number for number, cell in enumerate(self.summary) if cell.role == "challenger"]
 
     @property
     def passes(self) -> bool | None:

@@ -14,11 +14,11 @@ from typing import Any, ClassVar, Self
 from emulator import limits
 from emulator.errors import SettingError, WeaktiesError
 from emulator.formats.text import read_small_text
-from emulator.progress import log
+from emulator.progress import warn
 from emulator.user_code import trust
 from emulator.user_code.identity import Source, modules_beside, of_functions, of_modules
 from emulator.user_code.process import Runner, Script, in_child, in_process
-from emulator.user_code.program import Parameters, Program, Role, keyword_parameters
+from emulator.user_code.program import CodeRole, Parameters, Program, keyword_parameters
 
 IDENTITY = "identity"
 _NO_DEFAULT = inspect.Parameter.empty
@@ -33,7 +33,7 @@ class UserCode(ABC):
     is_all_in_text: ClassVar[bool]
     """Whether its text is enough to run it again, in any process."""
 
-    role: Role
+    role: CodeRole
     name: str
     text: str
     identity: str | None = None
@@ -106,7 +106,7 @@ class CodeFile(UserCode):
     """Those beside it, as they were when it was read."""
 
     @classmethod
-    def read(cls, role: Role, path: Path, name: str) -> Self:
+    def read(cls, role: CodeRole, path: Path, name: str) -> Self:
         text = read_small_text(path, limits.QUERY_BYTES)
         modules = modules_beside(text, path.resolve().parent)
         return cls(role, name, text, of_modules(modules), str(path.resolve()), modules).checked()
@@ -178,7 +178,7 @@ class CodeFile(UserCode):
         if (modules := self.modules) is None:
             modules = modules_beside(self.text, Path(path).parent)
             if self.identity not in (None, of_modules(modules)):
-                log.warning(
+                warn(
                     "The modules beside %s are not as they were when the run stored it, and are "
                     "used as they are now. To record the change, name the file again.",
                     path,
@@ -202,7 +202,7 @@ class CodeFunction(UserCode):
     program: Program | None = None
 
     @classmethod
-    def of(cls, role: Role, given: Any) -> Self:
+    def of(cls, role: CodeRole, given: Any) -> Self:
         """From a function; or from a module or other object that has it, and perhaps `train`."""
         if isinstance(given, cls):
             return given
@@ -239,13 +239,13 @@ class CodeFunction(UserCode):
         return self.program
 
 
-KINDS: dict[str, Callable[[Role, str, str, str | None], UserCode]] = {
+KINDS: dict[str, Callable[[CodeRole, str, str, str | None], UserCode]] = {
     kind.language: kind for kind in (CodeFile, CodeFunction)
 }
 
 
 def restored_code(
-    role: Role, name: str, texts: Mapping[str, str | None], functions: Sequence[UserCode]
+    role: CodeRole, name: str, texts: Mapping[str, str | None], functions: Sequence[UserCode]
 ) -> UserCode:
     """From its text under its language. A function is no more than that, unless it is given."""
     language, text = next((kind, text) for kind in KINDS if (text := texts.get(kind)) is not None)
@@ -253,7 +253,7 @@ def restored_code(
     return next((each for each in functions if each.stands_for(stored)), stored)
 
 
-def given_code(role: Role, given: Any) -> UserCode:
+def given_code(role: CodeRole, given: Any) -> UserCode:
     """From a file's path, or a function."""
     if isinstance(given, str | os.PathLike):
         return CodeFile.read(role, Path(given), str(given))

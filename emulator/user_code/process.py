@@ -27,7 +27,7 @@ from emulator.models.network import Network
 from emulator.store.bolt.deadline import OutOfTime, run_jobs
 from emulator.user_code.graph import Fetch, fetching
 from emulator.user_code.identity import Source, of_modules
-from emulator.user_code.program import Program, Role, explaining
+from emulator.user_code.program import CodeRole, Program, explaining
 
 T = TypeVar("T")
 Task = Callable[[Program, Network, Fetch], T]
@@ -40,7 +40,7 @@ _MOST_LOADED = 4
 
 @dataclass(frozen=True)
 class Script:
-    role: Role
+    role: CodeRole
     name: str
     text: str
     path: str

@@ -13,7 +13,7 @@ from emulator.errors import WeaktiesError
 
 
 @dataclass(frozen=True)
-class Role:
+class CodeRole:
     """What some code is for, which decides the function that it must have."""
 
     noun: str
@@ -53,7 +53,7 @@ class Parameters:
 
 @dataclass(frozen=True)
 class Program:
-    role: Role
+    role: CodeRole
     name: str
     main: Callable[..., Any]
     train: Callable[..., Any] | None = None
@@ -98,7 +98,7 @@ def keyword_parameters(function: Callable[..., Any] | None) -> dict[str, object]
 
 
 @contextmanager
-def explaining(role: Role, name: str, file: str | None) -> Iterator[None]:
+def explaining(role: CodeRole, name: str, file: str | None) -> Iterator[None]:
     """Turn an exception of the user's code into a message with their own file and line."""
     try:
         yield

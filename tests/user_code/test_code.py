@@ -8,10 +8,10 @@ import pytest
 from emulator import WeaktiesError, read_graph
 from emulator.graphs.working import MemoryGraph
 from emulator.user_code.code import CodeFile, CodeFunction
-from emulator.user_code.program import Role
+from emulator.user_code.program import CodeRole
 from emulator.user_code.trust import Untrusted
 
-COUNTER = Role(
+COUNTER = CodeRole(
     "Counter", "count", "size", "It is code", "It takes a size", "Write one", "Pass it again"
 )
 TEXT = "import os\ndef count(size, *, times=2):\n    return size * times, os.getpid()\n"

@@ -5,7 +5,7 @@ import unicodedata
 from itertools import filterfalse
 
 from emulator.errors import listing, plural
-from emulator.progress import log
+from emulator.progress import warn
 
 _SCIENTIFIC = re.compile(r"[1-9]([.,]\d+)?[eE]\+\d\d")
 _SPREADSHEET_ERRORS = {"#N/A", "#NAME?", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!"}
@@ -14,7 +14,7 @@ _SPREADSHEET_ERRORS = {"#N/A", "#NAME?", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!",
 def warn_of_odd_ids(ids: list[str]) -> None:
     suspects = [user for user in ids if "+" in user or "\n" in user]
     if spoiled := list(filter(_SCIENTIFIC.fullmatch, suspects)):
-        log.warning(
+        warn(
             "A spreadsheet has turned %s into numbers, such as %r. Digits are lost, so different "
             "users may have merged. Export the ids again as text.",
             plural(len(spoiled), "id"),
@@ -24,7 +24,7 @@ def warn_of_odd_ids(ids: list[str]) -> None:
     for user in filterfalse(str.isdigit, ids):
         first = spellings.setdefault(_plain(user).casefold().rstrip("."), user)
         if first != user:
-            log.warning(
+            warn(
                 "Ids such as %r and %r differ only by case or form, and count as different users. "
                 "If they are one, correct the file.",
                 first,
@@ -32,9 +32,9 @@ def warn_of_odd_ids(ids: list[str]) -> None:
             )
             break
     if broken := [user for user in suspects if "\n" in user]:
-        log.warning("The id %s spans lines. Look for a stray quote.", listing(broken[:1]))
+        warn("The id %s spans lines. Look for a stray quote.", listing(broken[:1]))
     if strays := list(filterfalse(_SCIENTIFIC.fullmatch, _strays(ids))):
-        log.warning(
+        warn(
             "%s unlike the rest, such as %s: kept as users. If those are notes or missing values, "
             "remove their rows.",
             plural(len(strays), "id"),

@@ -28,7 +28,7 @@ from emulator.formats.text import fault
 from emulator.graphs.values import folded
 from emulator.models.arrays import Ints
 from emulator.options.read_options import ReadOptions
-from emulator.progress import log
+from emulator.progress import warn
 
 _SAMPLE = 2_000
 _ID_NAMES = ("id", "nodeid", "userid", "name", "screenname", "username", "accountaddress")
@@ -240,7 +240,7 @@ def name_doubts(reading: Reading) -> None:
             _of_further_columns,
         ):
             if words := doubt(reading):
-                log.warning("%s: %s", reading.table.where, words)
+                warn("%s: %s", reading.table.where, words)
 
 
 def _of_the_ends(reading: Reading) -> str | None:

@@ -7,7 +7,7 @@ from emulator.formats.raw import RawGraph
 from emulator.formats.tables.delimited import Row, Table
 from emulator.formats.tables.id_kinds import WORDS, kind_of
 from emulator.formats.text import fault
-from emulator.progress import log
+from emulator.progress import warn
 
 
 def _filled(cells: list[str]) -> list[str]:
@@ -31,14 +31,14 @@ def is_adjacency_list(table: Table, head: list[Row]) -> bool:
         further.update(row[2:])
     are_users = 2 * len(further & ends) >= len(further)
     if (are_users and kind == WORDS) or (kind != WORDS and max(widths) - min(widths) > 1):
-        log.warning(
+        warn(
             "%s has rows of many lengths, so each was read as a user and all that it follows. "
             "If only the first two columns are users, pass --no-adjacency.",
             table.where,
         )
         return True
     if further & ends:
-        log.warning(
+        warn(
             "%s has rows with more than two users. If each row is a user and all that it follows, "
             "pass --adjacency, and if not, --no-adjacency.",
             table.where,

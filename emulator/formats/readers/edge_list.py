@@ -20,7 +20,7 @@ from emulator.formats.tables.layout import Evidence, Layout
 from emulator.formats.text import fault
 from emulator.graphs.values import clean, folded, is_number
 from emulator.options.read_options import ReadOptions
-from emulator.progress import log
+from emulator.progress import warn
 
 _DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
 _MOST_READINGS = 4
@@ -54,7 +54,7 @@ def read_edge_list(table: Table, options: ReadOptions, known_ids: set[str]) -> R
         changes.append(change)
     name_doubts(reading)
     for doubt in evidence.doubts(layout, reading.raw):
-        log.warning("%s: %s", table.where, doubt)
+        warn("%s: %s", table.where, doubt)
     reading.raw.choices += changes
     return reading.raw
 
@@ -142,7 +142,7 @@ def _read_rows(
             source, target = ("".join(cells[at : at + 1]).strip() for at in (first, second))
         if not source or not target:
             if is_total(cells):
-                log.warning("%s, line %d: left out a row of totals.", table.where, number)
+                warn("%s, line %d: left out a row of totals.", table.where, number)
             elif options.skip_incomplete or isinstance(cells, NobodyListed):
                 incomplete += not isinstance(cells, NobodyListed)
                 for user in filter(None, (source, target)):
@@ -153,7 +153,7 @@ def _read_rows(
                 raise fault(table.where, number, f"{reason} {cure}{_OR_NO_GRAPH * (not count)}")
             continue
         if target == header and clean(source) == layout.names[first]:
-            log.warning("%s, line %d: left out a repeat of the header.", table.where, number)
+            warn("%s, line %d: left out a repeat of the header.", table.where, number)
             continue
         if kind is not None:
             word = folded(cells[kind]) if kind < len(cells) else ""

@@ -15,7 +15,7 @@ from emulator.formats.tables.layout import TITLE_ROWS
 from emulator.formats.text import fault
 from emulator.graphs.values import clean, folded, is_number, loose, undefused
 from emulator.models.arrays import Bools, Ints, pack
-from emulator.progress import log
+from emulator.progress import warn
 
 _COLUMNS = (("user", "userid"), ("candidate", "candidateid", "target"), ("accepted",))
 _YES, _NO = ("1.0", "true", "t", "yes", "y"), ("0.0", "false", "f", "no", "n")
@@ -74,5 +74,5 @@ def read_offer_log(given: Any, ids: list[str]) -> tuple[Ints, Bools]:
         raise fault(table.where, None, f"{reason} The graph's ids are like {listing(ids[:3])}.")
     if left_out:
         offers = plural(left_out, "offer")
-        log.warning("Left out %s not between two users of the graph: %s.", offers, example)
+        warn("Left out %s not between two users of the graph: %s.", offers, example)
     return pack(*np.array(ends).reshape(-1, 2).T), np.array(answers, bool)

@@ -10,7 +10,7 @@ from emulator.formats.raw import RawGraph
 from emulator.formats.text import InputFile, fault
 from emulator.graphs.values import is_number
 from emulator.options.read_options import ReadOptions
-from emulator.progress import log
+from emulator.progress import warn
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _LINKS = {"arcs": True, "arcslist": True, "matrix": True, "edges": False, "edgeslist": False}
@@ -76,7 +76,7 @@ def _parse(file: InputFile, column: str | None = None) -> _Project:
             elif keyword == "network" or (keyword == "vertices" and not skipping):
                 section, column, skipping = keyword, None, project.size is not None
                 if skipping:
-                    log.warning("%s, line %d: only the first network is read.", project.where, line)
+                    warn("%s, line %d: only the first network is read.", project.where, line)
                 elif keyword == "vertices":
                     project.size = _stated_size(project, words, line)
             elif keyword in _LINKS:

@@ -15,7 +15,7 @@ from emulator.formats.text import fault
 from emulator.graphs.values import MISSING_WORDS, folded, is_number
 from emulator.models.arrays import Bools, Floats
 from emulator.options.read_options import ReadOptions
-from emulator.progress import log
+from emulator.progress import warn
 
 _FORMS = "Write ISO dates such as 2024-03-31, Unix seconds or milliseconds, or waves' numbers."
 _FIRST_DAYS = ["0001", "1601", "1753", "1899-12-30", "1899-12-31", "1900", "1904", "1970"]
@@ -86,7 +86,7 @@ class DateColumn:
             if order == "month-first":
                 raise fault(self._where, line, f"{text!r} can be read in two ways. Pass {flags}.")
             reason = f"{text!r} was read {possible[0]}, and may begin with its year. Pass {flags}."
-            log.warning("%s", fault(self._where, line, reason))
+            warn("%s", fault(self._where, line, reason))
         return possible[0]
 
     def finish(self, others: list[str]) -> tuple[Floats, Floats, str]:
@@ -100,7 +100,7 @@ class DateColumn:
             reason = f"{self.name!r} mixes dates with small numbers, such as {self._small[1]}."
             raise fault(self._where, self._small[0], f"{reason} Leave an unknown date empty.")
         if (is_placeholder := _placeholders(dates)).any():
-            log.warning(
+            warn(
                 "%s: a placeholder, such as %s, stands for the date of %s.",
                 self._where,
                 np.datetime64(int(dates[is_placeholder][0] // DAY), "D"),
@@ -115,7 +115,7 @@ class DateColumn:
             text for text, found in self._first_known.items() if not all(map(math.isnan, found))
         ]
         if texts and not self._format and (other := date_forms.other_format(texts)):
-            log.warning(
+            warn(
                 "%s: the dates in %r were read as %s. If they are %s pass --date-format %s, and "
                 "if not, --date-format number.",
                 self._where,
@@ -124,9 +124,7 @@ class DateColumn:
                 *other,
             )
         if missing := len(dates) - len(known):
-            log.warning(
-                "%s with no date: taken to be older than the rest.", plural(missing, "edge")
-            )
+            warn("%s with no date: taken to be older than the rest.", plural(missing, "edge"))
         said = f"dates from {self.name!r}, {in_words(known.min())} to {in_words(known.max())}"
         directed = np.frombuffer(self._directed, bool)
         return dates[directed], dates[~directed], said + f" ({order})" * bool(self._doubtful)

@@ -11,7 +11,7 @@ from emulator import limits
 from emulator.errors import WeaktiesError, listing
 from emulator.formats.text import InputFile, fault
 from emulator.graphs.values import as_text, clean, folded
-from emulator.progress import log
+from emulator.progress import warn
 
 Row = tuple[int, list[str]]
 """A line number and its cells."""
@@ -194,7 +194,7 @@ def _is_like(line: str, row: str, separator: str) -> bool:
 
 def warn_of_joined_lines(table: Table) -> None:
     for line in table.joined_lines:
-        log.warning(
+        warn(
             "%s, line %d: a quote makes one row of several lines that each look like a row. If "
             "quotes are plain text in this file pass --no-quotes, and if not, --quotes.",
             table.where,

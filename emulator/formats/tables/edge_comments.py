@@ -7,7 +7,7 @@ from emulator.formats.raw import RawGraph
 from emulator.formats.tables.delimited import Row, Table
 from emulator.formats.text import fault
 from emulator.graphs.values import is_number
-from emulator.progress import log
+from emulator.progress import warn
 
 _BANNER = r"%+\s*MatrixMarket"
 
@@ -64,7 +64,7 @@ def check_size(table: Table, head: list[Row], raw: RawGraph, rows: int) -> None:
         reason = f"its header promises {expected:,} edges, but it ends after {rows:,}."
         if table.file and not table.file.ends_a_line:
             raise fault(table.where, table.file.line_count + 1, f"{reason} Fetch it again.")
-        log.warning("%s may be cut short: %s", table.where, reason)
+        warn("%s may be cut short: %s", table.where, reason)
 
 
 def refuse_matrix(table: Table, rows: list[Row]) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from emulator.errors import WeaktiesError, listing
 from emulator.graphs.values import as_text, clean, folded
 from emulator.options.read_options import ReadOptions
-from emulator.progress import log
+from emulator.progress import warn
 
 MOST_KINDS = 12
 _TYPE = re.compile(r"(edge|link|rel|relation(ship)?|tie|event)?(type|kind)|rel(ation(ship)?)?")
@@ -70,7 +70,7 @@ class EdgeKinds:
                 reason = f"{self._where}: no edge is kept. {name!r} holds {listing(sorted(words))}."
                 raise WeaktiesError(f"{reason} Check --where and --relationship.")
             if not self.wanted_in(name) and name not in _OURS and _are_kinds(name, words):
-                log.warning(
+                warn(
                     "%s: %r holds %s, and every row was taken for a follow. Name those that are "
                     "with --where '%s=%s'. Part several with |.",
                     self._where,

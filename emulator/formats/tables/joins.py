@@ -11,7 +11,7 @@ from emulator.formats.raw import RawGraph
 from emulator.formats.tables.delimited import Row, Table
 from emulator.graphs.values import as_text, clean, folded
 from emulator.options.read_options import ReadOptions
-from emulator.progress import log
+from emulator.progress import warn
 
 _OTHER_IDS = ("label", "name", "id")
 
@@ -46,7 +46,7 @@ def choose_join(raw: RawGraph, table: Table, rows: list[Row], options: ReadOptio
         are_places = list(raw.positions) == list(map(str, range(len(ids))))
         if other and other != own and len(other) >= len(own) + (not are_places and not asked):
             if 2 * len(own) > len(other) and not asked:
-                log.warning(
+                warn(
                     "%s fits both the ids and the %ss of %s, with different results. It was joined "
                     "on %r. To settle it pass --id %s, or to go by the ids, name the table's "
                     "column in --id.",

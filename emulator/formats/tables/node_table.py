@@ -26,7 +26,7 @@ from emulator.formats.tables.number_marks import with_points
 from emulator.formats.text import fault
 from emulator.graphs.values import clean, folded, is_number, loose, undefused
 from emulator.options.read_options import ReadOptions
-from emulator.progress import log
+from emulator.progress import warn
 
 _ID_NAMES = ("id", "idstr", "nodeid", "userid", "node", "vertex", "user", "name", "screenname")
 _ROW_NUMBERS = ("column1", "unnamed0", "x", "1", "index")
@@ -165,7 +165,7 @@ def _id_column(
     for at in best[:1]:
         is_lost = ranks[at][0] < min(len(wanted), len(body)) and all(map(str.isdecimal, wanted))
         if is_lost and not folded(names[at]).endswith((*_ID_NAMES, "key", "column1")):
-            log.warning(
+            warn(
                 "%s was joined on %r, which may match %d of the ids by chance. Name the column of "
                 "ids with --id. If it was a frame's index, save that too.",
                 table.where,
@@ -191,7 +191,7 @@ def _set_aside_row_numbers(
     if 0 not in _counting_columns(body):
         return
     if ranks.pop(0)[0] > max(ranks[at][0] for at in named):
-        log.warning(
+        warn(
             "The row numbers of %s match more ids than its column %r, which was used. If the row "
             "numbers are the ids, pass --id 1.",
             table.where,
@@ -240,7 +240,7 @@ def _keyed_rows(
     for line, cells in body:
         user = _shifted(clean(cells[key]), offset) if key < len(cells) else ""
         if line == body[-1][0] and user not in known and is_total(cells) and may_have_totals:
-            log.warning("%s, line %d: left out a row of totals.", table.where, line)
+            warn("%s, line %d: left out a row of totals.", table.where, line)
         elif not user:
             nameless.append(line)
         elif user not in keyed:
@@ -257,7 +257,7 @@ def _keyed_rows(
     for lines, kind in ((nameless, "with no id"), (repeats, "that only a row number sets apart")):
         if lines:
             rows = plural(len(lines), "row")
-            log.warning("%s, line %d: left out %s %s.", table.where, lines[0], rows, kind)
+            warn("%s, line %d: left out %s %s.", table.where, lines[0], rows, kind)
     return keyed
 
 
@@ -285,7 +285,7 @@ def _aliases(table: Table, listed: Iterable[str], raw: RawGraph) -> dict[str, st
     pairs = [sorted(pair, key=listed.__contains__) for pair in spellings.values() if len(pair) == 2]
     aliases = {ours: theirs for theirs, ours in pairs if ours in listed and theirs not in listed}
     for ours, theirs in islice(aliases.items(), 1):
-        log.warning(
+        warn(
             "%s spells %s differently from the edges, such as %r for %r. They were matched.",
             table.where,
             plural(len(aliases), "id"),
@@ -302,7 +302,7 @@ def _warn_of_mismatch(table: Table, listed: Iterable[str], raw: RawGraph, offset
         return
     for step in (1, -1):
         if raw.positions.keys() <= {_shifted(user, step) for user in listed}:
-            log.warning(
+            warn(
                 "The ids of %s look shifted by one: it lacks %s, and would match the edges fully "
                 "with %+d. One file probably counts from 0 and the other from 1, which gives users "
                 "the wrong groups. If so, pass --id-offset %d.",
@@ -314,7 +314,7 @@ def _warn_of_mismatch(table: Table, listed: Iterable[str], raw: RawGraph, offset
             return
     unmatched = {user.lstrip("0") for user in listed - raw.positions.keys()}
     for user in sorted(user for user in missing if user.lstrip("0") in unmatched)[:1]:
-        log.warning(
+        warn(
             "Ids such as %r differ between the files only by leading zeros, and count as different "
             "users. A spreadsheet may have dropped the zeros: export the ids again as text.",
             user,
@@ -345,9 +345,7 @@ def _join_by_line(raw: RawGraph, table: Table, options: ReadOptions) -> list[int
         )
         raise fault(table.where, None, f"{reason} Check that it is whole, or add a column of ids.")
     if places[-1] + 1 > needed and labels.count(labels[0]) == 1:
-        log.warning(
-            "%s: %r was read as a label. If it is a header, remove it.", table.where, labels[0]
-        )
+        warn("%s: %r was read as a label. If it is a header, remove it.", table.where, labels[0])
     raw.choices.append(f"one label a line in {table.where}, the first for user {first}")
     positions = [raw.positions[str(place + first)] for place in places]
     raw.attributes[options.group or "group"] = dict(zip(positions, labels, strict=True))

@@ -3,7 +3,7 @@
 import re
 
 from emulator.formats.tables.delimited import Table
-from emulator.progress import log
+from emulator.progress import warn
 
 _WITH_COMMA = re.compile(r"\s*-?(\d+|\d{1,3}([.'\s]\d{3})+)(,\d+)?\s*")
 _WITH_POINT = re.compile(r"\s*-?(\d+|\d{1,3}([,'\s]\d{3})+)(\.\d+)?\s*")
@@ -31,7 +31,7 @@ def with_points(cells: dict[int, str], name: str, table: Table, mark: str | None
         # A program that drops the zeros of 35.000 would not keep those of 1.200.
         is_uneven = len(pointed) < len(cells) and any(cell[-1] == "0" for cell in pointed)
         if pointed and (is_uneven or table.separator == ";"):
-            log.warning(
+            warn(
                 "In column %r of %s, %r was read as %g. If its point marks thousands pass "
                 "--decimal-mark comma, and if not, --decimal-mark point.",
                 name,

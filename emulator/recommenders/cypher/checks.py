@@ -4,7 +4,7 @@ import re
 
 from emulator.colours import COLOURS
 from emulator.errors import WeaktiesError
-from emulator.progress import log
+from emulator.progress import warn
 from emulator.recommenders.base import BELOW_ZERO, Recommender
 from emulator.recommenders.cypher.file import CypherFile
 from emulator.recommenders.cypher.safety import refuse_unsafe
@@ -50,14 +50,14 @@ def check_alone(
         if found := inspection.wrong_type(connection, file.body, file.whole_graph, column):
             raise _wrong_type(recommender, column, found)
     if line := file.unscoped_line:
-        log.warning(
+        warn(
             "%s, line %d: this MATCH finds the users of every run, so its results will change as "
             "other runs come and go. Write (candidate:User {run: $run}), or start from `user`.",
             recommender.name,
             line,
         )
     if re.search(r"\b(rand|randomUUID)\s*\(", file.code, re.IGNORECASE):
-        log.warning(
+        warn(
             "%s calls rand(), so its runs cannot be repeated. Use $seed, as `random` does.",
             recommender.name,
         )
@@ -70,7 +70,7 @@ def check_on_graph(
     connection = graph.transaction.connection
     for unknown in inspection.plan(connection, file.body, file.whole_graph).unknown:
         if unknown.name not in _EXPECTED_NAMES:
-            log.warning(
+            warn(
                 "%s, line %d, column %d: %s That is the usual cause of an empty result.",
                 recommender.name,
                 unknown.line,
@@ -82,7 +82,7 @@ def check_on_graph(
     except QueryFailed as failure:
         raise runtime_failure(recommender, failure) from failure
     if any(row["is_negative"] for row in rows):
-        log.warning(BELOW_ZERO, recommender.name)
+        warn(BELOW_ZERO, recommender.name)
     for row in rows:
         for column in _columns(file):
             if row[column] != "NULL" and not row[column].startswith(_WANTED_TYPES[column][0]):

@@ -44,7 +44,7 @@ def _trade_off(axes: Axes, played: Sequence[Scenario], measure: str) -> None:
     played = sorted(played, key=lambda each: each.options[along]) if along else played
     axes.axhline(0, color=THEORY, linewidth=1)
     for place, rival in enumerate(first.rivals):
-        own = [scenario.rivals[place] for scenario in played]
+        own = [scenario.counterpart(rival) for scenario in played]
         (x, across), (y, up) = (
             np.array(points).T
             for points in (
@@ -57,14 +57,13 @@ def _trade_off(axes: Axes, played: Sequence[Scenario], measure: str) -> None:
         axes.errorbar(x, y, up, across, linestyle="", color=look["color"], elinewidth=1.2)
         axes.plot(x, y, linestyle="-" if along else "", clip_on=False, **look)
         texts = [name]
-        if place and len(set(zip(x, y, strict=True))) > 1:
+        if rival.role != "none" and len(set(zip(x, y, strict=True))) > 1:
             texts = [short(s.label, 24) if len(first.options) > 1 else _value(s) for s in played]
             texts[0] = f"{name}, {short(played[0].label, 24)}"
         labels += [Label(*each, look["color"]) for each in zip(x, y, texts, strict=False)]
-        for each, point in (
-            zip(own, zip(x, y, strict=True), strict=True) if rival in first.challengers else ()
-        ):
-            _mark(axes, each, point)
+        if rival.role == "challenger":
+            for each, *point in zip(own, x, y, strict=True):
+                _mark(axes, each, point)
     axes.margins(0.14)
     axes.set_xlim(left=-0.03 * axes.get_xlim()[1])
     axes.set(
@@ -77,7 +76,7 @@ def _trade_off(axes: Axes, played: Sequence[Scenario], measure: str) -> None:
     legend_below(axes)
 
 
-def _mark(axes: Axes, rival: Rival, point: tuple[float, float]) -> None:
+def _mark(axes: Axes, rival: Rival, point: Sequence[float]) -> None:
     """With what --require and --best found of it."""
     choice = rival.results.choice
     if choice and rival.number == choice.cell:

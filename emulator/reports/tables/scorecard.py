@@ -94,12 +94,15 @@ def _change(effect: Difference, form: str) -> tuple[str, str]:
     return "≈ " * (not effect.sign) + f"{effect.mean:+z{form}}", f"± {effect.margin:{form}}"
 
 
+def _change_of(scenario: Scenario, rival: Rival, measure: str) -> tuple[str, str]:
+    """Return a rival's difference from the baseline, and its margin. The baseline has neither."""
+    if rival is scenario.baseline:
+        return "", ""
+    return _change(rival.effect(measure), _form(scenario, measure))
+
+
 def _changes(scenario: Scenario, measure: str) -> list[tuple[str, str]]:
-    form = _form(scenario, measure)
-    return [
-        ("", "") if r is scenario.baseline else _change(r.effect(measure), form)
-        for r in scenario.rivals
-    ]
+    return [_change_of(scenario, rival, measure) for rival in scenario.rivals]
 
 
 def _names(rivals: Sequence[Rival], room: int) -> list[str]:
@@ -139,12 +142,11 @@ def scorecard(played: Sequence[Scenario], width: int = 80) -> Table:
     return Table(["", *_names(scenario.rivals, room)], rows)
 
 
-def _in_scenario(scenario: Scenario, place: int) -> list[str]:
-    rival = scenario.rivals[place]
+def _in_scenario(scenario: Scenario, rival: Rival) -> list[str]:
     shown = ("polarisation", "taken_per_user", "precision", *scenario.own_measures)
     warned = ", ".join(each.tag for each in cautions(scenario, rival))
     return [
-        " ".join(_changes(scenario, "assortativity")[place]).strip(),
+        " ".join(_change_of(scenario, rival, "assortativity")).strip(),
         *(_cell(scenario, rival, each).lstrip("! ") for each in shown),
         warned and f"! {warned}",
     ]
@@ -153,9 +155,11 @@ def _in_scenario(scenario: Scenario, place: int) -> list[str]:
 def _by_scenario(played: Sequence[Scenario]) -> Table:
     first, rows = played[0], []
     is_one_option = len(first.options) == 1
-    for place, name in list(enumerate(_names(first.rivals, 200)))[1:]:
-        own = [_in_scenario(scenario, place) for scenario in played]
-        if place == first.rivals.index(first.baseline) and all(each == own[0] for each in own):
+    for rival, name in zip(first.rivals, _names(first.rivals, 200), strict=True):
+        if rival.role == "none":
+            continue
+        own = [_in_scenario(scenario, scenario.counterpart(rival)) for scenario in played]
+        if rival.role == "baseline" and all(each == own[0] for each in own):
             rows.append([name, *own[0]])
             continue
         rows += [[name, *[""] * len(own[0])]] * (len(first.rivals) > 2)

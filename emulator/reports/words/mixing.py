@@ -27,8 +27,8 @@ class Mixing(Enum):
     )
 
     def words(self, scenario: Scenario) -> str:
-        against = scenario.baseline is not scenario.none
-        return self.value[against].format(scenario.baseline.name)
+        alone, against = self.value
+        return against.format(scenario.baseline.name) if scenario.has_named_baseline else alone
 
 
 def mixing(scenario: Scenario, rival: Rival) -> Mixing:
@@ -50,7 +50,7 @@ def finding(scenario: Scenario, rival: Rival) -> str:
     is_clear = found not in (Mixing.NEGLIGIBLE, Mixing.UNSURE)
     is_slight = is_clear and abs(rival.effect("assortativity").mean or 0) < _SLIGHT
     words = found.words(scenario)
-    if is_slight and scenario.baseline is not scenario.none:
+    if is_slight and scenario.has_named_baseline:
         return re.sub(r" (?=more than|further apart)", " slightly ", words, count=1)
     return "slightly " * is_slight + words
 
@@ -66,7 +66,7 @@ def evidence(scenario: Scenario, rival: Rival) -> str:
         return f"({figure})"
     digits = 0 if abs(after - before) >= 2 else 1
     plain = f"of 100 follows, {after:.{digits}f} would cross groups, not {before:.{digits}f}"
-    if found is Mixing.MIXES and scenario.baseline is not scenario.none:
+    if found is Mixing.MIXES and scenario.has_named_baseline:
         against_none = {-1: "; still more apart than with none", 0: "; only as with none", 1: ""}
         plain += against_none[rival.compared_on("assortativity", scenario.none)]
     return f"({figure}: {plain})"

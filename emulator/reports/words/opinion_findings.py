@@ -13,35 +13,50 @@ _NEGLIGIBLE = 0.01
 
 
 def _sign(rival: Rival, other: Rival) -> int:
-    """1 if it leaves opinions closer together than the other does."""
-    own, theirs = (each.mean("polarisation") or 0 for each in (rival, other))
-    return rival.compared_on("polarisation", other) * (abs(own - theirs) >= _NEGLIGIBLE * theirs)
+    """Return 1 if it leaves opinions closer together than the other does, −1 if further apart."""
+    own = rival.mean("polarisation") or 0
+    theirs = other.mean("polarisation") or 0
+    if abs(own - theirs) < _NEGLIGIBLE * theirs:
+        return 0
+    return rival.compared_on("polarisation", other)
 
 
 def _finding(scenario: Scenario, rival: Rival) -> str:
-    than = f" than {scenario.baseline.name} does" * (scenario.baseline is not scenario.none)
-    found = {
-        1: f"leaves opinions closer together{than}" if than else "draws opinions together",
-        0: "has no clear effect on the spread of opinions"
-        + f" against {scenario.baseline.name}" * bool(than),
-        -1: f"leaves opinions further apart{than}" if than else "spreads opinions apart",
-    }[sign := _sign(rival, scenario.baseline)]
-    if not sign or not scenario.random or scenario.random in (rival, scenario.baseline):
+    """Say what a recommender does to the spread of opinions, to follow its name."""
+    baseline = scenario.baseline
+    sign = _sign(rival, baseline)
+    if scenario.has_named_baseline:
+        found = {
+            1: f"leaves opinions closer together than {baseline.name} does",
+            0: f"has no clear effect on the spread of opinions against {baseline.name}",
+            -1: f"leaves opinions further apart than {baseline.name} does",
+        }[sign]
+    else:
+        found = {
+            1: "draws opinions together",
+            0: "has no clear effect on the spread of opinions",
+            -1: "spreads opinions apart",
+        }[sign]
+    if not sign or not scenario.random or scenario.random in (rival, baseline):
         return found
-    beyond = sign * _sign(rival, scenario.random)
-    if sign * _sign(scenario.random, scenario.baseline) < 1:
-        return (
-            f"{found}, unlike random offers" if beyond > 0 else f"{found}, much as random offers do"
-        )
-    if than:
-        degree = {1: "and more", 0: "but no more", -1: "but less"}[beyond]
-        return f"{found}, {degree} so than random offers"
-    degree = {1: "more than", 0: "but no more than", -1: "but less than"}[beyond]
-    return f"{found}, {degree} random offers do"
+    return f"{found}, {_beside_random(scenario, rival, scenario.random, sign)}"
 
 
-def _change(some: Sequence[Scenario], place: int) -> str:
-    effects = [scenario.rivals[place].effect("polarisation") for scenario in some]
+def _beside_random(scenario: Scenario, rival: Rival, random: Rival, sign: int) -> str:
+    """Set a recommender's effect, which has that sign, beside the effect of random offers."""
+    goes_further = sign * _sign(rival, random)
+    if _sign(random, scenario.baseline) != sign:
+        return "unlike random offers" if goes_further > 0 else "much as random offers do"
+    if scenario.has_named_baseline:
+        degree = {1: "and more", 0: "but no more", -1: "but less"}[goes_further]
+        return f"{degree} so than random offers"
+    degree = {1: "more than", 0: "but no more than", -1: "but less than"}[goes_further]
+    return f"{degree} random offers do"
+
+
+def _change(some: Sequence[Scenario], rival: Rival) -> str:
+    """Give a recommender's effect on polarisation: with its margin, or its span over scenarios."""
+    effects = [scenario.counterpart(rival).effect("polarisation") for scenario in some]
     digits = digits_for(some[0].baseline.mean("polarisation"))
     if len(effects) == 1:
         return with_margin(effects[0].mean, effects[0].interval, "+", digits)
@@ -49,20 +64,21 @@ def _change(some: Sequence[Scenario], place: int) -> str:
 
 
 def findings(played: Sequence[Scenario]) -> str:
-    first, said = played[0], []
-    for place in map(first.rivals.index, first.challengers):
-        kinds: dict[str, list[Scenario]] = {}
+    """Say what each challenger does to opinions, and under which of the scenarios."""
+    first = played[0]
+    said = []
+    for rival in first.challengers:
+        by_finding: dict[str, list[Scenario]] = {}
         for scenario in played:
-            kinds.setdefault(_finding(scenario, scenario.rivals[place]), []).append(scenario)
-        for finding, some in kinds.items():
-            when = (
-                f" {where(some) if len(kinds) > 1 else everywhere(played)}" if first.options else ""
-            )
-            said.append(
-                f"{first.rivals[place].name} {finding}{when} (polarisation {_change(some, place)})."
-            )
-    if first.random and first.random.cell.is_yardstick:
-        said.append(f"Random offers give {_change(played, first.rivals.index(first.random))}.")
+            finding = _finding(scenario, scenario.counterpart(rival))
+            by_finding.setdefault(finding, []).append(scenario)
+        for finding, some in by_finding.items():
+            when = ""
+            if first.options:
+                when = f" {where(some) if len(by_finding) > 1 else everywhere(played)}"
+            said.append(f"{rival.name} {finding}{when} (polarisation {_change(some, rival)}).")
+    if first.random and first.random.role == "yardstick":
+        said.append(f"Random offers give {_change(played, first.random)}.")
     return " ".join([*said, ASSUMED])
 
 

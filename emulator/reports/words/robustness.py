@@ -10,119 +10,161 @@ from emulator.reports.words.mixing import Mixing, mixing
 from emulator.reports.words.wording import joined
 from emulator.studies.labels import value_label
 
+_MOST_SCENARIOS_NAMED = 3
+_MOST_REVERSALS_NAMED = 2
+
 
 def where(some: Sequence[Scenario]) -> str:
-    if len(some[0].options) > 1:
-        return "with " + "; ".join(each.label for each in some[:3]) + " and more" * (len(some) > 3)
-    (name,) = some[0].options
-    return f"with {name}={joined([value_label(each.options[name]) for each in some])}"
+    """Name some scenarios, as in "with top=2 and 3"."""
+    if len(some[0].options) == 1:
+        (name,) = some[0].options
+        return f"with {name}={joined([value_label(each.options[name]) for each in some])}"
+    named = "; ".join(each.label for each in some[:_MOST_SCENARIOS_NAMED])
+    return f"with {named} and more" if len(some) > _MOST_SCENARIOS_NAMED else f"with {named}"
 
 
 def everywhere(played: Sequence[Scenario]) -> str:
+    """Name all the scenarios at once."""
     names = list(played[0].options)
     return f"at every value of {names[0]}" if len(names) == 1 else "under every set of assumptions"
 
 
-def buts(played: Sequence[Scenario], place: int) -> str:
-    """A recommender's cautions, each in the words of the last scenario that has it."""
-    found: dict[str, tuple[Caution, list[Scenario]]] = {}
+def cautions_across(played: Sequence[Scenario], rival: Rival) -> str:
+    """Word a recommender's cautions over some scenarios, to end a sentence.
+
+    Each caution has the figures of the last scenario that has it.
+    """
+    latest: dict[str, Caution] = {}
+    seen_in: dict[str, list[Scenario]] = {}
     for scenario in played:
-        for caution in cautions(scenario, scenario.rivals[place]):
-            found[caution.tag] = caution, [*found.get(caution.tag, (0, []))[1], scenario]
-    by_place: dict[str, list[Caution]] = {}
-    for caution, some in found.values():
-        when = "" if len(some) == len(played) else f"{where(some)}, "
-        by_place.setdefault(when, []).append(caution)
-    clauses = [when + listed(each) for when, each in sorted(by_place.items())]
-    return f", but {'; '.join(clauses)}" * bool(clauses)
+        for caution in cautions(scenario, scenario.counterpart(rival)):
+            latest[caution.tag] = caution
+            seen_in.setdefault(caution.tag, []).append(scenario)
+    by_opening: dict[str, list[Caution]] = {}
+    for tag, caution in latest.items():
+        opening = "" if len(seen_in[tag]) == len(played) else f"{where(seen_in[tag])}, "
+        by_opening.setdefault(opening, []).append(caution)
+    clauses = [opening + listed(each) for opening, each in sorted(by_opening.items())]
+    return f", but {'; '.join(clauses)}" if clauses else ""
 
 
 def span(values: Sequence[float | None], form: str) -> str:
-    known = sorted(value for value in values if value is not None)
-    return " to ".join(dict.fromkeys(f"{value:{form}}" for value in known[:1] + known[-1:]))
-
-
-def _evidence(some: Sequence[Scenario], place: int, kind: Mixing) -> str:
-    own = [scenario.rivals[place] for scenario in some]
-    if kind in (Mixing.NEGLIGIBLE, Mixing.UNSURE):
+    """Give the least and the greatest, as in "1.5 to 2.0"; or one figure, if they read alike."""
+    known = [value for value in values if value is not None]
+    if not known:
         return ""
-    change = span([rival.effect("assortativity").mean for rival in own], "+z.3f")
-    after, before = (
-        span([r.crossing for r in each], ".1f") for each in (own, [s.baseline for s in some])
-    )
-    return f" (assortativity {change}: of 100 follows, {after} would cross groups, not {before})"
+    least = f"{min(known):{form}}"
+    greatest = f"{max(known):{form}}"
+    return least if least == greatest else f"{least} to {greatest}"
 
 
 def lead_and_findings(played: Sequence[Scenario]) -> tuple[str, list[str]]:
-    first, holds, changes = played[0], list[str](), list[str]()
-    places = [first.rivals.index(rival) for rival in first.challengers]
-    for place in places if all(scenario.has_groups for scenario in played) else ():
-        kinds: dict[Mixing, list[Scenario]] = {}
+    """Return the verdict's lead for several scenarios, and the findings to list under it."""
+    challengers = played[0].challengers
+    trends = [_trend_in_offers(played, rival) for rival in challengers]
+    findings = [*_orders(played), *filter(None, trends)]
+    if not all(scenario.has_groups for scenario in played):
+        return "Mixing cannot be measured, since the graph does not have two groups.", findings
+
+    holding = []
+    changing = []
+    for rival in challengers:
+        by_effect: dict[Mixing, list[Scenario]] = {}
         for scenario in played:
-            kinds.setdefault(mixing(scenario, scenario.rivals[place]), []).append(scenario)
-        clauses = [
-            f"{kind.words(first)} {where(some) if len(kinds) > 1 else everywhere(played)}"
-            + _evidence(some, place, kind)
-            + buts(some, place)
-            for kind, some in kinds.items()
-        ]
-        said = f"{first.rivals[place].name} {'. It '.join(clauses)}."
-        (changes if len(kinds) > 1 else holds).append(said)
-    if not holds:
-        holds = [f"The effect on mixing depends on {joined(list(first.options))}."]
-    if not changes and not all(scenario.has_groups for scenario in played):
-        holds = ["Mixing cannot be measured, since the graph does not have two groups."]
-    trends = [_trend([scenario.rivals[place] for scenario in played], played) for place in places]
-    return " ".join(holds + changes), [*_orders(played), *filter(None, trends)]
+            effect = mixing(scenario, scenario.counterpart(rival))
+            by_effect.setdefault(effect, []).append(scenario)
+        sentence = _on_its_mixing(played, rival, by_effect)
+        if len(by_effect) == 1:
+            holding.append(sentence)
+        else:
+            changing.append(sentence)
+    if not holding:
+        holding = [f"The effect on mixing depends on {joined(list(played[0].options))}."]
+    return " ".join(holding + changing), findings
 
 
-def _trend(own: Sequence[Rival], played: Sequence[Scenario]) -> str:
-    """Of take-up, and whether the real follows go along with it."""
+def _on_its_mixing(
+    played: Sequence[Scenario], rival: Rival, by_effect: dict[Mixing, list[Scenario]]
+) -> str:
+    """Say what a recommender does to mixing, in a sentence for each effect that it has."""
+    clauses = []
+    for effect, some in by_effect.items():
+        when = where(some) if len(by_effect) > 1 else everywhere(played)
+        figures = "" if effect in (Mixing.NEGLIGIBLE, Mixing.UNSURE) else _evidence(some, rival)
+        clauses.append(f"{effect.words(played[0])} {when}{figures}{cautions_across(some, rival)}")
+    return f"{rival.name} {'. It '.join(clauses)}."
+
+
+def _evidence(some: Sequence[Scenario], rival: Rival) -> str:
+    own = [scenario.counterpart(rival) for scenario in some]
+    change = span([each.effect("assortativity").mean for each in own], "+z.3f")
+    after = span([each.crossing for each in own], ".1f")
+    before = span([scenario.baseline.crossing for scenario in some], ".1f")
+    return f" (assortativity {change}: of 100 follows, {after} would cross groups, not {before})"
+
+
+def _trend_in_offers(played: Sequence[Scenario], rival: Rival) -> str:
+    """Say where a recommender has most and fewest offers taken, and if real follows disagree."""
     take_up = played[0].take_up
-    ranked = sorted(range(len(own)), key=lambda at: own[at].mean(take_up) or 0)
-    least, most = own[ranked[0]], own[ranked[-1]]
+    ranked = sorted(played, key=lambda scenario: scenario.counterpart(rival).mean(take_up) or 0)
+    least = ranked[0].counterpart(rival)
+    most = ranked[-1].counterpart(rival)
     if most.compared_on(take_up, least) < 1 or take_up != "taken_per_user":
         return ""
     line = (
-        f"Users take the most offers from {most.name} {where([played[ranked[-1]]])} "
-        f"({most.mean(take_up):.2f} each), and the fewest {where([played[ranked[0]]])} "
-        f"({least.mean(take_up):.2f})"
+        f"Users take the most offers from {most.name} {where([ranked[-1]])} "
+        f"({most.mean(take_up):.2f} each), and the fewest {where([ranked[0]])} "
+        f"({least.mean(take_up):.2f})."
     )
-    best = max(range(len(own)), key=lambda at: own[at].mean("precision") or 0)
-    if own[best].compared_on("precision", most) > 0:
-        return (
-            f"{line}. Real follows disagree: precision is {own[best].mean('precision'):.3f} "
-            f"{where([played[best]])}, against {most.mean('precision'):.3f}."
+    at_best = max(played, key=lambda scenario: scenario.counterpart(rival).mean("precision") or 0)
+    most_precise = at_best.counterpart(rival)
+    if most_precise.compared_on("precision", most) > 0:
+        line += (
+            f" Real follows disagree: precision is {most_precise.mean('precision'):.3f} "
+            f"{where([at_best])}, against {most.mean('precision'):.3f}."
         )
-    return f"{line}."
+    return line
 
 
 def _orders(played: Sequence[Scenario]) -> list[str]:
-    orders = [
-        ("mixing", "assortativity", "{} leaves the groups more mixed than {}"),
-        ("offers taken", played[0].take_up, "{} has more taken than {}"),
+    """Say whether the recommenders keep their order from scenario to scenario."""
+    if len(played[0].recommenders) < 2:
+        return []
+    return [
+        _order_on(played, "mixing", "assortativity", "{} leaves the groups more mixed than {}"),
+        _order_on(played, "offers taken", played[0].take_up, "{} has more taken than {}"),
     ]
-    lines, rivals = [], played[0].rivals
-    for topic, measure, claim in orders:
-        reversals, blurred, clear = [], 0, 0
-        for a, b in combinations(range(1, 1 + len(played[0].recommenders)), 2):
-            signs = {s.rivals[a].compared_on(measure, s.rivals[b]): s.label for s in played[::-1]}
-            clear += signs.keys() != {0}
-            blurred += len(signs) > 1
-            if {1, -1} <= signs.keys():
-                ahead = claim.format(rivals[a].name, rivals[b].name)
-                reversals.append(f"with {signs[1]}, {ahead}, and with {signs[-1]} the reverse")
-        varied = f"the {len(played)} sets of assumptions"
-        if reversals:
-            more = f"; and {plural(len(reversals) - 2, 'more pair')}" * (len(reversals) > 2)
-            lines.append(f"The order on {topic} does not hold: {'; '.join(reversals[:2])}{more}.")
-        elif blurred:
-            lines.append(
-                f"The order on {topic} is never reversed across {varied}, but under some of them "
-                f"{plural(blurred, 'pair')} cannot be told apart."
-            )
-        elif clear:
-            lines.append(f"The order on {topic} holds across {varied}.")
-        elif len(played[0].recommenders) > 1:
-            lines.append(f"The order on {topic} cannot be told from noise under any of {varied}.")
-    return lines
+
+
+def _order_on(played: Sequence[Scenario], topic: str, measure: str, claim: str) -> str:
+    """Say that for one measure. `claim` words one recommender's lead over another."""
+    reversals = []
+    blurred_pairs = 0
+    has_clear_pair = False
+    for one, other in combinations(played[0].recommenders, 2):
+        first_seen: dict[int, str] = {}
+        for scenario in played:
+            sign = scenario.counterpart(one).compared_on(measure, scenario.counterpart(other))
+            first_seen.setdefault(sign, scenario.label)
+        if 1 in first_seen and -1 in first_seen:
+            lead = claim.format(one.name, other.name)
+            reversals.append(f"with {first_seen[1]}, {lead}, and with {first_seen[-1]} the reverse")
+        elif len(first_seen) > 1:
+            blurred_pairs += 1
+        elif 0 not in first_seen:
+            has_clear_pair = True
+
+    varied = f"the {len(played)} sets of assumptions"
+    if reversals:
+        named = "; ".join(reversals[:_MOST_REVERSALS_NAMED])
+        if len(reversals) > _MOST_REVERSALS_NAMED:
+            named += f"; and {plural(len(reversals) - _MOST_REVERSALS_NAMED, 'more pair')}"
+        return f"The order on {topic} does not hold: {named}."
+    if blurred_pairs:
+        return (
+            f"The order on {topic} is never reversed across {varied}, but under some of them "
+            f"{plural(blurred_pairs, 'pair')} cannot be told apart."
+        )
+    if has_clear_pair:
+        return f"The order on {topic} holds across {varied}."
+    return f"The order on {topic} cannot be told from noise under any of {varied}."

@@ -19,7 +19,7 @@ def tested(scenario: Scenario) -> list[Rival]:
 
 
 def old_policy(scenario: Scenario) -> Rival:
-    return scenario.rivals[scenario.rivals.index(tested(scenario)[0]) - 1]
+    return scenario.rival(tested(scenario)[0].cell.replaces)
 
 
 def outcomes_of(rival: Rival) -> dict[str, TestAndTruth]:

@@ -1,5 +1,6 @@
 """What a comparison found, how sure that is, and what it assumes."""
 
+import itertools
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ _OF_TAKE_UP = (
     "anyway_share",
     "newcomer_reach",
 )
+"""The measures whose cautions must go with any praise for offers taken."""
 
 
 class Urgency(IntEnum):
@@ -35,6 +37,8 @@ class Urgency(IntEnum):
 
 
 class Point(NamedTuple):
+    """One finding, listed under the verdict's lead."""
+
     text: str
     urgency: Urgency
     more: str = ""
@@ -44,192 +48,242 @@ class Point(NamedTuple):
 @dataclass(frozen=True)
 class Verdict:
     lead: str
+    """The few sentences that answer the question."""
     ranked: list[Point]
     assumptions: list[str]
 
     @property
     def points(self) -> list[str]:
+        """Every finding, in full."""
         return [f"{point.text} {point.more}".strip() for point in self.ranked if point.text]
 
     def __str__(self) -> str:
-        points, assumed = (
-            [f"- {line}" for line in each] for each in (self.points, self.assumptions)
-        )
+        points = [f"- {line}" for line in self.points]
+        assumed = [f"- {line}" for line in self.assumptions]
         return "\n".join([self.lead, *points, "", "This assumes:", *assumed])
 
 
 def verdict(results: ComparisonResults) -> Verdict:
-    played = scenarios(results)
-    first, urgent = played[0], _unfitted(played)
+    """Put a comparison's results into words."""
     if results.replicates < 2:
         lead = "One run of each cannot tell an effect from luck. Use --replicates 10."
         return Verdict(lead, [], assumptions(results))
+
+    played = scenarios(results)
+    first = played[0]
     if len(played) > 1:
         lead, findings = robustness.lead_and_findings(played)
         points = [Point(line, Urgency.WARNING) for line in findings]
     else:
-        lead, named = _on_mixing(first)
-        lead = f"{lead} {_on_offers(first)}".strip()
-        points = [_described(first, rival, rival in named) for rival in first.challengers]
-    points += [Point(line, Urgency.USUAL) for line in _winners(played)]
-    points += [Point(line, Urgency.DISAGREEMENT) for line in _disagreements(played)]
-    under = f"With {first.label}: " * (len(played) > 1)
+        lead, named = _lead_on_mixing(first)
+        lead = f"{lead} {_lead_on_offers(first)}".strip()
+        points = [_describe(first, rival, rival in named) for rival in first.challengers]
     if first.has_opinions:
         lead = f"{lead} {opinion_findings.findings(played)}"
     if results.rollout is not None:
-        urgent += [under + line for line in rollout.sentences(first)]
-        lead = f"{lead} {under}{rollout.headline(first)}".strip()
-    if results.by_column:
-        urgent += [under + line for line in gains.compared(first, "by")]
-    for scenario in [each for each in played if each.none.cell.hindcast][:1]:
-        urgent.append(
-            f"With no recommender, {replay_findings.misses(scenario.none.cell.hindcast or {})}"
-        )
-    urgent += [replay_findings.SUGGESTION] * bool(results.could_replay)
-    points += [Point(line, Urgency.ALWAYS) for line in urgent]
+        lead = f"{lead} {_naming_first(played)}{rollout.headline(first)}".strip()
+
+    points += [Point(line, Urgency.USUAL) for line in _winners(played)]
+    points += [Point(line, Urgency.DISAGREEMENT) for line in _disagreements(played)]
+    points += [Point(line, Urgency.ALWAYS) for line in _always_said(played)]
     return Verdict(lead, points, assumptions(results))
 
 
-def _described(scenario: Scenario, rival: Rival, is_in_lead: bool) -> Point:
-    rest = _on_the_rest(rival)
+def _naming_first(played: Sequence[Scenario]) -> str:
+    """Return the opening for a finding that is of the first scenario alone, if there are others."""
+    return f"With {played[0].label}: " if len(played) > 1 else ""
+
+
+def _always_said(played: Sequence[Scenario]) -> list[str]:
+    """Return the findings that are shown however little room there is."""
+    first = played[0]
+    results = first.results
+    lines = _unfitted_columns(played)
+    if results.rollout is not None:
+        lines += [_naming_first(played) + line for line in rollout.sentences(first)]
+    if results.by_column:
+        lines += [_naming_first(played) + line for line in gains.compared(first, "by")]
+    hindcasts = [each.none.cell.hindcast for each in played if each.none.cell.hindcast]
+    if hindcasts:
+        lines.append(f"With no recommender, {replay_findings.misses(hindcasts[0])}")
+    if results.could_replay:
+        lines.append(replay_findings.SUGGESTION)
+    return lines
+
+
+def _describe(scenario: Scenario, rival: Rival, is_in_lead: bool) -> Point:
+    """Return the point on one recommender, without whatever the lead has said of it."""
+    rest = _on_offers_and_inequality(rival)
     if is_in_lead:
-        return Point(rest and f"{rival.name}:", Urgency.IN_THE_LEAD, rest)
+        return Point(f"{rival.name}:" if rest else "", Urgency.IN_THE_LEAD, rest)
     is_warning = cautions(scenario, rival) or not rival.makes_offers
-    return Point(
-        _on_its_mixing(scenario, rival), Urgency.WARNING if is_warning else Urgency.USUAL, rest
-    )
+    urgency = Urgency.WARNING if is_warning else Urgency.USUAL
+    return Point(_on_its_mixing(scenario, rival), urgency, rest)
 
 
 def _level_with(best: Rival, rivals: Sequence[Rival], measure: str) -> list[Rival]:
+    """Return the best, and those that it does not surely beat."""
     return [best, *(r for r in rivals if r is not best and best.compared_on(measure, r) < 1)]
 
 
-def _buts(scenario: Scenario, rivals: Sequence[Rival], only: Sequence[str] = ()) -> str:
-    """The cautions on some recommenders, to end the sentence that praises them."""
+def _cautions_on(scenario: Scenario, rivals: Sequence[Rival], only: Sequence[str] = ()) -> str:
+    """Word the cautions on some recommenders, to end the sentence that praises them."""
     found = {
-        r.name: [c for c in cautions(scenario, r) if not only or c.measure in only] for r in rivals
+        rival.name: [each for each in cautions(scenario, rival) if not only or each.measure in only]
+        for rival in rivals
     }
     if len(rivals) == 1:
         return but(found[rivals[0].name])
-    clauses = (f"with {name}, {listed(each)}" for name, each in found.items() if each)
-    return f"; but {'; '.join(clauses)}" * any(found.values())
+    clauses = [f"with {name}, {listed(each)}" for name, each in found.items() if each]
+    return f"; but {'; '.join(clauses)}" if clauses else ""
 
 
-def _on_mixing(scenario: Scenario) -> tuple[str, list[Rival]]:
-    """The sentence, and the recommenders that it describes."""
-    rivals = scenario.challengers
+def _lead_on_mixing(scenario: Scenario) -> tuple[str, list[Rival]]:
+    """Say which recommender mixes the groups most. Also return those that this describes."""
     if not scenario.has_groups:
         return "Mixing cannot be measured, since the graph does not have two groups.", []
+    rivals = scenario.challengers
+    if len(rivals) == 1:
+        return _on_its_mixing(scenario, rivals[0]), rivals
     mixers = [rival for rival in rivals if mixing(scenario, rival) is Mixing.MIXES]
-    if not mixers and len(rivals) > 1:
-        than = f" more than {scenario.baseline.name}" * (scenario.baseline is not scenario.none)
+    if not mixers:
+        than = f" more than {scenario.baseline.name}" if scenario.has_named_baseline else ""
         return f"None of these recommenders is seen to mix the groups{than}.", []
-    if len(mixers) < 2:
-        (rival,) = mixers or rivals
-        return "Only " * (len(rivals) > 1) + _on_its_mixing(scenario, rival), [rival]
+    if len(mixers) == 1:
+        return f"Only {_on_its_mixing(scenario, mixers[0])}", mixers
+
     best = min(mixers, key=lambda rival: abs(rival.mean("assortativity") or 0))
     level = _level_with(best, mixers, "assortativity")
+    warned = _cautions_on(scenario, level)
     if len(level) > 1:
         names = joined([rival.name for rival in level])
-        return f"{names} mix the groups most, about equally{_buts(scenario, level)}.", []
-    said = f"{best.name} mixes the groups most {evidence(scenario, best)}{_buts(scenario, level)}."
-    return said, level
+        return f"{names} mix the groups most, about equally{warned}.", []
+    return f"{best.name} mixes the groups most {evidence(scenario, best)}{warned}.", level
 
 
 def _on_its_mixing(scenario: Scenario, rival: Rival) -> str:
+    """Say what one recommender does to mixing; or on a graph with no groups, give its precision."""
     if not rival.makes_offers:
         return f"{rival.name} makes no offers."
+    warned = cautions(scenario, rival)
     if not scenario.has_groups:
-        found = f"{rival.name} has precision {figure(rival.mean('precision'), 3)}"
-        return f"{found}{_buts(scenario, [rival])}."
+        return f"{rival.name} has precision {figure(rival.mean('precision'), 3)}{but(warned)}."
+    is_praise = mixing(scenario, rival) is Mixing.MIXES
     said = f"{rival.name} {finding(scenario, rival)} {evidence(scenario, rival)}"
-    return f"{said}{but(cautions(scenario, rival), mixing(scenario, rival) is Mixing.MIXES)}."
+    return f"{said}{but(warned, is_praise)}."
 
 
-def _on_offers(scenario: Scenario) -> str:
-    offering = [rival for rival in scenario.recommenders if rival.mean(scenario.take_up)]
+def _lead_on_offers(scenario: Scenario) -> str:
+    """Say whose offers users take most, if at least two recommenders have any taken."""
+    take_up = scenario.take_up
+    offering = [rival for rival in scenario.recommenders if rival.mean(take_up)]
     if len(offering) < 2:
         return ""
-    best = max(offering, key=lambda rival: rival.mean(scenario.take_up) or 0)
-    level = _level_with(best, offering, scenario.take_up)
-    names, each = joined([rival.name for rival in level]), best.mean("taken_per_user")
-    amount = ", about equally" if len(level) > 1 else f" ({each:.2f} each)" if each else ""
-    favoured = [r.name for r in offering if all(r.compared_on("precision", b) > 0 for b in level)]
-    real = f", though real follows favour {joined(favoured)}" if favoured else ""
-    warned = _buts(scenario, level, _OF_TAKE_UP)
-    return f"Users take the most offers from {names}{amount}{real}{warned}."
+    best = max(offering, key=lambda rival: rival.mean(take_up) or 0)
+    level = _level_with(best, offering, take_up)
+    sentence = f"Users take the most offers from {joined([rival.name for rival in level])}"
+    if len(level) > 1:
+        sentence += ", about equally"
+    elif for_each_user := best.mean("taken_per_user"):
+        sentence += f" ({for_each_user:.2f} each)"
+    more_precise = [
+        rival.name
+        for rival in offering
+        if all(rival.compared_on("precision", leader) > 0 for leader in level)
+    ]
+    if more_precise:
+        sentence += f", though real follows favour {joined(more_precise)}"
+    return f"{sentence}{_cautions_on(scenario, level, _OF_TAKE_UP)}."
 
 
-def _on_the_rest(rival: Rival) -> str:
-    if (taken := rival.mean("accepted_share")) is None:
+def _on_offers_and_inequality(rival: Rival) -> str:
+    taken = rival.mean("accepted_share")
+    if taken is None:
         return ""
-    each, gini = rival.mean("taken_per_user"), rival.effect("follower_gini")
+    offers = f"{share(taken)} of its offers are taken"
+    if (for_each_user := rival.mean("taken_per_user")) is not None:
+        offers += f", or {for_each_user:.2f} for each user"
+    if (anyway := rival.mean("anyway_share")) is not None:
+        offers += f", and {share(anyway)} of those were really followed anyway"
+    gini = rival.effect("follower_gini")
     inequality = {
         1: "Followers become more unequal",
         -1: "Followers become less unequal",
         0: "Any change in inequality is within noise",
     }[gini.sign]
-    amount = "" if each is None else f", or {each:.2f} for each user"
-    if (anyway := rival.mean("anyway_share")) is not None:
-        amount += f", and {share(anyway)} of those were really followed anyway"
-    change = with_margin(gini.mean, gini.interval, "+", 3)
-    return f"{share(taken)} of its offers are taken{amount}. {inequality} (Gini {change})."
+    return f"{offers}. {inequality} (Gini {with_margin(gini.mean, gini.interval, '+', 3)})."
 
 
-def _is_ahead(scenario: Scenario, one: int, other: int) -> bool:
-    """On both mixing and take-up, as the simulated users have it."""
-    pair = scenario.rivals[one], scenario.rivals[other]
-    measures = ["assortativity"] * scenario.has_groups + [scenario.take_up]
-    return all(pair[0].compared_on(measure, pair[1]) > 0 for measure in measures)
+def _is_ahead(scenario: Scenario, one: Rival, other: Rival) -> bool:
+    """Whether, in this scenario, simulated users put one ahead on both mixing and offers taken."""
+    measures = ["assortativity", scenario.take_up] if scenario.has_groups else [scenario.take_up]
+    own = scenario.counterpart(one)
+    theirs = scenario.counterpart(other)
+    return all(own.compared_on(measure, theirs) > 0 for measure in measures)
 
 
-def _finds_less(scenario: Scenario, one: int, other: int) -> bool:
-    return scenario.rivals[one].compared_on("precision", scenario.rivals[other]) < 0
+def _is_less_precise(scenario: Scenario, one: Rival, other: Rival) -> bool:
+    """Whether, in this scenario, one surely finds fewer real follows than the other."""
+    return scenario.counterpart(one).compared_on("precision", scenario.counterpart(other)) < 0
 
 
 def _winners(played: Sequence[Scenario]) -> list[str]:
-    """Only those that win under every set of assumptions."""
-    first, lines = played[0], []
-    places = range(1, 1 + len(first.recommenders))
-    if len(places) < 2 or not first.has_groups:
+    """Name each recommender that beats another in every scenario, with no less precision."""
+    rivals = played[0].recommenders
+    if len(rivals) < 2 or not played[0].has_groups:
         return []
-    for one in places:
-        if beaten := [
-            first.rivals[other].name
-            for other in places
-            if all(_is_ahead(s, one, other) and not _finds_less(s, one, other) for s in played)
-        ]:
+
+    def beats(one: Rival, other: Rival) -> bool:
+        return all(
+            _is_ahead(scenario, one, other) and not _is_less_precise(scenario, one, other)
+            for scenario in played
+        )
+
+    lines = []
+    for one in rivals:
+        beaten = [other.name for other in rivals if beats(one, other)]
+        if beaten:
             lines.append(
-                f"{first.rivals[one].name} beats {joined(beaten)} on both mixing and offers "
-                f"taken{robustness.buts(played, one)}."
+                f"{one.name} beats {joined(beaten)} on both mixing and offers "
+                f"taken{robustness.cautions_across(played, one)}."
             )
-    throughout = " throughout" * (len(played) > 1)
+    throughout = " throughout" if len(played) > 1 else ""
     return lines or [f"No rival clearly beats another on both mixing and offers taken{throughout}."]
 
 
 def _disagreements(played: Sequence[Scenario]) -> list[str]:
-    places, lines = range(1, 1 + len(played[0].recommenders)), []
-    for one, other in ((one, other) for one in places for other in places):
-        disputed = (s for s in played if _is_ahead(s, one, other) and _finds_less(s, one, other))
-        if scenario := next(disputed, None):
-            ahead, behind = scenario.rivals[one], scenario.rivals[other]
-            lines.append(
-                f"With {scenario.label}: "
-                * bool(scenario.label)
-                + f"Simulated users and real follows disagree: the users put {ahead.name} ahead of "
-                f"{behind.name}, but its precision is {ahead.mean('precision'):.3f} against "
-                f"{behind.mean('precision'):.3f}."
-            )
+    """Name each pair that simulated users put in one order, and real follows in the other."""
+    lines = []
+    for one, other in itertools.permutations(played[0].recommenders, 2):
+        disputed = [
+            scenario
+            for scenario in played
+            if _is_ahead(scenario, one, other) and _is_less_precise(scenario, one, other)
+        ]
+        if not disputed:
+            continue
+        scenario = disputed[0]
+        ahead = scenario.counterpart(one)
+        behind = scenario.counterpart(other)
+        opening = f"With {scenario.label}: " if scenario.label else ""
+        lines.append(
+            f"{opening}Simulated users and real follows disagree: the users put {ahead.name} ahead "
+            f"of {behind.name}, but its precision is {ahead.mean('precision'):.3f} against "
+            f"{behind.mean('precision'):.3f}."
+        )
     return lines
 
 
-def _unfitted(played: Sequence[Scenario]) -> list[str]:
-    readers: dict[str, dict[str, None]] = {}
-    for rival in (rival for scenario in played for rival in scenario.recommenders):
-        for column in rival.cell.unfitted_columns or ():
-            readers.setdefault(column, {})[rival.name] = None
+def _unfitted_columns(played: Sequence[Scenario]) -> list[str]:
+    """Name each column that a recommender reads, and that simulated users know nothing of."""
+    readers: dict[str, list[str]] = {}
+    for scenario in played:
+        for rival in scenario.recommenders:
+            for column in rival.cell.unfitted_columns or ():
+                if rival.name not in readers.setdefault(column, []):
+                    readers[column].append(rival.name)
     return [
-        f"{joined(list(names))} {'reads' if len(names) == 1 else 'read'} {column!r}. Users were "
+        f"{joined(names)} {'reads' if len(names) == 1 else 'read'} {column!r}. Users were "
         f"not fitted on it, so it earns no credit here: try --taste-by {shlex.quote(column)}."
         for column, names in readers.items()
     ]

@@ -16,7 +16,7 @@ from emulator.models.network import Change
 from emulator.models.platform.influence import Influence
 from emulator.models.replay.timeline import Timeline
 from emulator.options.models import Platform
-from emulator.progress import log
+from emulator.progress import log, warn
 from emulator.store.stored_graph import StoredGraph
 
 _LARGEST = 1e100
@@ -43,9 +43,7 @@ def assign(
     if np.nanmax(np.abs(views)) > _LARGEST:
         raise _unusable(name, "some of its numbers are too large")
     if missing := int(np.isnan(views).sum()):
-        log.warning(
-            "%s with no %r: their opinions start at the mean.", plural(missing, "user"), name
-        )
+        warn("%s with no %r: their opinions start at the mean.", plural(missing, "user"), name)
         views[np.isnan(views)] = known.mean()
     if timeline:
         timeline = replace(timeline, properties=_with(coming, name, views[size:]))
@@ -104,6 +102,6 @@ def mend(graph: StoredGraph) -> None:
         return
     if len(blank := np.flatnonzero(~has_opinion & ~has_view)):
         users = listing((graph.ids[user] for user in blank), 3)
-        log.warning("With no number in `opinion` or `inner_view`, %s start at the mean.", users)
+        warn("With no number in `opinion` or `inner_view`, %s start at the mean.", users)
     views = np.where(has_view | ~has_opinion, filled(views), opinions)
     graph.set_traits({OPINION: np.where(has_opinion, opinions, views), INNER_VIEW: views})

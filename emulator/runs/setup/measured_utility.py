@@ -19,7 +19,7 @@ from emulator.models.network import Network
 from emulator.models.randomness import RandomStreams
 from emulator.options.models import Game
 from emulator.options.run_options import bearing_on_results
-from emulator.progress import log, task
+from emulator.progress import log, task, warn
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.runs.settings import Settings
@@ -30,7 +30,8 @@ _LARGEST_MEASURED = 100
 _MOST_GRAPHS = 600
 _FEWEST_GRAPHS = 100
 
-_played: dict[str, Fit] = {}
+_fits: dict[str, Fit] = {}
+"""The utilities that this process has measured, by the game and the policy."""
 _measuring = threading.Lock()
 
 
@@ -38,9 +39,7 @@ def as_measured(game: Game) -> Game:
     shrink = min(1.0, _LARGEST_MEASURED / max(game.sizes))
     red, blue = (max(2, round(size * shrink)) for size in game.sizes)
     if shrink < 1:
-        log.warning(
-            "The utility is measured at sizes %d, %d, and taken to hold for yours.", red, blue
-        )
+        warn("The utility is measured at sizes %d, %d, and taken to hold for yours.", red, blue)
     return replace(game, size=(red, blue))
 
 
@@ -150,19 +149,21 @@ def utility_for(connect: Connect, settings: Settings) -> State:
         [settings.model.sizes, settings.model.fitness, bearing_on_results(policy.options())]
     )
     with _measuring:
-        if key not in _played or not policy.recommender.is_all_in_text:
+        game = as_measured(settings.model)
+        if key not in _fits or not policy.recommender.is_all_in_text:
             log.info("Measuring the best responses to %s.", policy.recommender.name)
-            fitted, _ = fit_utility(connect, policy, as_measured(settings.model), 0)
-            acceptance = settings.acceptance.first_memory()["acceptance"]
-            found = utility.equilibria(fitted.red.matrix(), fitted.blue.matrix(), acceptance)
-            for warning in equilibrium_warnings(fitted, found):
-                log.warning(warning)
-            _played[key] = fitted
-    warn_of_fatigue(settings.policy)
-    surfaces = {group: getattr(_played[key], group).matrix().round(9).tolist() for group in GROUPS}
-    return {"utility": surfaces}
+            _fits[key], _ = fit_utility(connect, policy, game, 0)
+        fitted = _fits[key]
+    acceptance = settings.acceptance.first_memory()["acceptance"]
+    found = utility.equilibria(fitted.red.matrix(), fitted.blue.matrix(), acceptance)
+    for warning in equilibrium_warnings(fitted, found):
+        warn(warning)
+    warn_of_fatigue(policy)
+    return {
+        "utility": {group: getattr(fitted, group).matrix().round(9).tolist() for group in GROUPS}
+    }
 
 
 def warn_of_fatigue(policy: ResolvedPolicy) -> None:
     if policy.fatigue:
-        log.warning("The utility is that of one tick, so it takes no account of fatigue.")
+        warn("The utility is that of one tick, so it takes no account of fatigue.")

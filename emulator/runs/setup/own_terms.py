@@ -19,9 +19,9 @@ from emulator.models.taste.appeal import Taste
 from emulator.models.taste.terms import NAMES, OwnTerms
 from emulator.user_code.code import UserCode, given_code, restored_code
 from emulator.user_code.graph import Fetch, Graph
-from emulator.user_code.program import Program, Role, explaining
+from emulator.user_code.program import CodeRole, Program, explaining
 
-TERMS = Role(
+TERMS = CodeRole(
     "Terms",
     "terms",
     "graph, users, candidates",

@@ -17,7 +17,7 @@ from emulator.models.taste.occasions import newest
 from emulator.options.models import Platform
 from emulator.options.replay_span import replayed_share, tick_length
 from emulator.options.run_options import TICKS
-from emulator.progress import log, task
+from emulator.progress import task, warn
 
 
 def cut_for_replay(graph: LabelledGraph, model: Platform) -> tuple[LabelledGraph, Timeline]:
@@ -27,19 +27,19 @@ def cut_for_replay(graph: LabelledGraph, model: Platform) -> tuple[LabelledGraph
     calendar = _calendar(dates, _start(dates, model.replay), model.tick_length)
     each, counts = np.unique(dates[~np.isnan(dates)], return_counts=True)
     if 2 * counts.max() > len(dates):
-        log.warning(
+        warn(
             "%.0f%% of the follows have the date %s, as after a bulk import or a crawl. A replay "
             "takes them to have been made at that moment.",
             100 * counts.max() / len(dates),
             in_words(each[counts.argmax()]),
         )
     if graph.origin.reading.keys() & {"detect_groups", "detect_sides"}:
-        log.warning(
+        warn(
             "The groups were detected from the whole history, so a recommender that reads them "
             "learns something of the future."
         )
     if JOINED in graph.properties:
-        log.warning("A replay gives users its own %r, so yours is now 'file_%s'.", JOINED, JOINED)
+        warn("A replay gives users its own %r, so yours is now 'file_%s'.", JOINED, JOINED)
     with task("Cutting the history into ticks"):
         return cut(real, calendar)
 

@@ -27,7 +27,7 @@ from emulator.models.taste.terms import NAMES, OwnTerms
 from emulator.options.models import Model, Platform
 from emulator.options.policy import USUAL_TIME_LIMIT
 from emulator.options.taste import LARGEST_SELECTIVITY, checked_taste
-from emulator.progress import log, task
+from emulator.progress import log, task, warn
 from emulator.records import from_json
 from emulator.runs.setup.own_terms import TermReader, TermSources
 
@@ -159,5 +159,5 @@ def taste_for(
         taste.method,
     )
     if calendar and not taste.is_of_a_replay:
-        log.warning(ONE_DATE)
+        warn(ONE_DATE)
     return taste

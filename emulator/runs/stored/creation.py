@@ -12,7 +12,7 @@ from emulator.errors import SettingError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.models.measures.structure import is_mutual
 from emulator.options.models import Platform
-from emulator.progress import log
+from emulator.progress import warn
 from emulator.records import to_json
 from emulator.runs import engine
 from emulator.runs.settings import Settings
@@ -55,7 +55,7 @@ def check_friendships(settings: Settings, graph: LabelledGraph) -> None:
             "are friendships, read its file with --undirected; or else leave out --mutual."
         )
     if not settings.model.mutual and is_mutual(graph.network):
-        log.warning("Every follow here is returned. To keep new ones two-way too, add --mutual.")
+        warn("Every follow here is returned. To keep new ones two-way too, add --mutual.")
 
 
 def _now() -> str:

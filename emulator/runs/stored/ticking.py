@@ -11,7 +11,7 @@ from emulator.errors import ConnectionLost, SettingError, WeaktiesError
 from emulator.models.measures.opinion_measures import OPINION
 from emulator.models.measures.tick_record import TickRecord
 from emulator.options.policy import Policy
-from emulator.progress import log, task
+from emulator.progress import task, warn
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
@@ -218,7 +218,7 @@ class Ticker:
 
     def _warn_of_edit(self) -> None:
         if self._unchecked:
-            log.warning(
+            warn(
                 "Run %r was edited while it ticked. Later records count the edit, but those of "
                 "ticks %d to %d may not.",
                 self._name,
@@ -235,7 +235,7 @@ class Ticker:
         policy = self._held.settings.policy
         rule = self._held.settings.acceptance
         if not offered and policy and not policy.recommender.built_in:
-            log.warning(
+            warn(
                 "%s offered nothing. `weakties recommend` shows what it finds.",
                 policy.recommender.name,
             )
@@ -244,7 +244,7 @@ class Ticker:
                 first = header.tick - rule.ticks_reviewed + 1
                 recent = catalogue.records(transaction, header, first)
             if remark := rule.remark(recent):
-                log.warning(remark)
+                warn(remark)
 
 
 def _mark_cohorts(graph: StoredGraph, before: Settings, now: Settings) -> None:

@@ -10,7 +10,7 @@ from emulator.models.measures.catalogue import IN_REPORTS, computed
 from emulator.models.measures.opinion_measures import OPINION, Opinions
 from emulator.models.measures.tick_record import Measured, TickRecord
 from emulator.models.network import NO_GROUP
-from emulator.progress import log, task
+from emulator.progress import task, warn
 from emulator.runs.stored import who_gains
 from emulator.runs.stored.report import GraphNow, Report, View
 from emulator.store import catalogue, snapshots
@@ -100,7 +100,7 @@ def whole_graph(connection: Connection, name: str, uid: str, past: bool = False)
             return graph
         dropped = read_dropped(transaction, header, snapshot.graph, graph)
     if dropped is None and header.tick:
-        log.warning(
+        warn(
             "An older release made run %r, and did not keep the real follows that it has dropped. "
             "Fits and scores are on those that are left, which flatters a recommender.",
             name,

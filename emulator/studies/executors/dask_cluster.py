@@ -13,7 +13,7 @@ from typing import Any
 from emulator.errors import SettingError, WeaktiesError
 from emulator.progress import log
 from emulator.runs.working_copy import WorkingCopies
-from emulator.studies.executors.local import play_here, relayed
+from emulator.studies.executors.local import play_here, take_answer
 from emulator.studies.executors.progress import Executor, Progress
 from emulator.studies.grid import Grid, Job
 from emulator.version import build
@@ -100,11 +100,12 @@ def _worker_tasks() -> tuple[Callable[..., Any], Callable[..., Any]]:
         worker = get_worker()
         # A worker may join after the others were checked.
         if (found := report_build()) != wanted:
-            return worker.name, found, None
+            return worker.name, found, None, 0.0
         from emulator.studies.executors.dask_worker import play_one
 
-        began, played = time.monotonic(), play_one(worker.plugins[study], job)
-        return worker.name, found, (*played, time.monotonic() - began)
+        began = time.monotonic()
+        answer = play_one(worker.plugins[study], job)
+        return worker.name, found, answer, time.monotonic() - began
 
     return report_build, play
 
@@ -191,15 +192,15 @@ def _gather(client: Any, play: Callable[..., Any], jobs: list[Job], progress: Pr
     at_once = 0
     try:
         for future in as_completed(futures, loop=client.loop):
-            worker, found, played = future.result()
+            worker, found, answer, seconds = future.result()
             _check_build(worker, found)
             try:
-                run = relayed(*played[:2])
+                run = take_answer(answer)
             except WeaktiesError as error:
                 raise WeaktiesError(f"On worker {worker}: {error}") from None
             # Asked only now, since workers may have joined.
             at_once = at_once or max(1, min(len(jobs), sum(client.nthreads().values())))
-            progress.ended(job_of[future], run, played[2] / at_once)
+            progress.ended(job_of[future], run, seconds / at_once)
             future.release()
     finally:
         for future in futures:

@@ -11,7 +11,7 @@ from emulator.server.opening import open_connection
 from emulator.store.bolt.address import named_address
 from emulator.store.bolt.connection import Connection
 from emulator.store.schema import ensure_schema
-from emulator.studies.executors.local import played_elsewhere
+from emulator.studies.executors.local import play_for_another_process
 from emulator.studies.grid import Grid, Job
 from emulator.studies.results import Replicate
 from emulator.workers import on_one_core
@@ -41,8 +41,8 @@ class _Study:
 _unpacking = threading.Lock()
 
 
-def play_one(plugin: Any, job: tuple[int, int]) -> tuple[Replicate | str, list[str]]:
+def play_one(plugin: Any, job: tuple[int, int]) -> Replicate | str:
     with _unpacking:
         study = plugin.opened = plugin.opened or _Study(plugin.packed)
     with on_one_core():
-        return played_elsewhere(study.copies, study.grid, Job(*job))
+        return play_for_another_process(study.copies, study.grid, Job(*job))

@@ -126,7 +126,7 @@ class _Pool:
         def run(job: Job) -> Replicate:
             try:
                 child.send(job)
-                return relayed(*child.receive())
+                return take_answer(child.receive())
             except ChildLost as lost:
                 raise WeaktiesError(
                     f"A process of the study ended ({lost}), perhaps for lack of memory. Set "
@@ -143,35 +143,20 @@ class _Pool:
             child.end()
 
 
-class _Recorder(logging.Handler):
-    def __init__(self) -> None:
-        super().__init__(logging.WARNING)
-        self.warnings: list[str] = []
-        self._thread = threading.get_ident()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.thread == self._thread:
-            self.warnings.append(record.getMessage())
-
-
-def played_elsewhere(
-    copies: WorkingCopies, grid: Grid, job: Job
-) -> tuple[Replicate | str, list[str]]:
-    """For another process: the run or the reason that it failed, and its warnings."""
-    log.addHandler(recorder := _Recorder())
+def play_for_another_process(copies: WorkingCopies, grid: Grid, job: Job) -> Replicate | str:
+    """Play a job, and return the run; or else the reason that it failed, which can be pickled."""
     try:
-        return retrying(lambda: play(copies, grid, job)), recorder.warnings
+        return retrying(lambda: play(copies, grid, job))
     except WeaktiesError as error:
-        return str(error), recorder.warnings
-    finally:
-        log.removeHandler(recorder)
+        return str(error)
 
 
-def relayed(answer: Replicate | str, warnings: list[str]) -> Replicate:
-    for warning in warnings:
-        log.warning("%s", warning)
+def take_answer(answer: Replicate | str) -> Replicate:
+    """Raise the failure of a run that another process played, or log that run's warnings here."""
     if isinstance(answer, str):
         raise WeaktiesError(answer)
+    for warning in answer.warnings or ():
+        log.warning("%s", warning)
     return answer
 
 
@@ -180,7 +165,8 @@ def _no_server() -> NoReturn:
 
 
 def _serve(parent: Parent) -> None:
+    log.addHandler(logging.NullHandler())  # Warnings go back with their runs.
     grid = pickle.loads(parent.receive())
     parent.send(None)
     while True:
-        parent.send(played_elsewhere(WorkingCopies(_no_server), grid, parent.receive()))
+        parent.send(play_for_another_process(WorkingCopies(_no_server), grid, parent.receive()))

@@ -12,7 +12,7 @@ from emulator.models.game.foresight import Foresight
 from emulator.models.randomness import RandomStreams
 from emulator.options.acceptance import Fixed
 from emulator.options.models import Game
-from emulator.progress import log
+from emulator.progress import warn
 from emulator.recommenders.offers import OfferMaker
 from emulator.runs.settings import Settings
 from emulator.runs.setup import foresight_rules, measured_utility
@@ -65,7 +65,7 @@ def _by_formula(settings: Settings) -> Equilibrium:
     found = foresight_rules.solve_rules(game, rule, settings.policy)
     rest, warnings = found.rests[0], foresight_rules.warnings(found, game, rule)
     for warning in warnings:
-        log.warning(warning)
+        warn(warning)
     point, others = list(rest.strategy.values()), _OTHERS.tolist()
     curves = {
         group: [round(respond(other, rest.acceptance), 3) for other in others]
@@ -104,7 +104,7 @@ def _measured(connect: Connect, settings: Settings) -> Equilibrium:
     if np.ptp(interval, axis=1).max() > _WIDE_INTERVAL:
         warnings.append("The interval is wide: the measurements fix the equilibrium only loosely.")
     for warning in warnings:
-        log.warning(warning)
+        warn(warning)
 
     repeated = np.tile(strategy, (_GRAPHS_AT_EQUILIBRIUM, 1))
     exposure = draw_terms(connect, policy, game, repeated, seed, graphs + 1)[0].mean(axis=0)

@@ -9,8 +9,8 @@ from emulator.models.measures.catalogue import MEASURES, merit
 from emulator.options.requirements import Goal, Requirement, measure_named
 from emulator.options.study import Comparison
 from emulator.studies.grid import ComparisonCell
-from emulator.studies.judging.gate import judged
-from emulator.studies.judging.summary import summed_up
+from emulator.studies.judging.gate import judge
+from emulator.studies.judging.summary import summarise_cell
 from emulator.studies.results import Choice, ComparedReplicate, ComparisonResults, Confirmation
 from emulator.studies.statistics import estimate, paired
 
@@ -18,7 +18,7 @@ PlayAfresh = Callable[[Sequence[int]], list[list[ComparedReplicate]]]
 """Gives those cells' runs on as many seeds again."""
 
 
-def asked_for(study: Comparison, known: Sequence[str]) -> Choice | None:
+def parse_goal(study: Comparison, known: Sequence[str]) -> Choice | None:
     """With no cell chosen yet."""
     if study.best is None:
         return None
@@ -29,7 +29,7 @@ def asked_for(study: Comparison, known: Sequence[str]) -> Choice | None:
     return Choice(name, better, None, [])
 
 
-def chosen(
+def choose_best(
     results: ComparisonResults,
     cells: Sequence[ComparisonCell],
     asked: Choice,
@@ -50,7 +50,7 @@ def chosen(
     summary = list(results.summary)
     while waiting:
         leader = waiting.pop(0)
-        again = _confirmed(results, cells[leader], play([cells[leader].baseline, leader]), required)
+        again = _confirm(results, cells[leader], play([cells[leader].baseline, leader]), required)
         summary[leader] = replace(summary[leader], confirmation=again)
         if summary[leader].passes:
             # Any pair could have been the one furthest apart, so the intervals allow for them all.
@@ -64,7 +64,7 @@ def chosen(
     return replace(results, summary=summary, choice=asked)
 
 
-def _confirmed(
+def _confirm(
     results: ComparisonResults,
     cell: ComparisonCell,
     runs: Sequence[Sequence[ComparedReplicate]],
@@ -72,5 +72,5 @@ def _confirmed(
 ) -> Confirmation:
     # Their number was fixed before they were played, so no stopping rule widens their intervals.
     fresh = replace(results, runs=[run for own in runs for run in own], replicates_auto=None)
-    measures = summed_up(fresh, 1, replace(cell, baseline=0)).measures
-    return Confirmation(runs[0][0].seed, measures, [judged(fresh, 1, 0, r) for r in required])
+    measures = summarise_cell(fresh, 1, replace(cell, baseline=0)).measures
+    return Confirmation(runs[0][0].seed, measures, [judge(fresh, 1, 0, r) for r in required])

@@ -17,7 +17,7 @@ def requirements_of(study: Comparison, known: Sequence[str]) -> list[Requirement
     return [replace(r, measure=measure_named(r.measure, known, "--require")) for r in parsed]
 
 
-def judged(
+def judge(
     results: ComparisonResults, cell: int, baseline: int, requirement: Requirement
 ) -> Judgement:
     own, theirs = (results.values(each, requirement.measure) for each in (cell, baseline))

@@ -14,7 +14,7 @@ from emulator.models.measures.outcomes import OUTCOMES, Lead, SetGains
 from emulator.options.requirements import Requirement
 from emulator.options.study import Comparison, Study
 from emulator.studies.grid import Cell, ComparisonCell, graph_checksum
-from emulator.studies.judging.gate import judged
+from emulator.studies.judging.gate import judge
 from emulator.studies.results import (
     CellSummary,
     ComparedCell,
@@ -28,24 +28,26 @@ from emulator.studies.results import (
     TestAndTruth,
 )
 from emulator.studies.statistics import estimate, mean_fields, paired
-from emulator.studies.validation.hindcast import hindcast
+from emulator.studies.validation.hindcast import Check, hindcast
 
 Compared = Sequence[ComparedReplicate]
 Sets = Mapping[str, SetGains]
 
 
-def against(
+def estimate_against(
     values: Sequence[float | None], baseline: Sequence[float | None], caution: int = 1
 ) -> Estimate:
+    """Estimate the mean of some runs' values, and their paired difference from a baseline's."""
     difference = paired(values, baseline, caution)
     interval = None if difference.interval is None else list(difference.interval)
     known = sum(value is not None for value in values)
     return Estimate(*estimate(values, caution), difference.mean, interval, known)
 
 
-def _unsummed(
+def _without_summary(
     study: Study, cells: Sequence[Cell], runs: Sequence[Sequence[Replicate]]
 ) -> StudyResults:
+    """Gather the runs into results whose summary is still empty."""
     return StudyResults(
         model=study.model,
         seed=runs[0][0].seed,
@@ -60,11 +62,13 @@ def _unsummed(
     )
 
 
-def summed_up(results: StudyResults, number: int, cell: Cell) -> CellSummary:
+def summarise_cell(results: StudyResults, number: int, cell: Cell) -> CellSummary:
+    """Estimate each measure over one cell's runs, and against its baseline's."""
     measures = {}
     for name in results.measures(number):
-        own, baseline = (results.values(each, name) for each in (number, cell.baseline))
-        measures[name] = against(own, baseline, results.caution)
+        own = results.values(number, name)
+        baseline = results.values(cell.baseline, name)
+        measures[name] = estimate_against(own, baseline, results.caution)
         if len(own) != results.replicates:  # They are folds of the users, which every run has.
             measures[name] = replace(measures[name], runs=results.replicates)
     settings = {key: value for key, value in cell.settings.options().items() if key != "seed"}
@@ -75,59 +79,81 @@ def summed_up(results: StudyResults, number: int, cell: Cell) -> CellSummary:
     )
 
 
-def of_sweep(
+def summarise_sweep(
     study: Study, cells: Sequence[Cell], runs: Sequence[Sequence[Replicate]]
 ) -> StudyResults:
-    results = _unsummed(study, cells, runs)
-    return replace(results, summary=[summed_up(results, *each) for each in enumerate(cells)])
+    """Return a sweep's results, given each cell's runs."""
+    results = _without_summary(study, cells, runs)
+    summary = [summarise_cell(results, number, cell) for number, cell in enumerate(cells)]
+    return replace(results, summary=summary)
 
 
-def of_comparison(
+def summarise_comparison(
     study: Comparison,
     cells: Sequence[ComparisonCell],
     runs: Sequence[Compared],
     required: Sequence[Requirement],
 ) -> ComparisonResults:
-    graph, summary = cells[0].graph.origin.graph if cells[0].graph else None, []
-    if isinstance(study.graph, PathLike) and graph == fspath(study.graph):
-        graph = str(study.graph)  # As a study file names it.
+    """Return a comparison's results, with each cell judged by the requirements."""
+    baselines = [cell.options["recommender"] for cell in cells if cell.role == "baseline"]
     results = ComparisonResults(
-        **vars(_unsummed(study, cells, runs)),
+        **vars(_without_summary(study, cells, runs)),
         rollout=study.rollout,
         by_column=study.by,
-        graph=graph,
-        against=cells[1].options["recommender"] if study.baseline else None,
+        graph=_name_of_graph(study, cells[0]),
+        against=baselines[0] if baselines else None,
         taken=study.taken,
         could_replay=cells[0].newest is not None or None,
     )
-    for number, (own, cell) in enumerate(zip(runs, cells, strict=True)):
+    summary = []
+    for number, cell in enumerate(cells):
+        own = runs[number]
         gains = partial(_gains_against, own, runs[cell.baseline], results.caution)
         compared = ComparedCell(
-            **vars(summed_up(results, number, cell)),
+            **vars(summarise_cell(results, number, cell)),
+            scenario=cell.scenario,
+            contestant=cell.contestant,
+            role=cell.role,
             gains=ComparedGains(
-                gains(lambda r: r.gains.groups),
-                gains(lambda r: r.gains.popularity),
-                gains(lambda r: r.gains.arrival) or None,
+                groups=gains(lambda run: run.gains.groups),
+                popularity=gains(lambda run: run.gains.popularity),
+                arrival=gains(lambda run: run.gains.arrival) or None,
             ),
             by=gains(lambda run: run.by) or None,
-            changes_as_it_goes=any(p.recommender.reads_time for p in cell.settings.policies)
-            or None,
-            is_yardstick=number % len(study.rivals) >= study.named or None,
+            changes_as_it_goes=_changes_unseen(cell) or None,
+            is_yardstick=cell.role == "yardstick" or None,
             unfitted_columns=_unfitted_columns(cell) or None,
-            requirements=[judged(results, number, cell.baseline, r) for r in required] or None,
+            hindcast=_hindcast(cell, own),
+            requirements=[judge(results, number, cell.baseline, r) for r in required] or None,
         )
-        if (timeline := cell.settings.timeline) and cell.graph:
-            checks = [run.checks for run in own if run.checks]
-            compared = replace(
-                compared,
-                changes_as_it_goes=None,  # A replay tests precision at every tick.
-                hindcast=hindcast(cell.graph, timeline, cell.ticks, checks) if checks else None,
-            )
-        if cell.old is not None:
-            tests = {o: _test_and_truth(own, runs[cell.old], o, results.caution) for o in OUTCOMES}
-            compared = replace(compared, rollout=tests)
+        if cell.rollout:
+            old = runs[cell.today]
+            tests = {name: _test_and_truth(own, old, name, results.caution) for name in OUTCOMES}
+            compared = replace(compared, rollout=tests, replaces=cells[cell.today].contestant)
         summary.append(compared)
     return replace(results, summary=summary)
+
+
+def _name_of_graph(study: Comparison, cell: Cell) -> str | None:
+    name = cell.graph.origin.graph if cell.graph else None
+    if isinstance(study.graph, PathLike) and name == fspath(study.graph):
+        return str(study.graph)  # As a study file names it.
+    return name
+
+
+def _changes_unseen(cell: Cell) -> bool:
+    """Whether its recommender may change after the one tick on which its precision is tested."""
+    if cell.settings.is_replay:  # A replay tests precision at every tick.
+        return False
+    return any(policy.recommender.reads_time for policy in cell.settings.policies)
+
+
+def _hindcast(cell: Cell, runs: Compared) -> dict[str, Check] | None:
+    """Set a replay's simulated follows beside the real ones, if its runs were checked so."""
+    checks = [run.checks for run in runs if run.checks]
+    if not checks or not cell.graph or not cell.settings.timeline:
+        return None
+    return hindcast(cell.graph, cell.settings.timeline, cell.ticks, checks)
 
 
 def _unfitted_columns(cell: Cell) -> list[str]:
@@ -150,7 +176,7 @@ def _test_and_truth(new: Compared, old: Compared, outcome: str, caution: int) ->
     # The cohorts differ by chance even if nobody is treated, and that is no fault of the test.
     gaps = [run.cohort_gap[outcome] for run in old if run.cohort_gap]
     fair = [None if gap is None else gap + truth for gap, truth in zip(gaps, truths, strict=True)]
-    test = against(tests, fair, caution)
+    test = estimate_against(tests, fair, caution)
     truth = estimate(truths, caution)
     return TestAndTruth(test.mean, test.interval, *truth, test.difference, test.difference_interval)
 
@@ -164,7 +190,7 @@ def _gains_against(
     found = {}
     for name in sets(runs[0]) or ():
         own, theirs = ([(sets(run) or {})[name] for run in each] for each in (runs, baseline))
-        gain = against([e.net_gain for e in own], [e.net_gain for e in theirs], caution)
+        gain = estimate_against([e.net_gain for e in own], [e.net_gain for e in theirs], caution)
         mean = replace(
             mean_fields(own),
             users=own[0].users,

@@ -3,11 +3,15 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
+from functools import partial
 from statistics import fmean
 
 from emulator.errors import WeaktiesError
 from emulator.options.acceptance import Fixed
-from emulator.studies.grid import AnyCell, Cell
+from emulator.options.study import MOST_AUTO, Comparison
+from emulator.studies.executors.progress import Executor, Progress
+from emulator.studies.grid import AnyCell, Cell, ComparisonCell, Grid, Job
+from emulator.studies.playing.journal import Journal, Run
 from emulator.studies.playing.own_measures import OwnMeasures
 from emulator.studies.results import Replicate
 
@@ -18,6 +22,28 @@ _CLOSE_ENOUGH = 0.01
 """As a share of the target."""
 _ENOUGH_TAKEN = 5_000
 """So many accepted offers fix their share to within about that."""
+
+
+def calibrate(
+    execute: Executor, study: Comparison, cells: list[ComparisonCell], saved: Journal[Run]
+) -> list[ComparisonCell]:
+    """Give each scenario the acceptance at which today's policy has --taken of its offers taken."""
+
+    def play(cell: Cell, count: int) -> list[Replicate]:
+        runs: dict[Job, Replicate] = {}
+        jobs = [Job(0, replicate) for replicate in range(count)]
+        progress = Progress(study, [cell], runs.__setitem__)
+        with progress.watching(jobs, count, "Finding the acceptance"):
+            execute(Grid({0: cell}, saved.seed, saved.mark), jobs, progress)
+        return [runs[job] for job in jobs]
+
+    assert study.taken is not None
+    most_runs = MOST_AUTO if study.replicates == "auto" else study.replicates
+    calibrated = []
+    for cell in cells:
+        find = partial(find_acceptance, cells[cell.today], study.taken, most_runs, play)
+        calibrated.append(with_acceptance(cell, saved.once(f"acceptance {cell.today}", find)))
+    return calibrated
 
 
 def with_acceptance(cell: AnyCell, acceptance: float) -> AnyCell:
@@ -35,7 +61,7 @@ def _acceptance(log_odds: float) -> float:
     return smaller if log_odds < 0 else round(1 - smaller, 12)
 
 
-def calibrated(
+def find_acceptance(
     cell: Cell, taken: float, most_runs: int, play: Callable[[Cell, int], Sequence[Replicate]]
 ) -> float:
     """`play` gives the first few runs of a cell. The share's log-odds are nearly linear in C's."""

@@ -20,11 +20,11 @@ from emulator.runs.settings import Settings
 from emulator.studies.results import SUMMED_UP
 from emulator.user_code.code import UserCode, given_code
 from emulator.user_code.graph import Fetch, Graph
-from emulator.user_code.program import Program, Role
+from emulator.user_code.program import CodeRole, Program
 
 Figures = dict[str, float | None]
 
-MEASURE = Role(
+MEASURE = CodeRole(
     "Measure",
     "measure",
     "graph",

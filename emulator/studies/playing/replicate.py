@@ -1,7 +1,7 @@
 """One run of a study, and what is kept of it."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from emulator.models.measures.catalogue import (
     Measure,
     computed,
 )
-from emulator.models.measures.opinion_measures import OPINION, Opinions
+from emulator.models.measures.opinion_measures import OPINION, OpinionPicture, Opinions
 from emulator.models.measures.outcomes import (
     OUTCOMES,
     Gains,
@@ -33,13 +33,14 @@ from emulator.models.measures.outcomes import (
 from emulator.models.measures.run_totals import ReplayTotals, RunTotals
 from emulator.models.measures.tick_record import TickRecord
 from emulator.options.models import Platform
+from emulator.progress import collecting_warnings
 from emulator.recommenders.rollout import Rollout
 from emulator.runs import engine
 from emulator.runs.settings import Settings
 from emulator.runs.stored import creation, viewing
 from emulator.runs.working_copy import WorkingCopies
 from emulator.store import drafts
-from emulator.store.bolt.connection import Connect, Connection
+from emulator.store.bolt.connection import Connection
 from emulator.studies.grid import Cell, ComparisonCell, Grid, Job
 from emulator.studies.playing.own_measures import Figures, Measuring, OwnMeasures
 from emulator.studies.playing.simulation import simulate
@@ -47,81 +48,130 @@ from emulator.studies.results import SUMMED_UP, ComparedReplicate, Relevance, Re
 from emulator.studies.statistics import mean_fields
 from emulator.studies.validation import evaluation, hindcast
 
+AfterTick = Callable[[int], None]
+"""Gets each tick's number, and raises if the study is to stop."""
 
-def _simulated(
+
+@dataclass(frozen=True)
+class _Played:
+    """What a run leaves behind."""
+
+    records: list[TickRecord]
+    """That of tick 0, and those of the ticks that were measured."""
+    totals: RunTotals
+    own_at_start: Figures = field(default_factory=dict)
+    """The user's own measures."""
+    own_at_end: Figures = field(default_factory=dict)
+
+
+def play(
+    copies: WorkingCopies, grid: Grid, job: Job, after_tick: AfterTick = lambda _: None
+) -> Replicate:
+    """Play one run of a study, and return all that is kept of it."""
+    cell = grid.cells[job.cell]
+    settings = replace(cell.settings, seed=grid.seed + job.replicate)
+    is_first = job.replicate == 0
+    with collecting_warnings() as warnings:
+        if cell.keep is None:
+            name = None
+            played = _simulate(copies, settings, cell, _measured_ticks(cell), is_first, after_tick)
+        else:
+            name = cell.kept_name(job.replicate)
+            played = _store_run(copies, name, grid.mark, settings, cell, after_tick)
+        run = _summarise(copies, settings, cell, played, name)
+        if isinstance(cell, ComparisonCell):
+            run = _add_comparison(copies, run, cell, played, after_tick)
+            run = replace(run, opinions=_picture_of_opinions(played.totals, is_first))
+    return replace(run, warnings=warnings or None)
+
+
+def _measured_ticks(cell: Cell) -> range:
+    """A comparison plots every tick. A sweep needs only the last few."""
+    first = 1 if isinstance(cell, ComparisonCell) else cell.ticks - cell.average_last + 1
+    return range(first, cell.ticks + 1)
+
+
+def _simulate(
     copies: WorkingCopies,
     settings: Settings,
     cell: Cell,
     measured: range,
-    quiet: bool,
-    after_tick: Callable[[int], None],
-) -> tuple[list[TickRecord], RunTotals, list[Figures]]:
-    """The last are the user's own measures, from the start and from the end."""
-    totals, own, measuring = list[RunTotals](), list[Figures](), Measuring(cell.own, settings)
+    warns: bool,
+    after_tick: AfterTick,
+) -> _Played:
+    """Play a run on a throwaway graph. Only one run of each cell `warns` of odd scores."""
+    measuring = Measuring(cell.own, settings)
+    own: dict[int, Figures] = {}
+    totals: RunTotals | None = None
 
     def watch(tick: int, graph: WorkingGraph, outcome: engine.Outcome) -> None:
+        nonlocal totals
         after_tick(tick)
-        network = graph.network
         if tick in (0, cell.ticks):
-            own.append(measuring.at(tick, graph))
-        if not tick:
-            totals.append(settings.dynamics.new_totals(network))
+            own[tick] = measuring.at(tick, graph)
+        if totals is None:
+            totals = settings.dynamics.new_totals(graph.network)
         else:
-            totals[0].add(
-                network, outcome.audience, outcome.offered, outcome.accepted, outcome.scene
+            totals.add(
+                graph.network, outcome.audience, outcome.offered, outcome.accepted, outcome.scene
             )
 
-    played = cell.graph, cell.ticks, measured, quiet, watch, cell.utility
-    return (
-        simulate(copies, replace(settings, is_watched=bool(cell.own.code)), *played),
-        totals[0],
-        own,
+    watched = replace(settings, is_watched=bool(cell.own.code))
+    records = simulate(
+        copies, watched, cell.graph, cell.ticks, measured, not warns, watch, cell.utility
     )
+    assert totals
+    return _Played(records, totals, own[0], own[cell.ticks])
 
 
-def play(
-    copies: WorkingCopies, grid: Grid, job: Job, after_tick: Callable[[int], None] = lambda _: None
+def _store_run(
+    copies: WorkingCopies,
+    name: str,
+    mark: str,
+    settings: Settings,
+    cell: Cell,
+    after_tick: AfterTick,
+) -> _Played:
+    """Play a run that is to be kept, in the database."""
+    connection = copies.connect()
+    if is_left_over(connection, name, mark):
+        drafts.drop(connection, name)
+    _, uid = creation.create(connection, name, settings, cell.graph, cell.ticks, mark=mark)
+    view = viewing.view(connection, name, uid)
+    records = view.report.ticks
+    offered = sum(record.offered for record in records)
+    accepted = sum(record.accepted for record in records)
+    totals = RunTotals.known_in_sum(view.network, offered, accepted)
+    if not cell.own.code:
+        return _Played(records, totals)
+    # A stored run may not have kept its offers, so it is played again for the user's measures.
+    again = _simulate(copies, settings, cell, range(0), False, after_tick)
+    return replace(again, records=records, totals=totals)
+
+
+def _summarise(
+    copies: WorkingCopies, settings: Settings, cell: Cell, played: _Played, name: str | None
 ) -> Replicate:
-    """`after_tick` gets each tick's number, and raises if the study is to stop."""
-    cell, name = grid.cells[job.cell], None
-    settings = replace(cell.settings, seed=grid.seed + job.replicate)
-    if cell.keep is None:
-        first = 1 if isinstance(cell, ComparisonCell) else cell.ticks - cell.average_last + 1
-        measured = range(first, cell.ticks + 1)
-        records, totals, own = _simulated(
-            copies, settings, cell, measured, job.replicate > 0, after_tick
-        )
-    else:
-        name = cell.kept_name(job.replicate)
-        records, totals = _kept_run(copies.connect, name, grid.mark, settings, cell)
-        # A stored run may not have kept its offers, so it is played again to be measured.
-        own = (
-            _simulated(copies, settings, cell, range(0), True, after_tick)[2]
-            if cell.own.code
-            else [{}]
-        )
-    end = computed(AT_END, totals.end)
+    """Work out what any study keeps of a run."""
+    first = played.records[0]
+    start = {measure: first[measure] for measure in first.graph.among([*SCALARS, *OPINION_NAMES])}
+    end = computed(AT_END, played.totals.end)
     if settings.model.takes_graph:  # The game skips the offers of ticks that it does not measure.
-        end |= computed(OVER_A_RUN, totals)
-    run = Replicate(
+        end |= computed(OVER_A_RUN, played.totals)
+    return Replicate(
         options=cell.options,
         seed=settings.seed,
         name=name,
-        record=replace(mean_fields(records[-cell.average_last :]), tick=cell.ticks),
-        start={
-            measure: records[0][measure]
-            for measure in records[0].graph.among([*SCALARS, *OPINION_NAMES])
-        }
-        | own[0],
-        end=end | own[-1],
+        record=replace(mean_fields(played.records[-cell.average_last :]), tick=cell.ticks),
+        start=start | played.own_at_start,
+        end=end | played.own_at_end,
         relevance=_relevance(copies, settings, cell) if cell.scores_relevance else None,
     )
-    if isinstance(cell, ComparisonCell):
-        compared = _compared(copies, run, cell, records, totals, after_tick)
-        if (before := totals.start.traits.get(OPINION)) is not None:
-            return replace(compared, opinions=Opinions(totals.end).drawn(before, not job.replicate))
-        return compared
-    return run
+
+
+def _picture_of_opinions(totals: RunTotals, with_sample: bool) -> OpinionPicture | None:
+    before = totals.start.traits.get(OPINION)
+    return None if before is None else Opinions(totals.end).drawn(before, with_sample)
 
 
 def _relevance(copies: WorkingCopies, settings: Settings, cell: Cell) -> Relevance | None:
@@ -133,7 +183,9 @@ def _relevance(copies: WorkingCopies, settings: Settings, cell: Cell) -> Relevan
     return Relevance(found.top, found.precision, found.recall, found.coverage, found.cross_share)
 
 
-def _on_newest(copies: WorkingCopies, cell: ComparisonCell, seed: int) -> list[float] | None:
+def _precision_on_newest(
+    copies: WorkingCopies, cell: ComparisonCell, seed: int
+) -> list[float] | None:
     assert cell.settings.policy
     if cell.newest is None:
         return None
@@ -141,53 +193,69 @@ def _on_newest(copies: WorkingCopies, cell: ComparisonCell, seed: int) -> list[f
     return evaluation.held_out_precision(copies, test, policy)
 
 
-def _compared(
+def _add_comparison(
     copies: WorkingCopies,
     run: Replicate,
     cell: ComparisonCell,
-    records: list[TickRecord],
-    totals: RunTotals,
-    after_tick: Callable[[int], None],
+    played: _Played,
+    after_tick: AfterTick,
 ) -> ComparedReplicate:
-    assert cell.graph
-    assert cell.settings.policy
-    start, gap, test = cell.graph.network.follows, None, None
-    timeline, size = cell.settings.timeline, totals.end.size
+    """Add what only a comparison keeps: each tick's figures, who gained, and any rollout's test."""
+    totals = played.totals
+    size = totals.end.size
     outcomes = replace(
-        Outcomes.between(start, totals.end),
+        Outcomes.between(totals.start.follows, totals.end),
         times_offered=totals.times_offered,
         offers_got=totals.offers_got,
-        is_newcomer=np.arange(size) >= totals.start.size if timeline else None,
+        is_newcomer=np.arange(size) >= totals.start.size if cell.settings.is_replay else None,
     )
-    if cell.share is not None:
-        ids = timeline.ids[:size] if timeline else cell.graph.ids
-        treated = Rollout(cell.settings.policy, cell.share).treated(ids, run.seed, timeline)
-        gap = _between_cohorts(outcomes, treated)
-        if cell.rollout:
-            mixed = replace(cell.all_settings, seed=run.seed)
-            unwatched = replace(cell, own=OwnMeasures())
-            shared = _simulated(copies, mixed, unwatched, range(0), True, after_tick)[1]
-            test = _between_cohorts(Outcomes.between(start, shared.end), treated)
+    traced = (*SUMMED_UP, *played.records[0].graph.among(OPINION_NAMES))
     compared = ComparedReplicate(
         **vars(replace(run, end=run.end | computed(IN_COMPARISONS, totals))),
-        newest=_on_newest(copies, cell, run.seed),
-        path={
-            name: [record[name] for record in records]
-            for name in (*SUMMED_UP, *records[0].graph.among(OPINION_NAMES))
-        },
+        newest=_precision_on_newest(copies, cell, run.seed),
+        path={name: [record[name] for record in played.records] for name in traced},
         outcomes=outcomes.means(),
         gains=Gains(
             breakdown(outcomes, by_group(totals.end)), by_popularity(outcomes), by_arrival(outcomes)
         ),
         by=breakdown(outcomes, replace(cell.by, codes=cell.by.codes[:size])) if cell.by else None,
-        cohort_gap=gap,
-        test=test,
     )
-    return _replayed(compared, cell, totals) if isinstance(totals, ReplayTotals) else compared
+    if cell.share is not None:
+        compared = _add_rollout(copies, compared, cell, outcomes, size, after_tick)
+    if isinstance(totals, ReplayTotals):
+        compared = _add_replay(compared, cell, totals)
+    return compared
 
 
-def _replayed(run: ComparedReplicate, cell: Cell, totals: ReplayTotals) -> ComparedReplicate:
-    model, policy = cell.settings.model, cell.settings.policy
+def _add_rollout(
+    copies: WorkingCopies,
+    run: ComparedReplicate,
+    cell: ComparisonCell,
+    outcomes: Outcomes,
+    size: int,
+    after_tick: AfterTick,
+) -> ComparedReplicate:
+    """Add the gap between the cohorts; for a new policy, also in a run where only one has it."""
+    assert cell.graph
+    assert cell.settings.policy
+    assert cell.share is not None
+    timeline = cell.settings.timeline
+    ids = timeline.ids[:size] if timeline else cell.graph.ids
+    treated = Rollout(cell.settings.policy, cell.share).treated(ids, run.seed, timeline)
+    run = replace(run, cohort_gap=_between_cohorts(outcomes, treated))
+    if not cell.rollout:
+        return run
+    mixed = replace(cell.all_settings, seed=run.seed)
+    unwatched = replace(cell, own=OwnMeasures())
+    shared = _simulate(copies, mixed, unwatched, range(0), False, after_tick).totals
+    tested = Outcomes.between(shared.start.follows, shared.end)
+    return replace(run, test=_between_cohorts(tested, treated))
+
+
+def _add_replay(run: ComparedReplicate, cell: Cell, totals: ReplayTotals) -> ComparedReplicate:
+    """Add how the run's offers and follows stand to what people really did."""
+    model = cell.settings.model
+    policy = cell.settings.policy
     assert isinstance(model, Platform)
     assert policy
     is_hindcast = model.unaided == "fitted" and policy.recommender.same_as("none")
@@ -214,18 +282,6 @@ def is_left_over(connection: Connection, name: str, mark: str) -> bool:
     return bool(rows)
 
 
-def _kept_run(
-    connect: Connect, name: str, mark: str, settings: Settings, cell: Cell
-) -> tuple[list[TickRecord], RunTotals]:
-    if is_left_over(connect(), name, mark):
-        drafts.drop(connect(), name)
-    _, uid = creation.create(connect(), name, settings, cell.graph, cell.ticks, mark=mark)
-    view = viewing.view(connect(), name, uid)
-    records = view.report.ticks
-    offered, accepted = sum(r.offered for r in records), sum(r.accepted for r in records)
-    return records, RunTotals.known_in_sum(view.network, offered, accepted)
-
-
 def measures_of(cell: ComparisonCell) -> list[str]:
     """Those that its summary will have, known before any run is played."""
     model, is_replay = cell.settings.model, cell.settings.is_replay
@@ -237,5 +293,10 @@ def measures_of(cell: ComparisonCell) -> list[str]:
         *(OF_REPLAYS if is_replay else OF_RELEVANCE),
     )
     names = [*SUMMED_UP, *(each.name for each in declared), "assortativity_change", *cell.own.names]
-    names += OPINION_NAMES * (model.opinion is not None)
-    return names + ["precision"] * is_replay + ["hidden_precision"] * (cell.newest is not None)
+    if model.opinion is not None:
+        names += OPINION_NAMES
+    if is_replay:
+        names.append("precision")
+    if cell.newest is not None:
+        names.append("hidden_precision")
+    return names

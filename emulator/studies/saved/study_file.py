@@ -16,7 +16,7 @@ from emulator.options.declaring import as_list, declared
 from emulator.options.models import Platform
 from emulator.options.run_options import by_name, check_variable
 from emulator.options.study import Comparison
-from emulator.progress import log
+from emulator.progress import warn
 from emulator.recommenders import loading
 from emulator.recommenders.resolved_policy import check_parameter
 from emulator.studies.saved import keys
@@ -61,7 +61,7 @@ class StudyFile:
         )
 
     def comparison(self, is_trusted: bool) -> Comparison:
-        """Refuses Python that this user has never run. Warns of what is not as it was saved."""
+        """Return the comparison. Unless trusted, it may name no Python that is new to this user."""
         values = dict(self._values)
         own = ("graph", "recommenders", keys.VARY, *(each.name for each in declared(Comparison)))
         fields = {name: values.pop(name) for name in own if name in values}
@@ -74,16 +74,6 @@ class StudyFile:
         files = dict(keys.texts_named(self._values))
         if not is_trusted:
             _check_trust(self._path, [path for path, is_python in files.items() if is_python])
-        if (version := self._saved.get("version", __version__)) != __version__:
-            log.warning(
-                "The version differs: the study was saved by weakties %s, and this is %s.",
-                *(version, __version__),
-            )
-        if (before := self._saved.get("files", {} if self._saved else None)) is not None:
-            for path, is_python in files.items():
-                if keys.checksum_of(Path(path), is_python) != before.get(str(path)):
-                    beside = ", or a module beside it," * is_python
-                    log.warning("%s%s differs from what the study was saved with.", path, beside)
         return study
 
     def _check_params(self) -> None:
@@ -98,9 +88,24 @@ class StudyFile:
                 hint = " As an option, it belongs above the first [table]." if is_option else ""
                 raise self._fault(key, f"{error}{hint}", "params") from None
 
-    def check_graph(self, checksum: str | None) -> None:
-        if self._saved.get("graph-checksum", checksum) != checksum:
-            log.warning("The graph differs from the one that the study was saved with.")
+    def warn_of_differences(self, graph_checksum: str | None) -> None:
+        """Warn if the version, a file of code or the graph is not what it was saved with."""
+        if not self._saved:
+            return
+        version = self._saved.get("version", __version__)
+        if version != __version__:
+            warn(
+                "The version differs: the study was saved by weakties %s, and this is %s.",
+                version,
+                __version__,
+            )
+        before = self._saved.get("files", {})
+        for path, is_python in dict(keys.texts_named(self._values)).items():
+            if keys.checksum_of(Path(path), is_python) != before.get(str(path)):
+                beside = ", or a module beside it," if is_python else ""
+                warn("%s%s differs from what the study was saved with.", path, beside)
+        if self._saved.get("graph-checksum", graph_checksum) != graph_checksum:
+            warn("The graph differs from the one that the study was saved with.")
 
     def _fault(self, key: str, reason: str, table: str = "") -> SettingError:
         def spelled(word: str) -> str:

@@ -21,7 +21,7 @@ from emulator.models.taste.sampled_choices import SampledChoices
 from emulator.models.taste.validation import LoggedOffers, backtest, fit_answers
 from emulator.options.models import Platform
 from emulator.options.policy import Policy
-from emulator.progress import log, task
+from emulator.progress import task, warn
 from emulator.records import inline
 from emulator.runs.settings import Settings
 from emulator.runs.setup.own_terms import TermSources
@@ -75,7 +75,7 @@ def fit(
     logged = None if offers is None else read_offer_log(offers, graph.ids)
     made = among(logged[0][logged[1]], graph.network.follows) if logged else np.zeros(0, bool)
     if 10 * made.sum() > len(made):
-        log.warning(
+        warn(
             "%d of the %d accepted offers are follows in this graph already, so it is from after "
             "the log, and those follows distort the fit. Give the graph from before the offers.",
             made.sum(),
