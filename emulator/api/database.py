@@ -1,8 +1,7 @@
 """The public way in: connect, and make, find and compare runs."""
 
-import os
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from functools import cache, partial
 from pathlib import Path
@@ -16,12 +15,19 @@ from emulator.errors import SettingError
 from emulator.files import make_folder, write_text
 from emulator.graphs.labelled import LabelledGraph
 from emulator.options.acceptance import Acceptance
+from emulator.options.argument_types import (
+    Codes,
+    DaskClient,
+    FilePath,
+    GraphSource,
+    RecommenderSource,
+)
 from emulator.options.declaring import as_list
 from emulator.options.models import Game, Model, Platform
 from emulator.options.policy import Policy
 from emulator.options.read_options import ReadOptions
 from emulator.options.run_options import RunOptions, by_name
-from emulator.options.study import Comparison, Sweep
+from emulator.options.study import Comparison, Sweep, listed_values
 from emulator.progress import task
 from emulator.records import to_json
 from emulator.reports.formats import figure_formats
@@ -42,11 +48,27 @@ def connect(
     database: str | None = None,
     lazy: bool = False,
 ) -> "Database":
-    """Connect to Neo4j.
+    """Connect to Neo4j: your own server, or else a local one, which is started if need be.
 
-    Arguments left out come from NEO4J_URI, NEO4J_USERNAME, NEO4J_PASSWORD and NEO4J_DATABASE.
-    With no URI at all the local server is used, and fetched and started if need be. With `lazy`
-    that waits until something needs the server, which some studies never do.
+    Args:
+        uri: Such as "bolt://localhost:7687". By default NEO4J_URI, or else the local server.
+        username: By default NEO4J_USERNAME, or else "neo4j".
+        password: By default NEO4J_PASSWORD.
+        database: By default NEO4J_DATABASE, or else the server's own default.
+        lazy: Connect only when something needs the server, which some studies never do.
+
+    Returns:
+        The database. Close it when you are done, or use it in a `with` block.
+
+    Raises:
+        SettingError: The URI is malformed.
+        WeaktiesError: The server cannot be started or reached, refuses the password, or is too old.
+
+    Example:
+        >>> import weakties
+        >>> with weakties.connect() as db:
+        ...     db.runs()
+        []
     """
     opening = partial(open_connection, named_address(uri, username, password, database))
     return Database(opening, None if lazy else opening())
@@ -86,11 +108,24 @@ class Database:
         if self._opened:
             self._opened.close()
 
-    def read_graph(self, source: Any, **options: Any) -> LabelledGraph:
-        """`weakties.read_graph`, with this database as the server in use."""
-        return self._graph(source, ReadOptions(**options))
+    def read_graph(self, source: GraphSource | LabelledGraph, **options: object) -> LabelledGraph:
+        """Read a graph as `weakties.read_graph` does, with this database as the server in use.
 
-    def _graph(self, source: Any, options: ReadOptions) -> LabelledGraph:
+        Args:
+            source: Anything that `weakties.read_graph` takes, such as "run:NAME" or
+                "neo4j:LABEL:TYPE".
+            options: The keyword arguments of `weakties.read_graph`.
+
+        Returns:
+            The graph, to pass to `create`, `compare` or `sweep`.
+
+        Raises:
+            SettingError: An option is out of range, or does not apply to that source.
+            WeaktiesError: The graph cannot be found, or cannot be read beyond doubt.
+        """
+        return self._graph(source, ReadOptions(**options))  # type: ignore[arg-type]
+
+    def _graph(self, source: GraphSource | LabelledGraph, options: ReadOptions) -> LabelledGraph:
         from emulator.runs.sources import graph_from
 
         return graph_from(source, options, lambda: self._connection)
@@ -99,7 +134,7 @@ class Database:
         self,
         name: str | None,
         model: Model,
-        graph: Any = None,
+        graph: GraphSource | LabelledGraph | None = None,
         *,
         acceptance: Acceptance = None,
         policy: Policy | None = None,
@@ -107,24 +142,40 @@ class Database:
         ticks: int | None = 0,
         events: bool = False,
         replace: bool = False,
-        options: Mapping[str, Any] | None = None,
+        options: Mapping[str, object] | None = None,
         on_created: Callable[[Run, int], object] | None = None,
     ) -> Run:
-        """Make a run, and tick it `ticks` times.
+        """Make a run in the database, and tick it.
 
         Args:
             name: With None it is game-1, game-2 and so on.
             model: A `Game`, a `Platform` or an `Opinion`.
             graph: For a platform: what `read_graph` returns, or anything that it takes.
-            acceptance: A probability, a `Markov` or a `Feedback`. The model has a default.
-            seed: Drawn and stored if not given.
-            ticks: With None, as many as the command plays by default.
+            acceptance: The chance that an offer is accepted; or a `Markov` or a `Feedback`, which
+                move it. The model has a default.
+            policy: The recommender, and how its offers are served. By default ARM.
+            seed: Decides everything random. It is drawn and stored if not given.
+            ticks: How many to play now. With None, as many as the command plays by default.
             events: Keep every offer, follow and unfollow.
             replace: Take the name from an existing run, once the new one has done its ticks.
-            options: Any options by name, as in a run's settings and in `read_graph`. They prevail
-                over the other arguments.
+            options: Any options of a run or of `read_graph` by name, as in {"group": "party"}. They
+                prevail over the other arguments.
             on_created: Called with the run and its number of ticks as soon as the run has its name.
                 From then on a failure leaves the run at its last whole tick.
+
+        Returns:
+            The run.
+
+        Raises:
+            SettingError: An option is out of range, or contradicts another.
+            WeaktiesError: The name is in use, the graph cannot be read, or the recommender fails.
+
+        Example:
+            >>> import weakties
+            >>> with weakties.connect() as db:
+            ...     run = db.create("game", weakties.Game(), acceptance=0.8, seed=1, ticks=20)
+            ...     round(run.history()[-1]["strategy.red"], 2)
+            0.75
         """
         given = by_name(model, acceptance, policy, options, seed=seed, ticks=ticks, events=events)
         # Everything that needs no server is checked first.
@@ -151,60 +202,118 @@ class Database:
         )
 
     def open(self, name: str) -> Run:
-        """The run of that name."""
+        """Find a run by its name.
+
+        Args:
+            name: As `runs` lists it.
+
+        Returns:
+            The run.
+
+        Raises:
+            WeaktiesError: There is no such run, or a later release stored it.
+        """
         with self._connection.transaction() as transaction:
             return Run(self._connection, name, catalogue.find(transaction, name).uid)
 
     def runs(self) -> list[dict[str, Any]]:
-        """A row for each run, as `weakties runs --format json` prints."""
+        """List the runs in the database.
+
+        Returns:
+            A row for each, as `weakties runs --format json` prints.
+        """
         return catalogue.listed(self._connection)
 
     def drop(self, name: str) -> None:
-        """Delete a run, with its users, follows and records."""
+        """Delete a run, with its users, follows and records.
+
+        Args:
+            name: As `runs` lists it.
+
+        Raises:
+            WeaktiesError: There is no such run, or a later release stored it.
+        """
         drafts.drop(self._connection, creation.checked_name(name))
 
     def compare(
         self,
-        graph: Any,
-        recommenders: Sequence[Any],
+        graph: GraphSource | LabelledGraph,
+        recommenders: Sequence[RecommenderSource],
         *,
         model: Platform | None = None,
-        vary: Mapping[str, Sequence[Any]] | None = None,
+        vary: Mapping[str, Iterable[object]] | None = None,
         replicates: int | Literal["auto"] = 10,
         acceptance: Acceptance = None,
         policy: Policy | None = None,
         seed: int | None = None,
         ticks: int | None = None,
-        options: Mapping[str, Any] | None = None,
+        options: Mapping[str, object] | None = None,
         rollout: float | None = None,
         by: str | None = None,
-        against: Any = None,
+        against: RecommenderSource | None = None,
         taken: float | None = None,
         require: str | Sequence[str] | None = None,
         best: str | None = None,
-        save: str | os.PathLike[str] | None = None,
-        measure: Any = None,
-        deliver: Callable[[dict[str, Any]], object] | None = None,
-        client: Any = None,
+        save: FilePath | None = None,
+        measure: Codes | None = None,
+        deliver: Callable[[Results], object] | None = None,
+        client: DaskClient | str | None = None,
     ) -> Results:
-        """Play each recommender and `none` on paired seeds, as `compare --format json` does.
-
-        The other arguments are those of `sweep`.
+        """Find what recommenders do to a graph, by playing each one and `none` on the same seeds.
 
         Args:
-            recommenders: Whatever `Policy` takes as a recommender.
-            model: By default `Platform(behaviour="fitted")`.
-            vary: Assumptions to vary, to see whether the order of the recommenders holds.
-            rollout: Take `against`, or else the first recommender, as the old policy. Show what an
-                A/B test of each other on this share of users would report, beside shipping it.
+            graph: What `read_graph` returns, or anything that it takes.
+            recommenders: Each is a built-in one's name, a file, Cypher as text, or a function
+                `recommend(graph, users)`.
+            model: How users behave. By default `Platform(behaviour="fitted")`.
+            vary: Values to try for some options, as in {"top": [1, 3]}; "param.KEY" for a
+                parameter.
+            replicates: Runs of each recommender, or "auto" for as few as make the effects on mixing
+                clear.
+            acceptance: The chance that an offer is accepted; or a `Markov` or a `Feedback`, which
+                move it. The model has a default.
+            policy: How offers are served, such as how many each user gets.
+            seed: That of the first replicate. Replicate r has this plus r, in every cell. It is
+                drawn if not given.
+            ticks: How many each run plays. By default 20, or all of a replay.
+            options: Any options of a run or of `read_graph` by name, as in {"group": "party"}. They
+                prevail over the other arguments.
+            rollout: Show what an A/B test on this share of users would report, beside shipping to
+                all. The old policy is `against`, or else the first recommender.
             by: A property of the users, by which to show who gains.
             against: The recommender that differences are measured from. By default `none`.
             taken: The share of its offers that real users take. Acceptance is set to match.
             require: Limits on differences from the baseline, such as "assortativity <= +0.01".
-                The results' "passes" is then True, False, or None if it cannot be told.
-            best: A measure, or "max:NAME" or "min:NAME". The results' "best" is then the options of
-                the cell that passes and is best on it.
+            best: A measure, or "max:NAME" or "min:NAME", by which to choose among the cells that
+                pass.
             save: A .toml file to write the comparison to, for `study` to play again.
+            measure: Python files or functions `measure(graph)`, which return further figures by
+                name.
+            deliver: Called with the results. Until it returns, the same call would resume from
+                them, so a failure to save them loses nothing.
+            client: A `dask.distributed.Client`, or a scheduler's address, on whose workers to play.
+
+        Returns:
+            What `weakties compare --format json` prints, as a dict that a notebook shows as a page.
+                Its
+            "verdict" is in words. With `require`, its "passes" is True, False, or None if that
+                cannot be
+            told; a gate that fails raises nothing. With `best`, its "best" has that cell's options.
+
+        Raises:
+            SettingError: An option is out of range, or contradicts another.
+            WeaktiesError: A file cannot be read, a recommender fails, or the server cannot be
+                reached.
+
+        Example:
+            >>> import weakties
+            >>> with weakties.connect() as db:
+            ...     results = db.compare("example:karate", ["arm"], seed=1, require="assortativity
+                <= 0")
+            >>> results["passes"]
+            True
+            >>> results["verdict"].partition(" (")[0]
+            'arm mixes the groups'
         """
         model = model or Platform(behaviour="fitted")
         if not isinstance(model, Platform):
@@ -213,7 +322,7 @@ class Database:
             graph=graph,
             recommenders=as_list(recommenders),
             options=by_name(model, acceptance, policy, options, seed=seed, ticks=ticks),
-            vary=vary or {},
+            vary=listed_values(vary or {}),
             replicates=replicates,
             measure=measure,
             rollout=rollout,
@@ -239,9 +348,9 @@ class Database:
     def sweep(
         self,
         model: Model,
-        graph: Any = None,
+        graph: GraphSource | LabelledGraph | None = None,
         *,
-        vary: Mapping[str, Sequence[Any]],
+        vary: Mapping[str, Iterable[object]],
         replicates: int | Literal["auto"] = 10,
         average_last: int = 1,
         acceptance: Acceptance = None,
@@ -249,28 +358,56 @@ class Database:
         seed: int | None = None,
         ticks: int | None = None,
         keep: str | None = None,
-        options: Mapping[str, Any] | None = None,
-        measure: Any = None,
-        deliver: Callable[[dict[str, Any]], object] | None = None,
-        client: Any = None,
+        options: Mapping[str, object] | None = None,
+        measure: Codes | None = None,
+        deliver: Callable[[Results], object] | None = None,
+        client: DaskClient | str | None = None,
     ) -> Results:
-        """Run every combination in `vary`, as `weakties sweep --format json` does.
+        """Play a model under every combination of some values, with replicates.
 
         Args:
+            model: A `Game`, a `Platform` or an `Opinion`.
+            graph: For a platform: what `read_graph` returns, or anything that it takes.
             vary: Values by option, named as in a run's settings; "param.KEY" for a parameter.
             replicates: Runs in each cell, or "auto" for as few as make the effects on mixing clear.
-            seed: Replicate r has this seed plus r, in every cell.
-            keep: Keep the runs, under names that begin with this.
-            options: Any options by name, as in `create`.
-            measure: Python files or functions `measure(graph)`, which return numbers by name.
-            deliver: Called with the results. Until it returns, the same sweep resumes from them.
+            average_last: A run's result is the mean of this many last ticks.
+            acceptance: The chance that an offer is accepted; or a `Markov` or a `Feedback`, which
+                move it. The model has a default.
+            policy: How offers are served, such as how many each user gets.
+            seed: That of the first replicate. Replicate r has this plus r, in every cell. It is
+                drawn if not given.
+            ticks: How many each run plays. By default 20, or all of a replay.
+            keep: Store the runs, under names that begin with this.
+            options: Any options of a run or of `read_graph` by name, as in {"group": "party"}. They
+                prevail over the other arguments.
+            measure: Python files or functions `measure(graph)`, which return further figures by
+                name.
+            deliver: Called with the results. Until it returns, the same call would resume from
+                them, so a failure to save them loses nothing.
             client: A `dask.distributed.Client`, or a scheduler's address, on whose workers to play.
+
+        Returns:
+            What `weakties sweep --format json` prints, as a dict that a notebook shows as a page.
+                Its
+            "summary" has a cell for each combination.
+
+        Raises:
+            SettingError: An option is out of range, or contradicts another.
+            WeaktiesError: A file cannot be read, a recommender fails, or the server cannot be
+                reached.
+
+        Example:
+            >>> import weakties
+            >>> with weakties.connect() as db:
+            ...     results = db.sweep(weakties.Game(), vary={"acceptance": [0.5, 1]}, seed=1)
+            >>> [round(cell["measures"]["strategy.red"]["mean"], 2) for cell in results["summary"]]
+            [1.0, 0.67]
         """
         study = Sweep(
             options=by_name(model, acceptance, policy, options, seed=seed, ticks=ticks),
             model=model.name,
             graph=graph,
-            vary=vary,
+            vary=listed_values(vary),
             replicates=replicates,
             measure=measure,
             average_last=average_last,
@@ -285,16 +422,30 @@ class Database:
 
     def study(
         self,
-        path: str | os.PathLike[str],
+        path: FilePath,
         *,
         trust: bool = False,
-        deliver: Callable[[dict[str, Any]], object] | None = None,
-        client: Any = None,
+        deliver: Callable[[Results], object] | None = None,
+        client: DaskClient | str | None = None,
     ) -> Results:
-        """Play the comparison in a file, as `weakties study --format json` does.
+        """Play the comparison in a file, as `compare(save=...)` wrote it.
 
         It warns if the graph, a file of code or the version is not the one that it was saved with.
-        Python that you have not run before needs `trust`. The other arguments are those of `sweep`.
+
+        Args:
+            path: The .toml file. The paths in it are relative to its folder.
+            trust: Run Python that it names, though you have not run that text before. Read it
+                first.
+            deliver: Called with the results. Until it returns, the same call would resume from
+                them, so a failure to save them loses nothing.
+            client: A `dask.distributed.Client`, or a scheduler's address, on whose workers to play.
+
+        Returns:
+            The results, as from `compare`.
+
+        Raises:
+            SettingError: The file has an unknown key, or a value that is out of range.
+            WeaktiesError: It names code that needs `trust`, or the comparison fails.
         """
         from emulator.studies.saved.study_file import StudyFile
 
@@ -305,7 +456,7 @@ class Database:
         self,
         study: Sweep | Comparison,
         deliver: Callable[[Results], object] | None,
-        client: Any,
+        client: DaskClient | str | None,
         on_ready: Callable[[str | None], object] = lambda _: None,
     ) -> Results:
         from emulator.runs.working_copy import WorkingCopies
@@ -335,9 +486,34 @@ class Database:
         discount: float = 0,
         fitness: float = 0,
     ) -> dict[str, Any]:
-        """Measure the game's equilibrium, as `weakties equilibrium --format json` does.
+        """Find the equilibrium of the paper's game under any recommender.
 
-        With a `discount`, or a moving acceptance, it is solved instead, which only ARM allows.
+        Users' utility is measured on drawn graphs. With a `discount`, or a moving acceptance, it is
+        solved by formula instead, which only ARM allows.
+
+        Args:
+            policy: The recommender, and how its offers are served. By default ARM.
+            size: Users in each group, or (red, blue).
+            acceptance: The chance that an offer is accepted, by default 0.8; or a `Markov` or a
+                `Feedback`.
+            seed: Decides the graphs that are drawn. It is drawn if not given.
+            discount: What the next tick's utility is worth to a group, against this one's.
+            fitness: How much users differ in attractiveness.
+
+        Returns:
+            What `weakties equilibrium --format json` prints. Its "strategy" is each group's.
+
+        Raises:
+            SettingError: An option is out of range, or contradicts another.
+            WeaktiesError: A file cannot be read, a recommender fails, or the server cannot be
+                reached.
+
+        Example:
+            >>> import weakties
+            >>> with weakties.connect() as db:
+            ...     found = db.equilibrium(acceptance=0.8, discount=0.5)
+            >>> round(found["strategy"]["red"], 2)
+            0.86
         """
         from emulator.studies.game.equilibrium import find_equilibrium
 
@@ -348,15 +524,26 @@ class Database:
 
     def reproduce(
         self,
-        folder: str | os.PathLike[str],
+        folder: FilePath,
         *,
         seed: int = 1,
         engine: str = "auto",
         formats: str | Sequence[str] = (),
     ) -> list[dict[str, Any]]:
-        """Redraw the paper's figures in a folder. Returns its claims, as in claims.json there.
+        """Run the paper's experiments, redraw its figures, and check its claims.
 
-        They are run on Neo4j, unless `engine` is "matrix". `formats` are as in `save_figures`.
+        Args:
+            folder: Where to write the figures and claims.json. It is made if need be.
+            seed: That of the first experiment.
+            engine: With "matrix" they are run in memory, and otherwise on Neo4j.
+            formats: Any of "png", "svg" and "pdf". By default the first two.
+
+        Returns:
+            Each claim, with what was expected, what was measured, and whether it "holds".
+
+        Raises:
+            SettingError: The seed, the engine or a format is not valid.
+            WeaktiesError: The folder cannot be written, or the server cannot be reached.
         """
         from emulator.reports.plots import paper_plots
         from emulator.reports.tables.data import as_json

@@ -1,6 +1,5 @@
-"""What needs no database of runs."""
+"""The public functions that need no database of runs: reading, fitting and generating graphs."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 from emulator import limits
 from emulator.errors import SettingError
 from emulator.graphs.labelled import LabelledGraph
+from emulator.options.argument_types import Codes, Duration, FilePath, GraphSource, Table, When
 from emulator.options.declaring import as_list
 from emulator.options.models import Platform
 from emulator.options.read_options import ReadOptions, is_in_database
@@ -18,9 +18,9 @@ from emulator.records import to_json
 
 
 def read_graph(
-    source: Any,
+    source: GraphSource,
     *,
-    nodes: Any = None,
+    nodes: Table | None = None,
     id: str | None = None,
     group: str | None = None,
     only: Sequence[str] | None = None,
@@ -42,14 +42,14 @@ def read_graph(
     decimal_mark: str | None = None,
     relationship: str | None = None,
     detect_sides: bool = False,
-    rename: Mapping[Any, str] | None = None,
-    colours: Mapping[Any, str] | None = None,
+    rename: Mapping[str, str] | Mapping[int, str] | None = None,
+    colours: Mapping[str, str] | Mapping[int, str] | None = None,
     date_format: str | None = None,
     lists: bool | None = None,
-    where: Mapping[str, Any] | None = None,
+    where: Mapping[str, object] | None = None,
     skip_incomplete: bool = False,
 ) -> LabelledGraph:
-    """Read a graph, to pass to `Database.create` or `Database.sweep`.
+    """Read a graph, to pass to `Database.create`, `compare` or `sweep`.
 
     Args:
         source: A path; "example:karate"; "run:NAME"; "neo4j:LABEL:TYPE"; a pandas, Polars or Arrow
@@ -82,6 +82,20 @@ def read_graph(
         lists: Whether a cell may list several users.
         where: Only edges with these values are follows, as in {"type": "follow|friend"}.
         skip_incomplete: Take only the user from a row that lacks one end.
+
+    Returns:
+        The graph. Its fields are private. What was read, and any doubts, go to the logger
+            `emulator`.
+
+    Raises:
+        SettingError: An option is out of range, or contradicts another.
+        WeaktiesError: The graph cannot be found, passes the limits of size, or cannot be read
+            beyond doubt. The message names the option that would settle it.
+
+    Example:
+        >>> import networkx, weakties
+        >>> weakties.read_graph(networkx.karate_club_graph(), group="club")
+        <Graph of 34 users and 156 follows>
     """
     options = {name: value for name, value in locals().items() if name != "source"}
     if is_in_database(source):
@@ -95,25 +109,40 @@ def read_graph(
 
 
 def fit(
-    graph: Any,
+    graph: GraphSource | LabelledGraph,
     *,
-    split: Any = None,
-    offers: Any = None,
+    split: When | None = None,
+    offers: Table | None = None,
     seed: int = 0,
-    taste_by: Any = None,
-    replay: Any = None,
-    tick_length: Any = None,
+    taste_by: Codes | None = None,
+    replay: When | None = None,
+    tick_length: Duration | None = None,
 ) -> dict[str, Any]:
-    """Learn a taste, as `weakties fit --format json` prints it. `Platform` takes it as `taste`.
+    """Learn whom a graph's users like to follow.
 
     Args:
         graph: What `read_graph` returns, or anything that it takes.
         split: A date. Fit on the follows up to it, and test the taste on the later ones.
         offers: A table or frame of user, candidate and accepted, to learn acceptance from.
         seed: Chooses the sample of follows. Runs that fit their own taste use 0.
-        taste_by: Further terms, as `Platform` takes them.
-        replay: Fit for a replay from this start, and hindcast the rest of the history.
-        tick_length: That replay's.
+        taste_by: Further terms: columns of the users, Python files, or functions `terms(graph,
+            users, candidates)`.
+        replay: Fit for a replay from this date, or from a share such as "20%", and test the taste
+            on the rest of the history.
+        tick_length: The real time in a tick of that replay, such as "7d".
+
+    Returns:
+        What `weakties fit --format json` prints. `Platform` takes it as its `taste`.
+
+    Raises:
+        SettingError: `split` or `replay` is given for a graph with no dates, or both are given.
+        WeaktiesError: A file cannot be read, there are too few follows, or a term cannot be used.
+
+    Example:
+        >>> import weakties
+        >>> taste = weakties.fit("example:karate")
+        >>> taste["weights"]["same_group"] > 0
+        True
     """
     from emulator.runs.setup.own_terms import TermSources
     from emulator.studies.validation import fitting
@@ -135,7 +164,7 @@ def fit(
 
 
 def generate(
-    path: str | os.PathLike[str],
+    path: FilePath,
     users: int,
     *,
     follows_per_user: int | None = None,
@@ -147,19 +176,31 @@ def generate(
     follow_back: float = 0,
     closure: float = 0,
 ) -> dict[str, Any]:
-    """Write a graph grown by preferential attachment, in any format of `Run.export`.
-
-    Returns its `users`, `follows` and `seed`, and the `files` written.
+    """Write a synthetic graph of two groups, grown by preferential attachment.
 
     Args:
+        path: A name that ends in .gexf, .graphml, .gml or .csv.
+        users: How many.
         follows_per_user: By default 10.
         homophily: 0.5 ignores groups, and 1 never crosses.
         minority: Blue's share of the users.
-        fitness: The spread of log fitness; 0 makes users alike.
-        seed: Drawn if not given.
+        fitness: How much users differ in attractiveness; 0 makes them alike.
+        seed: Decides everything random. It is drawn if not given.
         days: Give each follow a `date`, within this many days from 2024-01-01.
         follow_back: The probability that a follow is returned.
         closure: The probability that a follow goes to a followee's followee instead.
+
+    Returns:
+        Its numbers of "users" and "follows", its "seed", and the "files" written.
+
+    Raises:
+        SettingError: An argument is out of range, or the name has another ending.
+        WeaktiesError: The graph would pass the limits of size, or the file cannot be written.
+
+    Example:
+        >>> import weakties
+        >>> weakties.generate("town.gml", 100, follows_per_user=4, seed=1)["follows"]
+        400
     """
     from emulator.formats import writing
     from emulator.models.attachment import grow
@@ -184,8 +225,23 @@ def generate(
     return {"users": network.size, "follows": len(network.follows), "seed": seed, "files": files}
 
 
-def list_recommenders(*names: str | os.PathLike[str]) -> list[dict[str, Any]]:
-    """These recommenders, or all the built-in ones, as `recommenders --format json` prints them."""
+def list_recommenders(*names: FilePath) -> list[dict[str, Any]]:
+    """Describe recommenders, with their source.
+
+    Args:
+        names: Built-in ones' names, or files. By default all the built-in ones.
+
+    Returns:
+        A row for each, as `weakties recommenders --format json` prints.
+
+    Raises:
+        WeaktiesError: One is neither a built-in recommender nor a file that can be read.
+
+    Example:
+        >>> import weakties
+        >>> weakties.list_recommenders("homophily")[0]["params"]
+        {'bias': 3}
+    """
     from emulator.recommenders import loading
 
     return [

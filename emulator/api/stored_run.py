@@ -1,6 +1,5 @@
 """The public handle on a stored run."""
 
-import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +9,7 @@ from emulator.api.own_code import running
 from emulator.errors import SettingError, WeaktiesError, listing
 from emulator.files import check_writable, writing
 from emulator.graphs.values import scalar
+from emulator.options.argument_types import FilePath, RecommenderSource, When
 from emulator.options.declaring import as_list
 from emulator.options.models import Platform
 from emulator.options.policy import Policy
@@ -33,9 +33,10 @@ if TYPE_CHECKING:
 
 
 class Run:
-    """A run in the database. Every call reads the store.
+    """A run in the database. Get one from `Database.create` or `Database.open`.
 
-    It holds nothing but any Python functions that it was given as recommenders or terms.
+    Every call reads the store, and raises `WeaktiesError` if the run has been dropped or replaced.
+    The object holds nothing but any Python functions that it was given as recommenders or terms.
     """
 
     def __init__(
@@ -58,12 +59,12 @@ class Run:
 
     @property
     def settings(self) -> dict[str, Any]:
-        """Those that hold now."""
+        """The settings that hold now, named as the options are."""
         return self._header().settings
 
     @property
     def last_tick(self) -> int:
-        """How far the run has got."""
+        """The number of the last tick that was played, from 0."""
         return self._header().tick
 
     def tick(
@@ -76,39 +77,103 @@ class Run:
     ) -> None:
         """Advance the run. A new acceptance or policy holds from then on, and is recorded.
 
+        Each call reads the graph once, so one long call is quicker than many short ones.
+
         Args:
+            count: How many ticks to play.
+            acceptance: A new chance that an offer is accepted.
+            policy: Changes to the recommender, or to how it is served. What it leaves out stays.
             rollout: Give the new policy to only this share of users. A later call may change the
                 share, and 1 completes the change. Until then, `policy` changes the new one only.
+
+        Raises:
+            SettingError: A change is out of range, or does not suit the model.
+            WeaktiesError: The recommender fails, or the server is lost. The run is then at a whole
+                tick.
+
+        Example:
+            >>> import weakties
+            >>> with weakties.connect() as db:
+            ...     run = db.create("club", weakties.Platform(), "example:karate", seed=1)
+            ...     run.tick(3, policy=weakties.Policy(recommender="popular"))
+            ...     run.last_tick, run.settings["recommender"]
+            (3, 'popular')
         """
         share = None if rollout is None else ROLLOUT.checked(rollout)
         with running(self._header, self._functions, policy) as policy:
             Ticker(*self._key, acceptance, policy, self._functions, share).run(count)
 
     def history(self) -> list[dict[str, Any]]:
-        """A flat record for each tick, with keys such as "strategy.red". pandas takes it as is."""
+        """Read the record of every tick.
+
+        Returns:
+            A flat row for each, with keys such as "strategy.red". pandas takes the list as it is.
+        """
         return list(map(flattened, viewing.history(*self._key)))
 
     def report(self, *, by: str | None = None) -> dict[str, Any]:
-        """The stored graph, measured now, and every tick: what `report --format json` prints.
+        """Measure the stored graph as it is now, and read every tick's record.
 
-        `by` is a property of the users, by which to show who gains.
+        Args:
+            by: A property of the users, by which to show who gains.
+
+        Returns:
+            What `weakties report --format json` prints.
+
+        Raises:
+            WeaktiesError: The users have no such property, or the run is not a platform's.
         """
         return dict(to_json(self.view(by=by).report))
 
     def view(self, *, by: str | None = None) -> View:
-        """The report with the graph that it measured, for `reports.of_runs`. It is opaque."""
+        """Measure the run as `report` does, and keep the graph too, so that it can be drawn.
+
+        Args:
+            by: A property of the users, by which to show who gains.
+
+        Returns:
+            An object that only `reports.of_runs` reads. Its fields are private.
+
+        Raises:
+            WeaktiesError: The users have no such property, or the run is not a platform's.
+        """
         return viewing.view(*self._key, by)
 
     def users(self) -> list[dict[str, Any]]:
-        """A row for each user: its followers, what it has gained, and its properties."""
+        """List the run's users.
+
+        Returns:
+            A row for each: its followers, what it has gained, and its properties.
+        """
         return viewing.user_rows(*self._key)
 
     def plot(self, name: str | None = None) -> "Figure":
-        """A matplotlib figure of all its plots, or of one, such as "assortativity" or "network"."""
+        """Draw the run's plots.
+
+        Args:
+            name: One plot, such as "assortativity" or "network". By default all, on one sheet.
+
+        Returns:
+            A matplotlib figure.
+
+        Raises:
+            SettingError: There is no such plot. The message lists those that there are.
+        """
         return reports.of_runs([self]).plot(name)
 
     def to_frame(self, rows: str = "ticks") -> Any:
-        """A pandas frame of `history()`; or with "users", of `users()`."""
+        """Read the run as a table.
+
+        Args:
+            rows: "ticks" for the rows of `history()`, or "users" for those of `users()`.
+
+        Returns:
+            A pandas frame.
+
+        Raises:
+            SettingError: `rows` is neither of those.
+            WeaktiesError: pandas is not installed.
+        """
         from emulator.reports.tables.data import as_frame
 
         if rows not in ("ticks", "users"):
@@ -119,15 +184,26 @@ class Run:
         return reports.of_runs([self])._repr_html_()
 
     def summary(self) -> str:
-        """What has happened, in the few lines that `weakties tick` ends with. Reads no graph."""
+        """Say what has happened, without reading the graph.
+
+        Returns:
+            The few lines that `weakties tick` ends with.
+        """
         return run_summary.closing_lines(viewing.outline(*self._key))
 
     def browse(self, query: str | None = None, *, user: str | None = None) -> dict[str, Any]:
-        """The `url` that opens Neo4j Browser on this run, its `cypher`, and `instructions`.
+        """Say how to look at the run in Neo4j Browser. Nothing is opened.
 
         Args:
             query: The name of a ready query. By default "graph", or "core" for a large run.
-            user: Whose two-hop paths to show.
+            user: The id of the user whose two-hop paths to show.
+
+        Returns:
+            The "url" that opens Browser, the query's "cypher", and "instructions" for signing in.
+
+        Raises:
+            SettingError: There is no such query, or it takes no user.
+            WeaktiesError: The run has no such user.
         """
         if query not in (None, *browser.QUERIES):
             raise SettingError(f"There is no query {query!r}. Choose {listing(browser.QUERIES)}.")
@@ -143,31 +219,66 @@ class Run:
     def recommend(
         self, users: Sequence[str] | None = None, *, policy: Policy | None = None, explain: int = 0
     ) -> list[dict[str, Any]]:
-        """The candidates of these users, or of all, best first. Changes nothing.
+        """Preview whom the next tick would offer. Nothing is changed.
 
-        The first `explain` rows also give both ends' names and groups, and who links the two.
+        Args:
+            users: Their ids. By default everyone.
+            policy: Changes to try, such as another recommender.
+            explain: This many first rows also give both ends' names and groups, and who links the
+                two.
+
+        Returns:
+            Rows of "user", "candidate" and "score", with each user's best first.
+
+        Raises:
+            WeaktiesError: The run has no such user, or the recommender fails.
+
+        Example:
+            >>> import weakties
+            >>> policy = weakties.Policy(recommender="friends-of-friends", top=1)
+            >>> with weakties.connect() as db:
+            ...     run = db.create("club", weakties.Platform(), "example:karate")
+            ...     run.recommend(["0"], policy=policy)
+            [{'user': '0', 'candidate': '33', 'score': 4.0}]
         """
         with running(self._header, self._functions, policy) as policy:
             return list(to_json(preview(*self._key, users, policy, explain, self._functions)))
 
     def evaluate(
         self,
-        recommenders: Sequence[Any] = (),
+        recommenders: Sequence[RecommenderSource] = (),
         *,
         policy: Policy | None = None,
         holdout: float = 0.1,
         users: int = 2_000,
         seed: int | None = None,
-        split: Any = None,
+        split: When | None = None,
     ) -> list[dict[str, Any]]:
-        """Hide a share of the real follows, in a copy, and score each recommender on finding them.
+        """Hide some real follows, in a copy, and score each recommender on finding them again.
 
         Args:
             recommenders: Whatever `Policy` takes. By default the policy's, or else the run's own.
+            policy: How they are all served, such as how many offers each user gets.
             holdout: The share of follows to hide.
             users: At most this many of the users who lost a follow are asked about.
-            seed: By default the run's.
+            seed: Decides which follows are hidden. By default the run's.
             split: A date. Hide the real follows made after it, in place of a share of all.
+
+        Returns:
+            A row for each recommender, as `weakties evaluate --format json` prints.
+
+        Raises:
+            SettingError: An argument is out of range, or `split` is given for a graph with no
+                dates.
+            WeaktiesError: There are no real follows to hide, or a recommender fails.
+
+        Example:
+            >>> import weakties
+            >>> with weakties.connect() as db:
+            ...     run = db.create("club", weakties.Platform(), "example:karate", seed=1)
+            ...     good, blind = run.evaluate(["friends-of-friends", "random"], holdout=0.2)
+            >>> good["precision"] > blind["precision"]
+            True
         """
         from emulator.runs.working_copy import WorkingCopies
         from emulator.studies.validation import evaluation
@@ -194,24 +305,46 @@ class Run:
         return list(to_json(found))
 
     def fork(self, name: str, *, replace: bool = False) -> "Run":
-        """A copy as it stands. It keeps the seed, so that the two stay paired."""
+        """Copy the run as it stands. The copy keeps the seed, so that the two have the same luck.
+
+        Args:
+            name: The copy's.
+            replace: Take the name from an existing run.
+
+        Returns:
+            The copy.
+
+        Raises:
+            WeaktiesError: The name is in use, or is not a valid one.
+        """
         uid = creation.fork(*self._key, name, replace)
         return Run(self._connection, name, uid, self._functions)
 
     def to_networkx(self) -> Any:
-        """The stored graph as a `networkx.DiGraph`, keyed by id, with every property."""
+        """Read the stored graph into NetworkX.
+
+        Returns:
+            A `networkx.DiGraph`, keyed by id, with every property of its users and follows.
+        """
         from emulator.formats.readers.networkx_graphs import to_networkx
 
         return to_networkx(viewing.whole_graph(*self._key))
 
-    def export(
-        self, path: str | os.PathLike[str], *, events: bool = False, users: bool = False
-    ) -> list[Path]:
-        """Write the graph as GEXF, GraphML, GML or a pair of CSV files.
+    def export(self, path: FilePath, *, events: bool = False, users: bool = False) -> list[Path]:
+        """Write the graph to a file, or else a table of its events or its users.
 
-        With `events` or `users`, write that table instead, as CSV.
+        Args:
+            path: For the graph, a name that ends in .gexf, .graphml, .gml or .csv.
+            events: Write every offer, follow and unfollow instead, as CSV. The run must have kept
+                them.
+            users: Write the rows of `users()` instead, as CSV.
 
-        Returns the files written.
+        Returns:
+            The files written. A graph as CSV takes two.
+
+        Raises:
+            SettingError: The name has another ending, or both tables are asked for.
+            WeaktiesError: The file cannot be written, or the run keeps no events.
         """
         from emulator.formats import writing as graph_files
 
@@ -234,9 +367,13 @@ class Run:
         return [path]
 
     def py2neo(self) -> tuple[Any, Any]:
-        """A connected py2neo `Graph`, and a `User` model that matches this run's users only.
+        """Reach the run through py2neo, for code that was written with it.
 
-        Needs the `py2neo` extra.
+        Returns:
+            A connected `py2neo.Graph`, and a `User` model that matches this run's users only.
+
+        Raises:
+            WeaktiesError: The `py2neo` extra is not installed.
         """
         from emulator.store.bolt.py2neo_bridge import bridge
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class Results(dict[str, Any]):
-    """What `Database.compare` and `Database.sweep` return."""
+    """What `compare`, `study` and `sweep` return: their JSON, as docs/json.md describes it."""
 
     command: str | None = None
     """The one that makes them again, for the page."""
@@ -25,13 +25,32 @@ class Results(dict[str, Any]):
         return reports.of_sweep(self, rows=rows)
 
     def plot(self, name: str | None = None) -> "Figure":
-        """A matplotlib figure of all its plots, or of one, such as "trade-off"."""
+        """Draw the study's plots.
+
+        Args:
+            name: One plot, such as "trade-off". By default all, on one sheet.
+
+        Returns:
+            A matplotlib figure.
+
+        Raises:
+            SettingError: There is no such plot. The message lists those that there are.
+        """
         return self._document().plot(name)
 
     def to_frame(self, rows: str = "summary") -> Any:
-        """A pandas frame, with a row for each cell and measure.
+        """Give the results as a table.
 
-        With "runs" it has one for each run, and with "ticks" one for each tick of a comparison's.
+        Args:
+            rows: "summary" for a row for each cell and measure, "runs" for one for each run, or
+                "ticks" for one for each tick of a comparison's runs.
+
+        Returns:
+            A pandas frame.
+
+        Raises:
+            SettingError: `rows` is none of those.
+            WeaktiesError: pandas is not installed.
         """
         return self._document(rows).to_frame()
 

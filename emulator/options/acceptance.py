@@ -84,10 +84,17 @@ class Fixed(Rule):
 
 @dataclass(frozen=True)
 class Markov(Rule):
-    """Acceptance that jumps among `states` every `hold` ticks, as in the paper's Protocol 3.
+    """Acceptance that jumps at random among some values, as in the paper's Protocol 3.
 
-    `transitions[i][j]` is the probability of going from state i to state j; by default the chain
-    moves uniformly to another state. It begins at `start`, or in the first state.
+    Args:
+        states: The values that it takes, each from 0 to 1.
+        transitions: `transitions[i][j]` is the probability of going from state i to state j. By
+            default it moves to any other state alike.
+        hold: The number of ticks between two jumps.
+        start: The state in which it begins. By default the first.
+
+    Raises:
+        SettingError: A value is out of range, a row does not sum to 1, or `start` is not a state.
     """
 
     called: ClassVar[str] = "Markov acceptance"
@@ -153,10 +160,19 @@ def _checked_matrix(
 
 @dataclass(frozen=True)
 class Feedback(Rule):
-    """Acceptance steered so that `measure` approaches `target`: the paper's second extension.
+    """Acceptance that is steered until a measure has some value: the paper's second extension.
 
     With e = measure − target, each tick adds gain·e + damping·(the change in e), within [0, 1].
-    `gain`, `damping` and `start` default to values that suit the model and the measure.
+
+    Args:
+        measure: "segregation", "assortativity", "modularity" or "echo_share".
+        target: The value that it is to have.
+        gain: How hard the error steers. The default suits the model and the measure.
+        damping: How hard the error's trend steers. Its default suits them too.
+        start: The first acceptance. By default the model's.
+
+    Raises:
+        SettingError: That measure cannot be steered, or a value is out of range.
     """
 
     called: ClassVar[str] = "--target"

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 from emulator import limits
 from emulator.errors import SettingError
+from emulator.options.argument_types import Codes, Duration, FilePath, When
 from emulator.options.declaring import as_list, check_fields, declared, declared_as, option
 from emulator.options.replay_span import as_written, replayed_share, tick_length
 from emulator.options.taste import LARGEST_SELECTIVITY, checked_taste
@@ -32,7 +33,7 @@ class Model:
 
 @dataclass(frozen=True)
 class Game(Model):
-    """Two groups take turns to choose how much to follow their own.
+    """The paper's game: two groups take turns to choose how much to follow their own.
 
     Args:
         size: Users in each group, or (red, blue). 2 to 1,000.
@@ -45,6 +46,9 @@ class Game(Model):
         discount: What the next tick's utility is worth to a group, against this one's. With 0 it
             is myopic, as in the paper. Only for ARM.
         fitness: How much users differ in attractiveness: the standard deviation of its logarithm.
+
+    Raises:
+        SettingError: A value is out of range, or contradicts another.
     """
 
     name: ClassVar[str] = "game"
@@ -102,7 +106,7 @@ def _pair(name: str, value: Any) -> tuple[Any, Any]:
 
 @dataclass(frozen=True)
 class Platform(Model):
-    """Active users answer the recommender's offers, and sometimes find someone unaided.
+    """A real graph, whose active users answer offers and sometimes find someone unaided.
 
     Args:
         activity: The probability that a user is active in a tick.
@@ -130,6 +134,9 @@ class Platform(Model):
             an active user towards followees who are near enough.
         stubbornness: For anchored opinions, the weight of the inner view.
         confidence: For bounded opinions, how near is near enough, as a share of the column's range.
+
+    Raises:
+        SettingError: A value is out of range, or contradicts another.
     """
 
     name: ClassVar[str] = "platform"
@@ -151,7 +158,7 @@ class Platform(Model):
         "observed",
         choices=("observed", "strategic", "fitted"),
     )
-    taste: Mapping[str, Any] | str | os.PathLike[str] | None = option(
+    taste: Mapping[str, object] | FilePath | None = option(
         "taste",
         "For fitted users: a file that `fit` wrote.",
         metavar="FILE",
@@ -163,16 +170,16 @@ class Platform(Model):
         span=(0, LARGEST_SELECTIVITY),
         usual_in_words="1",
     )
-    taste_by: Any = option(
+    taste_by: Codes | None = option(
         "texts",
         "For fitted users: a further term of their taste. May repeat.",
         metavar="COLUMN|FILE.py",
     )
     mutual: bool = option("flag", "Make and drop follows both ways, as friendships.", False)
-    replay: Any = option(
+    replay: When | None = option(
         "text", "Replay real history from here on. Needs --date.", metavar="DATE|SHARE%"
     )
-    tick_length: Any = option(
+    tick_length: Duration | None = option(
         "text", "For a replay: such as 7d.", metavar="TIME", usual_in_words="a twentieth of it"
     )
     unaided: str | None = option(
@@ -274,6 +281,9 @@ class Opinion(Model):
         radius: Agents this close in the unit square are tied.
         learning_rate: How far a Q value moves towards each reward, 0 to 1.
         exploration: The probability of voicing the opinion that one does not hold.
+
+    Raises:
+        SettingError: A value is out of range, or contradicts another.
     """
 
     name: ClassVar[str] = "opinion"

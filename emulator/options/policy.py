@@ -1,14 +1,13 @@
 """Which recommender runs, and how its scores become offers."""
 
 import json
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from types import ModuleType
 from typing import Any
 
 from emulator import limits
 from emulator.errors import SettingError
+from emulator.options.argument_types import RecommenderSource
 from emulator.options.declaring import check_fields, option
 
 OUR_PARAMETERS = frozenset({"run", "tick", "users", "size", "group_sizes", "limit", "seed"})
@@ -18,7 +17,9 @@ USUAL_TIME_LIMIT = 300.0
 
 @dataclass(frozen=True, kw_only=True)
 class Policy:
-    """Whatever is left as None stays as the run has it, or takes the model's default.
+    """A recommender, and how its scores become offers.
+
+    Whatever is left as None stays as the run has it, or takes the model's default.
 
     Args:
         recommender: A built-in one's name, the path of a Cypher or Python file, Cypher as text, a
@@ -33,15 +34,23 @@ class Policy:
         engine: "cypher" or "matrix", for a built-in recommender that has a compiled twin. With
             "auto" a stored run uses Cypher and a study the twin. It never changes a result.
         trust: Run the recommender that is named though it is unsafe; or with none, a run's own.
+
+    Raises:
+        SettingError: A value is out of range, or contradicts another.
+
+    Example:
+        >>> import weakties
+        >>> weakties.Policy(recommender="homophily", params={"bias": 2}, top=5).top
+        5
     """
 
-    recommender: str | os.PathLike[str] | Callable[..., Any] | ModuleType | None = option(
+    recommender: RecommenderSource | None = option(
         "text",
         "A built-in one, or a Cypher or Python file.",
         metavar="NAME|FILE",
         changes_ranking=True,
     )
-    params: Mapping[str, Any] | None = option(
+    params: Mapping[str, object] | None = option(
         "parameters",
         "A parameter of the recommender. May repeat.",
         spelled="param",
@@ -84,7 +93,7 @@ class Policy:
     )
     engine: str | None = option(
         "text",
-        "For a built-in one. auto: Cypher in a stored run, SciPy in a study.",
+        "For a built-in one. auto: Cypher in a stored run, its twin in a study.",
         usual="auto",
         choices=("auto", "cypher", "matrix"),
         changes_results=False,

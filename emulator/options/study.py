@@ -62,7 +62,6 @@ class Study:
         most = MOST_AUTO if self.replicates == "auto" else self.replicates
         if self.seed is not None:
             limits.whole("seed", self.seed, 0, limits.SEED - most * self.rounds)
-        object.__setattr__(self, "vary", {name: _listed(v) for name, v in self.vary.items()})
         for name, values in self.vary.items():
             check_variable(self.model, name)
             if not values:
@@ -224,6 +223,11 @@ class Comparison(Study):
         if self.rollout is not None and self.against is None and self.recommenders[0] != "none":
             return self.challengers[0]
         return self.baseline
+
+
+def listed_values(vary: Mapping[str, Iterable[object]]) -> dict[str, list[Any]]:
+    """Return the values to vary as lists, whatever kind of collection each came as."""
+    return {name: _listed(values) for name, values in vary.items()}
 
 
 def _listed(values: Any) -> list[Any]:

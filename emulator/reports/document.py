@@ -47,7 +47,17 @@ class Document:
         return self._make_chapter()
 
     def text(self, format: str = "table") -> str:
-        """As "table", "json", "csv", "html" or, for a comparison, "markdown"."""
+        """Give the document as text.
+
+        Args:
+            format: "table", "json", "csv", "html" or, for a comparison, "markdown".
+
+        Returns:
+            The whole text. A page has its pictures inside it.
+
+        Raises:
+            SettingError: This document has no such format.
+        """
         if format == "table":
             return printable(self._table())
         if format == "json":
@@ -62,7 +72,16 @@ class Document:
         raise SettingError(f"There is no format {format!r}. Choose from {known}.")
 
     def save(self, path: str | os.PathLike[str], format: str | None = None) -> None:
-        """Write a file, by default in the format of its name. A picture gets every plot."""
+        """Write the document to a file, whole or not at all.
+
+        Args:
+            path: A .png, .svg or .pdf gets all the plots as one picture.
+            format: As for `text`. By default it goes by the file's name.
+
+        Raises:
+            SettingError: This document has no such format.
+            WeaktiesError: The file cannot be written.
+        """
         path = Path(path)
         format = format or format_of(path, has_markdown=bool(self._markdown))
         if format in PICTURES:
@@ -73,7 +92,17 @@ class Document:
             write_text(path, self.text(format))
 
     def plot(self, name: str | None = None) -> "Figure":
-        """A matplotlib figure of all the plots, or of the one of that name."""
+        """Draw the document's plots.
+
+        Args:
+            name: One plot's name. By default all, on one sheet.
+
+        Returns:
+            A matplotlib figure.
+
+        Raises:
+            SettingError: There is no such plot. The message lists those that there are.
+        """
         from emulator.reports.plots.canvas import sheet
 
         plots = {plot.name: plot for plot in (*self._chapter.plots, *self._chapter.further_plots)}
@@ -82,7 +111,14 @@ class Document:
         return (sheet(self._chapter.plots) if name is None else plots[name]).figure()
 
     def to_frame(self) -> Any:
-        """The rows of its CSV, as a pandas frame."""
+        """Give the rows of the document's CSV as a table.
+
+        Returns:
+            A pandas frame.
+
+        Raises:
+            WeaktiesError: pandas is not installed.
+        """
         return as_frame(self._rows())
 
     def _repr_html_(self) -> str:
@@ -98,7 +134,16 @@ class Document:
     def save_figures(
         self, folder: str | os.PathLike[str], formats: str | Sequence[str] = ()
     ) -> None:
-        """Write each plot, as PNG and SVG unless you choose among "png", "svg" and "pdf"."""
+        """Write each plot to a file of its own.
+
+        Args:
+            folder: Where to write them. It is made if need be.
+            formats: Any of "png", "svg" and "pdf". By default the first two.
+
+        Raises:
+            SettingError: A format is none of those, or this document has no plots.
+            WeaktiesError: The folder cannot be written.
+        """
         kinds = figure_formats(formats)
         make_folder(Path(folder))
         for plot in (*self._chapter.plots, *self._chapter.further_plots):
@@ -106,7 +151,17 @@ class Document:
 
 
 def page(*documents: Document) -> str:
-    """One HTML page, with a chapter for each document."""
+    """Join documents in one page, which needs no network and runs no script.
+
+    Args:
+        documents: Each becomes a chapter.
+
+    Returns:
+        The page's HTML.
+
+    Raises:
+        SettingError: One of them has no page, as an evaluation has not.
+    """
     from emulator.reports import pages
 
     return pages.page(*(document._chapter for document in documents))  # noqa: SLF001

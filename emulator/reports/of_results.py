@@ -40,7 +40,19 @@ def _chapter(function: str, *arguments: Any) -> "Callable[[], Chapter]":
 def of_runs(
     runs: Iterable[Viewable], *, by: str | None = None, title: str | None = None
 ) -> Document:
-    """What `weakties report` shows, for a list of one `Run` or several. They are measured now."""
+    """Measure some stored runs now, and report on them as `weakties report` does.
+
+    Args:
+        runs: One `Run` in a list, or several to set side by side.
+        by: A property of the users, by which to show who gains.
+        title: The page's. By default the runs' names.
+
+    Returns:
+        The document.
+
+    Raises:
+        WeaktiesError: A run has gone, or its users have no such property.
+    """
     given = list(runs)
     views = [run.view(by=by) for run in {run.name: run for run in given}.values()]
     reports = [view.report for view in views]
@@ -70,11 +82,21 @@ def _rows(rows: str, results: Mapping[str, Any], found: StudyResults) -> Rows:
 
 
 def of_sweep(
-    results: Mapping[str, Any], *, command: str | None = None, rows: str = "summary"
+    results: Mapping[str, object], *, command: str | None = None, rows: str = "summary"
 ) -> Document:
-    """From `Database.sweep`. The page shows any `command` as the way to make it again.
+    """Report on a sweep.
 
-    The `rows` of its CSV and its frame are those of the "summary", or the "runs".
+    Args:
+        results: What `Database.sweep` returned, or the same read from its JSON.
+        command: The command that makes the results again, for the page. By default their own, if
+            known.
+        rows: What its CSV and its frame have a row for: "summary" or "runs".
+
+    Returns:
+        The document.
+
+    Raises:
+        SettingError: `rows` is neither of those.
     """
     found = from_json(StudyResults, results)
 
@@ -88,17 +110,36 @@ def of_sweep(
 
 
 def of_comparison(
-    results: Mapping[str, Any],
+    results: Mapping[str, object],
     *,
     command: str | None = None,
     title: str | None = None,
     details: bool = False,
     rows: str = "summary",
 ) -> Document:
-    """From `Database.compare`. The page shows any `command` as the way to make it again.
+    """Report on a comparison.
 
-    Its table is one screen, or with `details` all that the page has. The `rows` of its CSV and
-    its frame are those of the "summary", the "runs", or each run's "ticks".
+    Args:
+        results: What `Database.compare` returned, or the same read from its JSON.
+        command: The command that makes the results again, for the page. By default their own, if
+            known.
+        title: The page's. By default it names the recommenders and the graph.
+        details: Give the table all that the page has, and not one screen.
+        rows: What its CSV and its frame have a row for: "summary", "runs" or "ticks".
+
+    Returns:
+        The document.
+
+    Raises:
+        SettingError: `rows` is none of those.
+
+    Example:
+        >>> import weakties
+        >>> from weakties import reports
+        >>> with weakties.connect() as db:
+        ...     results = db.compare("example:karate", ["arm"], replicates=3, seed=1)
+        >>> "**Verdict:** arm mixes the groups" in reports.of_comparison(results).text("markdown")
+        True
     """
     found = with_roles(from_json(ComparisonResults, results))
     table = partial(screen.in_detail if details else screen.in_one_screen, found)
@@ -108,8 +149,15 @@ def of_comparison(
     return Document(results, table, _rows(rows, results, found), chapter, markdown=short)
 
 
-def of_fit(fit: Mapping[str, Any]) -> Document:
-    """From `fit`."""
+def of_fit(fit: Mapping[str, object]) -> Document:
+    """Report on a fitted taste.
+
+    Args:
+        fit: What `weakties.fit` returned, or the same read from its JSON.
+
+    Returns:
+        The document.
+    """
     found = from_json(Fit, fit)
     rows = [
         {"term": term, "weight": weight, "error": (found.taste.errors or {})[term]}
@@ -118,8 +166,15 @@ def of_fit(fit: Mapping[str, Any]) -> Document:
     return Document(fit, lambda: fit_text(found), lambda: rows, _chapter("fit_chapter", found))
 
 
-def of_equilibrium(result: Mapping[str, Any]) -> Document:
-    """From `Database.equilibrium`."""
+def of_equilibrium(result: Mapping[str, object]) -> Document:
+    """Report on an equilibrium of the game.
+
+    Args:
+        result: What `Database.equilibrium` returned, or the same read from its JSON.
+
+    Returns:
+        The document.
+    """
     found = from_json(Equilibrium, result)
     rows = [
         {"group": group, "strategy": found.strategy[group], "low": low, "high": high}
@@ -134,8 +189,15 @@ def of_equilibrium(result: Mapping[str, Any]) -> Document:
     )
 
 
-def of_evaluation(results: Sequence[Mapping[str, Any]]) -> Document:
-    """From `Run.evaluate`."""
+def of_evaluation(results: Sequence[Mapping[str, object]]) -> Document:
+    """Report on how well recommenders find hidden follows.
+
+    Args:
+        results: What `Run.evaluate` returned, or the same read from its JSON.
+
+    Returns:
+        The document, which has a table but no plots or page.
+    """
     found = from_json(list[Evaluation], results)
     hidden, users = plural(found[0].hidden, "hidden follow"), plural(found[0].users, "user")
     basis = f"Scored on {hidden} of {users}."

@@ -15,7 +15,7 @@ from emulator.models.randomness import new_seed
 from emulator.models.replay.timeline import Timeline
 from emulator.models.taste.appeal import Taste
 from emulator.options.acceptance import Acceptance, Fixed, Rule, parse_rule, with_usual_start
-from emulator.options.declaring import built, values_of
+from emulator.options.declaring import as_list, built, values_of
 from emulator.options.models import MODELS, Game, Model, Platform
 from emulator.options.policy import Policy
 from emulator.options.run_options import TICKS, RunOptions, by_name, how_it_runs
@@ -69,7 +69,7 @@ class Settings:
             raise SettingError(f"The {model.name} model makes no offers, so it has no events.")
         terms = TermSources()
         if isinstance(model, Platform):
-            terms = TermSources.of(model.taste_by)
+            terms = TermSources.of(as_list(model.taste_by))
             model = replace(model.with_usual_influence(), taste_by=terms.names)
         model, taste = tastes.take_given_taste(model)
 

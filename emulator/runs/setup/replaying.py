@@ -15,7 +15,7 @@ from emulator.models.replay.calendar import Calendar
 from emulator.models.replay.timeline import Timeline
 from emulator.models.taste.occasions import newest
 from emulator.options.models import Platform
-from emulator.options.replay_span import replayed_share, tick_length
+from emulator.options.replay_span import as_written, replayed_share, tick_length
 from emulator.options.run_options import TICKS
 from emulator.progress import task, warn
 
@@ -24,7 +24,8 @@ def cut_for_replay(graph: LabelledGraph, model: Platform) -> tuple[LabelledGraph
     """The graph of tick 0, and the rest. Follows that an earlier run made are no history."""
     real = graph.real()
     dates = needed(real.dates, "--replay")
-    calendar = _calendar(dates, _start(dates, model.replay), model.tick_length)
+    length = None if model.tick_length is None else as_written(model.tick_length)
+    calendar = _calendar(dates, _start(dates, as_written(model.replay)), length)
     each, counts = np.unique(dates[~np.isnan(dates)], return_counts=True)
     if 2 * counts.max() > len(dates):
         warn(
