@@ -35,7 +35,8 @@ class Child:
         self, main: "Callable[[Parent], None]", environment: Mapping[str, str] | None = None
     ) -> None:
         self.owner = os.getpid()
-        self._ending, self._leader = threading.Lock(), None
+        self._ending = threading.Lock()
+        self._leader = None
         if os.name == "posix":
             self._leader = subprocess.Popen(
                 _KILL_GROUP_WHEN_INPUT_ENDS, stdin=subprocess.PIPE, process_group=0
@@ -109,7 +110,9 @@ class Parent:
         if os.name == "posix":  # Its group is not the terminal's, which may stop it for printing.
             signal.signal(signal.SIGTTOU, signal.SIG_IGN)
         os.dup2(2, 1)
-        pipe, sys.stdin = sys.stdin, open(os.devnull)  # noqa: PTH123, SIM115
+        # noqa: PTH123, SIM115
+        pipe = sys.stdin
+        sys.stdin = open(os.devnull)
         self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threading.Thread(target=self._listen, args=(pipe,), daemon=True).start()
 

@@ -42,7 +42,8 @@ def from_json(kind: type[T], plain: Any) -> T:
 
 @cache
 def _reader(kind: Any) -> Callable[[Any], Any]:
-    origin, parts = get_origin(kind), get_args(kind)
+    origin = get_origin(kind)
+    parts = get_args(kind)
     if isinstance(kind, type) and is_dataclass(kind):
         return _record_reader(kind)
     if origin is UnionType and len(parts) == 2 and parts[1] is NoneType:

@@ -48,7 +48,8 @@ def _cores() -> int:
 def sharing_cores(processes: int) -> Iterator[None]:
     """While several processes work, each takes only its share."""
     global _sharers
-    before, _sharers = _sharers, processes
+    before = _sharers
+    _sharers = processes
     try:
         yield
     finally:

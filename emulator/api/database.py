@@ -78,7 +78,9 @@ class Database:
     """The runs in one Neo4j database. Get one from `connect`, and close it or use `with`."""
 
     def __init__(self, opening: Connect, opened: Connection | None) -> None:
-        self._opening, self._opened, self._lock = opening, opened, threading.Lock()
+        self._opening = opening
+        self._opened = opened
+        self._lock = threading.Lock()
 
     @property
     def _connection(self) -> Connection:

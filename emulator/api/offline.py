@@ -147,7 +147,8 @@ def fit(
     from emulator.runs.setup.own_terms import TermSources
     from emulator.studies.validation import fitting
 
-    terms, unaided = TermSources.of(as_list(taste_by)), None if replay is None else "fitted"
+    terms = TermSources.of(as_list(taste_by))
+    unaided = None if replay is None else "fitted"
     model = Platform(
         behaviour="fitted",
         taste_by=taste_by,
@@ -213,14 +214,13 @@ def generate(
     days = None if days is None else limits.whole("days", days, 1, 36_500)
     chances = limits.probability("follow-back", follow_back), limits.probability("closure", closure)
     with task("Generating"):
-        network, dates = grow(users, each, homophily, minority, fitness, seed), None
+        network = grow(users, each, homophily, minority, fitness, seed)
+        dates = None
         if days or any(chances):
             follows, times = with_history(network, *chances, seed)
             limits.check_graph_size(users, len(follows))
-            network, dates = (
-                replace(network, follows=follows),
-                as_dates(times, days) if days else None,
-            )
+            network = replace(network, follows=follows)
+            dates = as_dates(times, days) if days else None
         files = writing.write(replace(LabelledGraph.drawn(network), dates=dates), Path(path))
     return {"users": network.size, "follows": len(network.follows), "seed": seed, "files": files}
 

@@ -65,7 +65,8 @@ def running(
 
 
 def _explained(error: Untrusted, header: Header, is_named: bool) -> WeaktiesError:
-    unread, name = _unread(header), shlex.quote(header.name)
+    unread = _unread(header)
+    name = shlex.quote(header.name)
     if is_named and all(each.text != error.text for each in unread):
         return error
     others = [each.name for each in unread if each.text != error.text]

@@ -42,7 +42,8 @@ class Run:
     def __init__(
         self, connection: Connection, name: str, uid: str, functions: Sequence[UserCode] = ()
     ) -> None:
-        self._connection, self._uid = connection, uid
+        self._connection = connection
+        self._uid = uid
         self._functions = list(functions)
         self.name = name
 
@@ -300,7 +301,8 @@ class Run:
             running(self._header, self._functions, policy, names),
             WorkingCopies(lambda: self._connection) as copies,
         ):
-            tick, timeline = header.tick + 1, settings.timeline
+            tick = header.tick + 1
+            timeline = settings.timeline
             found = evaluation.evaluate(copies, test, policies, users, tick, timeline=timeline)
         return list(to_json(found))
 
@@ -360,7 +362,8 @@ class Run:
             columns = list(found[0] if found else ["id"])
             rows: Iterable[Iterable[Any]] = (map(scalar, row.values()) for row in found)
         else:
-            columns, rows = list(viewing.EVENT_COLUMNS), viewing.events(*self._key)
+            columns = list(viewing.EVENT_COLUMNS)
+            rows = viewing.events(*self._key)
         with writing(path) as file:
             file.write(graph_files.csv_line(columns))
             file.writelines(map(graph_files.csv_line, rows))

@@ -69,7 +69,8 @@ class _Speaker(logging.Handler):
 
 @contextmanager
 def speaking() -> Iterator[None]:
-    speaker, level = _Speaker(), progress.log.level
+    speaker = _Speaker()
+    level = progress.log.level
     progress.log.addHandler(speaker)
     progress.log.setLevel(logging.INFO)
     progress.show_with(_bar if sys.stderr.isatty() else None)
@@ -84,7 +85,8 @@ def speaking() -> Iterator[None]:
 @contextmanager
 def _bar(description: str, total: int | None) -> Iterator[progress.Advance]:
     """Appears only if the work lasts, which also spares short commands the import of rich."""
-    done, shown = 0, list[Any]()
+    done = 0
+    shown = list[Any]()
 
     def show() -> None:
         from rich import progress as rich

@@ -71,7 +71,8 @@ def flag(option: Option, **more: Any) -> Decorator:
     if option.kind == "flag":
         more |= {"is_flag": True, "default": None}
     elif option.kind == "yes or no":
-        spelling, more["default"] = f"{option.flag}/--no-{option.word}", None
+        spelling = f"{option.flag}/--no-{option.word}"
+        more["default"] = None
     elif option.kind == "texts":
         more |= {"multiple": True, "callback": lambda _, __, given: list(given) or None}
     elif option.kind == "parameters":

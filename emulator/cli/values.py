@@ -15,8 +15,10 @@ class Parsed(click.ParamType):  # type: ignore[type-arg, unused-ignore]
     def __init__(
         self, name: str, parse: Callable[[str], Any], example: str, has_commas: bool = False
     ) -> None:
-        self.name, self.has_commas = name, has_commas
-        self._parse, self._example = parse, example
+        self.name = name
+        self.has_commas = has_commas
+        self._parse = parse
+        self._example = example
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         try:

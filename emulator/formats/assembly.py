@@ -88,7 +88,8 @@ def assemble(
         dropped.append((len(ids) - sum(kept), "user of other groups"))
         follows, inside = _within(follows, np.array(kept))
         dates = None if dates is None else dates[inside]
-        ids, groups = list(compress(ids, kept)), list(compress(groups, kept))
+        ids = list(compress(ids, kept))
+        groups = list(compress(groups, kept))
         properties = {name: list(compress(values, kept)) for name, values in properties.items()}
     ordered = groups_by_size(groups)
     membership = membership_of(groups, ordered)
@@ -148,7 +149,8 @@ def _dates(raw: RawGraph, place: Ints, options: ReadOptions, follows: Ints) -> F
 
 def _within(follows: Ints, kept: Bools) -> tuple[Ints, Bools]:
     users, others = unpack(follows)
-    place, inside = np.cumsum(kept) - 1, kept[users] & kept[others]
+    place = np.cumsum(kept) - 1
+    inside = kept[users] & kept[others]
     return pack(place[users[inside]], place[others[inside]]), inside
 
 

@@ -91,7 +91,9 @@ class InputFile:
             raise fault(path, self.line_count + 1, reason) from None
 
     def _survey(self, stream: BinaryIO, packed: Callable[[], int]) -> None:
-        decoder, size, open_line = codecs.getincrementaldecoder("utf-8")(), 0, 0
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        size = 0
+        open_line = 0
         while chunk := stream.read(256 * 1024):
             if len(self._head) < 4096:
                 self._head += chunk[:4096]

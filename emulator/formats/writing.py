@@ -84,7 +84,8 @@ def _xml(value: Any) -> str:
 
 
 def _write_graphml(graph: LabelledGraph, file: TextIO) -> None:
-    users, ids = _user_columns(graph), list(map(_xml, graph.ids))
+    users = _user_columns(graph)
+    ids = list(map(_xml, graph.ids))
     file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
     file.write('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
     for scope, columns in (("node", users), ("edge", _follow_columns(graph))):
@@ -110,7 +111,8 @@ def _gexf_colour(colour: str) -> str:
 
 
 def _write_gexf(graph: LabelledGraph, file: TextIO) -> None:
-    users, ids = _user_columns(graph), list(map(_xml, graph.ids))
+    users = _user_columns(graph)
+    ids = list(map(_xml, graph.ids))
     colours = group_colours(graph.network.groups, graph.network.colours)
     file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
     file.write('<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2"')
@@ -196,7 +198,8 @@ def csv_line(values: Iterable[Any]) -> str:
 
 
 def _write_csv(graph: LabelledGraph, file: TextIO) -> None:
-    columns, ids = _follow_columns(graph), list(map(csv_cell, graph.ids))
+    columns = _follow_columns(graph)
+    ids = list(map(csv_cell, graph.ids))
     file.write(csv_line(["source", "target", *(column.name for column in columns)]))
     details = [
         csv_line(["", *(column.values[kind] for column in columns)])[:-1]

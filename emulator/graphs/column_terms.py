@@ -39,7 +39,8 @@ class ColumnTerm:
     @cached_property
     def _mean(self) -> float:
         """Over random pairs of different users who have a value."""
-        known, generator = np.flatnonzero(self.is_known), np.random.default_rng(0)
+        known = np.flatnonzero(self.is_known)
+        generator = np.random.default_rng(0)
         first = generator.integers(len(known), size=_PAIRS_FOR_THE_MEAN)
         second = (first + generator.integers(1, len(known), size=len(first))) % len(known)
         return float(self.compare(known[first], known[second]).mean())
@@ -150,7 +151,8 @@ def _shared(name: str, values: list[Any]) -> Compare:
 
 def _cosine(vectors: Floats) -> Compare:
     def cosine(users: Ints, others: Ints) -> Floats:
-        step, found = max(1, _NUMBERS_AT_ONCE // vectors.shape[1]), np.empty(len(users))
+        step = max(1, _NUMBERS_AT_ONCE // vectors.shape[1])
+        found = np.empty(len(users))
         for start in range(0, len(users), step):
             some = slice(start, start + step)
             found[some] = np.einsum("ij,ij->i", vectors[users[some]], vectors[others[some]])

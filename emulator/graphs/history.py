@@ -29,12 +29,14 @@ def graph_at(start: LabelledGraph, timeline: Timeline, tick: int) -> WorkingGrap
 def cut(graph: LabelledGraph, calendar: Calendar) -> tuple[LabelledGraph, Timeline]:
     """Users and groups are put in a new order, since the file's may tell of the future."""
     assert graph.dates is not None
-    network, ticks = graph.network, calendar.ticks_of(graph.dates)
+    network = graph.network
+    ticks = calendar.ticks_of(graph.dates)
     joined = joining_ticks(network, ticks)
     by_id = np.array(sorted(range(network.size), key=graph.ids.__getitem__))
     order = by_id[np.argsort(joined[by_id].clip(min=0), kind="stable")]
     present = joined[order].clip(min=0).searchsorted(np.arange(calendar.ticks + 1), "right")
-    founders, newcomers = order[: present[0]].tolist(), order[present[0] :].tolist()
+    founders = order[: present[0]].tolist()
+    newcomers = order[present[0] :].tolist()
     places = np.argsort(order)
 
     def moved(follows: Ints) -> Ints:
@@ -42,9 +44,11 @@ def cut(graph: LabelledGraph, calendar: Calendar) -> tuple[LabelledGraph, Timeli
 
     follows = moved(network.follows)
     by_pair = np.argsort(follows)
-    follows, dates = follows[by_pair], graph.dates[by_pair]
+    follows = follows[by_pair]
+    dates = graph.dates[by_pair]
     is_past = ticks[by_pair] <= 0
-    past, names = follows[is_past], network.group_names()
+    past = follows[is_past]
+    names = network.group_names()
 
     def kept(some: Ints) -> Ints:
         some = moved(some)
@@ -56,7 +60,8 @@ def cut(graph: LabelledGraph, calendar: Calendar) -> tuple[LabelledGraph, Timeli
     }
     properties[JOINED] = [began[tick] for tick in joined.tolist()]
     own = [names[user] for user in founders]
-    groups, ids = groups_by_size(own), [graph.ids[user] for user in order.tolist()]
+    groups = groups_by_size(own)
+    ids = [graph.ids[user] for user in order.tolist()]
     links = [
         (int(places[user]), int(places[other]), kind, details)
         for user, other, kind, details in graph.other_links

@@ -96,7 +96,8 @@ class LabelledGraph:
         graph = self.without(self.simulated) if len(self.simulated) else self
         if not self.dropped:
             return graph
-        network, dates = graph.network, graph.dates
+        network = graph.network
+        dates = graph.dates
         if dates is not None or not np.isnan(self.dropped.dates).all():
             dates = np.full(len(network.follows), np.nan) if dates is None else dates
             places = network.follows.searchsorted(self.dropped.pairs)
@@ -116,7 +117,8 @@ class LabelledGraph:
 
     def checksum(self) -> str:
         """The same only for the same graph. Study files hold it, so it must stay as it is."""
-        network, dates = self.network, np.empty(0) if self.dates is None else self.dates
+        network = self.network
+        dates = np.empty(0) if self.dates is None else self.dates
         arrays = [network.follows, network.recommended, network.membership, dates]
         arrays += self.dropped or ()
         kinds = [(kind, pairs.tobytes()) for kind, pairs in self.follow_properties]

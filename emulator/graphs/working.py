@@ -20,9 +20,11 @@ class WorkingGraph(ABC):
     """A graph that takes changes and gives counts."""
 
     def __init__(self, network: Network, ids: list[str]) -> None:
-        self.network, self.ids = network, ids
+        self.network = network
+        self.ids = ids
         self._details: _Details | None = None
-        self._offers, self._first_noted = OfferHistory(), math.inf
+        self._offers = OfferHistory()
+        self._first_noted = math.inf
         self._has_earlier_offers = False
         self._listed: dict[str, tuple[Floats, list[float]]] = {}
         self.renamed: dict[str, str] = {}
@@ -93,7 +95,9 @@ class _Details:
         self._made: list[tuple[Ints, int, Floats | float]] = []
 
     def add_users(self, newcomers: Newcomers, size: int) -> None:
-        old, new, count = self.properties, newcomers.properties, len(newcomers.ids)
+        old = self.properties
+        new = newcomers.properties
+        count = len(newcomers.ids)
         self.properties = {
             name: (old.get(name) or [None] * (size - count)) + (new.get(name) or [None] * count)
             for name in {**old, **new}
@@ -109,7 +113,8 @@ class _Details:
 
     def times(self, network: Network) -> tuple[Floats, Ints]:
         if start := self._start:
-            self._start, self._follows = None, start.network.follows
+            self._start = None
+            self._follows = start.network.follows
             self._dates = (
                 np.full(len(self._follows), np.nan) if start.dates is None else start.dates
             )
@@ -120,15 +125,21 @@ class _Details:
         if network.follows is self._follows:
             return self._dates, self._ticks
         now = network.follows
-        dates, ticks = np.full(len(now), np.nan), np.zeros(len(now), np.int64)
+        dates = np.full(len(now), np.nan)
+        ticks = np.zeros(len(now), np.int64)
         old = among(now, self._follows)
         places = self._follows.searchsorted(now[old])
-        dates[old], ticks[old] = self._dates[places], self._ticks[places]
+        dates[old] = self._dates[places]
+        ticks[old] = self._ticks[places]
         for follows, tick, made in self._made:
             stand = among(follows, now)
             places = now.searchsorted(follows[stand])
-            dates[places], ticks[places] = np.broadcast_to(made, stand.shape)[stand], tick
-        self._follows, self._dates, self._ticks, self._made = now, dates, ticks, []
+            dates[places] = np.broadcast_to(made, stand.shape)[stand]
+            ticks[places] = tick
+        self._follows = now
+        self._dates = dates
+        self._ticks = ticks
+        self._made = []
         return dates, ticks
 
 

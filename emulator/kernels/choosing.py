@@ -34,7 +34,8 @@ def _count_paths(
     """
     count = 0
     for follower in row(followers, user):
-        near[count], paths[follower] = follower, 1
+        near[count] = follower
+        paths[follower] = 1
         count += 1
     for middle in row(followees, user):
         for end in row(followees, middle)[: len(paths) * (middle != hidden)]:
@@ -74,7 +75,8 @@ def _drawn(candidates: Indexes, odds: Floats, point: float) -> int:
 
 @helper
 def _last_at_most(rising: Floats, value: float) -> int:
-    low, length = 0, len(rising)
+    low = 0
+    length = len(rising)
     while length > 1:
         half = length // 2
         low += half * (rising[low + half] <= value)
@@ -95,8 +97,10 @@ def _weigh_neighbours(
     user: int, taken: Indexes, graph: Users, followers: Adjacency, odds: Odds, scratch: Scratch
 ) -> tuple[int, float]:
     """List the user's neighbours with their true odds. Returns how many, and the sum of those."""
-    (by_user, by_paths, follows_back, same_group), (paths, near, true_odds) = odds, scratch
-    count, groups = _count_paths(graph.followees, followers, user, -1, paths, near), graph.groups
+    by_user, by_paths, follows_back, same_group = odds
+    paths, near, true_odds = scratch
+    count = _count_paths(graph.followees, followers, user, -1, paths, near)
+    groups = graph.groups
     for other in near[:count]:
         true_odds[other] = by_paths[paths[other] - 1] * by_user[other]
     for other in row(followers, user):
@@ -105,8 +109,10 @@ def _weigh_neighbours(
         for other in known:
             near[count] = other
             count += paths[other] == 0
-            paths[other], true_odds[other] = 1, 0
-    total, group = 0.0, groups[user]
+            paths[other] = 1
+            true_odds[other] = 0
+    total = 0.0
+    group = groups[user]
     for other in near[:count]:
         true_odds[other] *= same_group if groups[other] == group >= 0 else 1.0
         total += true_odds[other]
@@ -116,10 +122,12 @@ def _weigh_neighbours(
 @helper
 def _weigh_strangers(user: int, count: int, groups: Ints, odds: Odds, scratch: Scratch) -> float:
     """For a user with nearly everyone near it: list all the others too, after those `count`."""
-    (paths, near, true_odds), total = scratch, 0.0
+    paths, near, true_odds = scratch
+    total = 0.0
     for other in range(len(groups)):
         if not paths[other]:
-            near[count], count = other, count + 1
+            near[count] = other
+            count = count + 1
             is_alike = groups[other] == groups[user] >= 0
             true_odds[other] = odds.by_user[other] * (odds.same_group if is_alike else 1.0)
             total += true_odds[other]
@@ -153,13 +161,15 @@ def unaided_finds(
 
     Each has an equal stretch of `draws`, two for each try, and a row of `taken` to leave out.
     """
-    size, groups = len(graph.groups), graph.groups
+    size = len(graph.groups)
+    groups = graph.groups
     paths, near, true_odds = scratch = (
         np.zeros(size, np.int32),
         np.empty(size + 1, np.int32),
         np.zeros(size),
     )
-    found, each = np.full(len(seekers), -1), len(draws) // max(1, len(seekers))
+    found = np.full(len(seekers), -1)
+    each = len(draws) // max(1, len(seekers))
     for at, user in enumerate(seekers):
         count, total = _weigh_neighbours(user, row(taken, at), graph, followers, odds, scratch)
         for draw in range(at * each, (at + 1) * each - 2, 2):
@@ -171,7 +181,8 @@ def unaided_finds(
             if found[at] >= 0:
                 break
         if found[at] < 0:
-            total, count = total + _weigh_strangers(user, count, groups, odds, scratch), size
+            total = total + _weigh_strangers(user, count, groups, odds, scratch)
+            count = size
             found[at] = _drawn(near[:count], true_odds, draws[(at + 1) * each - 2] * total)
         for other in near[:count]:
             paths[other] = 0
@@ -190,24 +201,30 @@ def many_finds(
     line: Line,
 ) -> Ints:
     """As `unaided_finds`, but `each` independent draws for every seeker, end to end."""
-    size, groups = len(graph.groups), graph.groups
+    size = len(graph.groups)
+    groups = graph.groups
     paths, near, true_odds = scratch = (
         np.zeros(size, np.int32),
         np.empty(size + 1, np.int32),
         np.zeros(size),
     )
-    found, ends = np.full(len(seekers) * each, -1), np.zeros(size + 1)
+    found = np.full(len(seekers) * each, -1)
+    ends = np.zeros(size + 1)
     for at, user in enumerate(seekers):
         count, total = _weigh_neighbours(user, row(taken, at), graph, followers, odds, scratch)
         done = tries = summed = 0
         while done < each:
             if tries == _MOST_TRIES * each and count < size:
-                total, count = total + _weigh_strangers(user, count, groups, odds, scratch), size
+                total = total + _weigh_strangers(user, count, groups, odds, scratch)
+                count = size
             if count == size and total == 0:
                 break
             for place in range(summed, count):
                 ends[place + 1] = ends[place] + true_odds[near[place]]
-            summed, tries, where, along = count, tries + 1, generator.random(), generator.random()
+            summed = count
+            tries = tries + 1
+            where = generator.random()
+            along = generator.random()
             other = (
                 _NEAR if count == size else _tried(groups[user], total, odds, line, where, along)
             )
@@ -238,9 +255,12 @@ def kinds_of_candidates(
     `strangers` counts everyone by (level of followers, whether in the user's group), and its
     neighbours are taken out of that. `paths` and `tally` come as zeros, and are left so.
     """
-    groups, (levels, firsts) = graph.groups, kinds
-    near, seen = np.empty(len(groups) + 1, np.int32), np.empty(len(groups), np.int32)
-    count, distinct = _count_paths(graph.followees, followers, user, chosen, paths, near), 0
+    groups = graph.groups
+    levels, firsts = kinds
+    near = np.empty(len(groups) + 1, np.int32)
+    seen = np.empty(len(groups), np.int32)
+    count = _count_paths(graph.followees, followers, user, chosen, paths, near)
+    distinct = 0
     for known in (row(graph.followees, user), np.array([user, chosen], np.int32)):
         for other in known:
             near[count] = other
@@ -258,5 +278,6 @@ def kinds_of_candidates(
         paths[other] = 0
     counts = np.empty(distinct, np.int32)
     for place, kind in enumerate(seen[:distinct]):
-        counts[place], tally[kind] = tally[kind], 0
+        counts[place] = tally[kind]
+        tally[kind] = 0
     return seen[:distinct].copy(), counts

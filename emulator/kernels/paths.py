@@ -36,25 +36,31 @@ def common_targets(
 @kernel
 def product(first: Weighted, second: Weighted, columns: int) -> tuple[Floats, Indexes, Ints]:
     """Of two sparse matrices, as CSR. A row is in SciPy's order: the last reached is first."""
-    rows, room, longest = len(first.offsets) - 1, 0, 0
+    rows = len(first.offsets) - 1
+    room = 0
+    longest = 0
     for at in range(rows):
         paths = 0
         for middle in first.targets[first.offsets[at] : first.offsets[at + 1]]:
             paths += second.offsets[middle + 1] - second.offsets[middle]
-        room, longest = room + min(paths, columns), max(longest, paths)
-    values, targets, offsets = (
-        np.empty(room),
-        np.empty(room, np.int32),
-        np.zeros(rows + 1, np.int64),
-    )
-    sums, is_reached = np.zeros(columns), np.zeros(columns, np.bool_)
-    reached, kept = np.empty(min(longest, columns) + 1, np.int32), 0
+        room = room + min(paths, columns)
+        longest = max(longest, paths)
+    values = np.empty(room)
+    targets = np.empty(room, np.int32)
+    offsets = np.zeros(rows + 1, np.int64)
+    sums = np.zeros(columns)
+    is_reached = np.zeros(columns, np.bool_)
+    reached = np.empty(min(longest, columns) + 1, np.int32)
+    kept = 0
     for at in range(rows):
         count = 0
         for hop in range(first.offsets[at], first.offsets[at + 1]):
-            middle, weight = first.targets[hop], first.weights[hop]
-            start, stop = second.offsets[middle], second.offsets[middle + 1]
-            ends, weights = second.targets[start:stop], second.weights[start:stop]
+            middle = first.targets[hop]
+            weight = first.weights[hop]
+            start = second.offsets[middle]
+            stop = second.offsets[middle + 1]
+            ends = second.targets[start:stop]
+            weights = second.weights[start:stop]
             for place in range(len(ends)):
                 end = np.uint32(ends[place])
                 reached[np.uint64(count)] = end
@@ -63,8 +69,10 @@ def product(first: Weighted, second: Weighted, columns: int) -> tuple[Floats, In
                 sums[end] += weight * weights[place]
         for place in range(count - 1, -1, -1):
             end = np.uint32(reached[np.uint64(place)])
-            values[np.uint64(kept)], targets[np.uint64(kept)] = sums[end], end
+            values[np.uint64(kept)] = sums[end]
+            targets[np.uint64(kept)] = end
             kept += sums[end] != 0
-            sums[end], is_reached[end] = 0, False
+            sums[end] = 0
+            is_reached[end] = False
         offsets[at + 1] = kept
     return values[:kept], targets[:kept], offsets

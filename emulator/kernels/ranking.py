@@ -41,7 +41,8 @@ def _best(user: int, candidates: Indexes, scores: Floats, limit: int, seed: int)
         if not scores[place] > floor:
             continue
         if scores[place] != last:  # Ties come in crowds, and rounding is slow.
-            last, rounded = scores[place], _rounded(scores[place])
+            last = scores[place]
+            rounded = _rounded(scores[place])
         candidate = int(candidates[place])
         luck = _squared(_squared(candidate * 1583458089 + salt) + seed)
         entry = (rounded, -luck, -candidate, place)
@@ -58,7 +59,9 @@ def _apply(
     formula: int, bias: float, graph: Users, user: int, candidates: Indexes, scores: Floats
 ) -> None:
     """Turn the weights of paths into scores."""
-    offsets, followers, groups = graph.followees.offsets, graph.follower_counts, graph.groups
+    offsets = graph.followees.offsets
+    followers = graph.follower_counts
+    groups = graph.groups
     followees = offsets[user + 1] - offsets[user]
     for place, candidate in enumerate(candidates):
         if formula == Formula.JACCARD:
@@ -86,22 +89,32 @@ def best_candidates(
     A path is a hop in the user's row of `first` and then one in `second`, and it weighs their
     product. With `by_side`, as many are kept from other groups as from the rest.
     """
-    size, groups, (offsets, followed) = len(graph.groups), graph.groups, graph.followees
+    size = len(graph.groups)
+    groups = graph.groups
+    offsets, followed = graph.followees
     room = longest = 0
     for row in range(len(users)):
         paths = 0
         for middle in first.targets[first.offsets[row] : first.offsets[row + 1]]:
             paths += second.offsets[middle + 1] - second.offsets[middle]
-        room, longest = room + min(paths, size, 2 * limit), max(longest, paths)
-    pairs, kept_scores, kept = np.empty(room, np.int64), np.empty(room), 0
-    totals, reached, scores = np.zeros(size), np.empty(longest + 1, np.int32), np.empty(longest)
+        room = room + min(paths, size, 2 * limit)
+        longest = max(longest, paths)
+    pairs = np.empty(room, np.int64)
+    kept_scores = np.empty(room)
+    kept = 0
+    totals = np.zeros(size)
+    reached = np.empty(longest + 1, np.int32)
+    scores = np.empty(longest)
 
     for row, user in enumerate(users):
         count = 0
         for hop in range(first.offsets[row], first.offsets[row + 1]):
-            middle, weight = first.targets[hop], first.weights[hop]
-            start, stop = second.offsets[middle], second.offsets[middle + 1]
-            ends, weights = second.targets[start:stop], second.weights[start:stop]
+            middle = first.targets[hop]
+            weight = first.weights[hop]
+            start = second.offsets[middle]
+            stop = second.offsets[middle + 1]
+            ends = second.targets[start:stop]
+            weights = second.weights[start:stop]
             for at in range(len(ends) if weight else 0):
                 end = np.uint32(ends[at])  # Unsigned, an index needs no check for being negative.
                 reached[np.uint64(count)] = end
@@ -112,8 +125,10 @@ def best_candidates(
             totals[known] = 0
         for place in range(count):
             end = np.uint32(reached[place])
-            scores[place], totals[end] = totals[end], 0
-        candidates, own = reached[:count], scores[:count]
+            scores[place] = totals[end]
+            totals[end] = 0
+        candidates = reached[:count]
+        own = scores[:count]
         if formula != Formula.SUM:
             _apply(formula, bias, graph, user, candidates, own)
 
@@ -123,7 +138,8 @@ def best_candidates(
             across = np.zeros(count)
             for place, candidate in enumerate(candidates):
                 if 0 <= groups[user] != groups[candidate] >= 0:
-                    across[place], own[place] = own[place], 0
+                    across[place] = own[place]
+                    own[place] = 0
             places = _best(user, candidates, own, limit, seed)
             for place in _best(user, candidates, across, limit, seed):
                 own[place] = across[place]
@@ -131,6 +147,7 @@ def best_candidates(
         else:
             places = _best(user, candidates, own, limit, seed)
         for place in places:
-            pairs[kept], kept_scores[kept] = user << 32 | candidates[place], own[place]
+            pairs[kept] = user << 32 | candidates[place]
+            kept_scores[kept] = own[place]
             kept += 1
     return pairs[:kept].copy(), kept_scores[:kept].copy()

@@ -40,13 +40,15 @@ def grow(
     appeal = generator.lognormal(0, limits.number("fitness", fitness, 0, 5), users)
     followers = np.zeros(users, np.int64)
     affinity = np.array([[homophily, 1 - homophily], [1 - homophily, homophily]])
-    cohorts, joined = [], 0
+    cohorts = []
+    joined = 0
     while joined < users:
         # The founders have nobody before them, so they follow each other.
         end = min(users, joined + max(1, int(_COHORT_SHARE * joined)) if joined else each + 1)
         present = joined or end
         weights = (followers[:present] + 1) * appeal[:present]
-        cohort, odds = np.arange(joined, end), weights * affinity[:, membership[:present]]
+        cohort = np.arange(joined, end)
+        odds = weights * affinity[:, membership[:present]]
         picks = [_attach(cohort[membership[cohort] == g], each, odds[g], generator) for g in (0, 1)]
         chosen = np.sort(np.concatenate(picks))
         followers[:present] += np.bincount(unpack(chosen)[1], minlength=present)

@@ -148,14 +148,17 @@ class Network:
     def changed(self, change: Change) -> "Network":
         if change.is_empty:
             return self
-        follows, recommended = self.follows, self.recommended
+        follows = self.follows
+        recommended = self.recommended
         if len(change.removed):
             follows = np.delete(follows, follows.searchsorted(change.removed))
             recommended = recommended[~among(recommended, change.removed)]
         if len(change.added) or len(change.recommended):
             follows = union(follows, change.added, change.recommended)
             recommended = union(recommended, change.recommended)
-        membership, groups, traits = self.membership, self.groups, self.traits
+        membership = self.membership
+        groups = self.groups
+        traits = self.traits
         if change.joining:
             own = change.joining.properties
             traits = {name: np.append(values, own[name]) for name, values in traits.items()}

@@ -11,7 +11,8 @@ class OfferHistory:
     """It takes room for each pair, however many ticks have offered it."""
 
     def __init__(self) -> None:
-        self._pairs, self._counts = nothing(), np.zeros((0, 2), np.int32)
+        self._pairs = nothing()
+        self._counts = np.zeros((0, 2), np.int32)
         self._waiting: list[tuple[Ints, Bools]] = []
         self._waiting_offers = 0
 
@@ -25,12 +26,12 @@ class OfferHistory:
         new = [np.column_stack([np.ones_like(taken), ~taken]) for _, taken in self._waiting]
         pairs = np.concatenate([self._pairs, *(offers for offers, _ in self._waiting)])
         order = np.argsort(pairs, kind="stable")
-        starts, counts = first_of_each(pairs[order]), np.concatenate([self._counts, *new])[order]
-        self._pairs, self._counts = (
-            pairs[order][starts],
-            np.add.reduceat(counts, starts, dtype=np.int32),
-        )
-        self._waiting, self._waiting_offers = [], 0
+        starts = first_of_each(pairs[order])
+        counts = np.concatenate([self._counts, *new])[order]
+        self._pairs = pairs[order][starts]
+        self._counts = np.add.reduceat(counts, starts, dtype=np.int32)
+        self._waiting = []
+        self._waiting_offers = 0
 
     def matrices(self, size: int) -> list[Any]:
         """Sparse counts of offers, and of those declined. The row's user was offered the column."""

@@ -30,8 +30,10 @@ class OpinionDynamics(Dynamics):
         ), {}
 
     def act(self, turn: Turn) -> tuple[Change, State]:
-        network, generator = turn.network, turn.streams("steps")
-        offsets, neighbours = network.offsets, unpack(network.follows)[1]
+        network = turn.network
+        generator = turn.streams("steps")
+        offsets = network.offsets
+        neighbours = unpack(network.follows)[1]
         speakers = generator.integers(network.size, size=network.size)
         degrees = np.diff(offsets)[speakers]
         ties = offsets[speakers] + generator.integers(np.maximum(degrees, 1))
@@ -40,7 +42,8 @@ class OpinionDynamics(Dynamics):
         steps = (speakers[heard], neighbours[ties[heard]], contrary[heard])
 
         values = [network.traits[name].tolist() for name in self.traits]
-        opinions, bounds = network.membership.tolist(), offsets.tolist()
+        opinions = network.membership.tolist()
+        bounds = offsets.tolist()
         for speaker, listener, flipped in zip(*(part.tolist() for part in steps), strict=True):
             voiced = opinions[speaker] ^ flipped
             reward = 1.0
@@ -78,7 +81,8 @@ def _opinions(q_red: Floats, q_blue: Floats) -> Ints:
 def _ties(x: Floats, y: Floats, radius: float) -> Ints:
     """Sweep from left to right, comparing each agent with those within `radius` along x."""
     order = np.argsort(x)
-    x, y = x[order], y[order]
+    x = x[order]
+    y = y[order]
     ties = [nothing()]
     for gap in range(1, len(x)):
         across = x[gap:] - x[:-gap]

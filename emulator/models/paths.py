@@ -13,7 +13,8 @@ def paths_between(network: Network, pairs: Ints) -> Ints:
     """The number of user → m → candidate. Each pair is searched from the end with fewer ties."""
     paths = np.zeros(len(pairs), np.int64)
     for start in range(0, len(pairs), _PAIRS_AT_ONCE):
-        some, counts = pairs[start : start + _PAIRS_AT_ONCE], paths[start : start + _PAIRS_AT_ONCE]
+        some = pairs[start : start + _PAIRS_AT_ONCE]
+        counts = paths[start : start + _PAIRS_AT_ONCE]
         users, candidates = unpack(some)
         forwards = network.followees[users] <= network.followers[candidates]
         counts[forwards] = _common(network.reverse, network, flipped(some[forwards]))
@@ -23,7 +24,8 @@ def paths_between(network: Network, pairs: Ints) -> Ints:
 
 def _common(first: Network, second: Network, pairs: Ints) -> Ints:
     """For each (a, b): how many of a's followees in `first` are b's in `second`."""
-    order, counts = np.argsort(pairs), np.empty(len(pairs), np.int64)
+    order = np.argsort(pairs)
+    counts = np.empty(len(pairs), np.int64)
     rows = first.adjacency, second.adjacency
     counts[order] = kernels.common_targets(*rows, *unpack(pairs[order]), first.size)
     return counts

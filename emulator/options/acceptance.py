@@ -208,7 +208,8 @@ class Feedback(Rule):
         )
 
     def entering(self, memory: Memory, tick: int, streams: Callable[[str], Any]) -> Memory:
-        error, earlier = memory["error"], memory["earlier_error"]
+        error = memory["error"]
+        earlier = memory["earlier_error"]
         if error is None:
             return memory
         trend = 0 if earlier is None else error - earlier

@@ -29,7 +29,8 @@ class OfferMaker:
         in_study: bool = False,
         timeline: Timeline | None = None,
     ) -> None:
-        self.policy, self._timeline = policy, timeline
+        self.policy = policy
+        self._timeline = timeline
         by_matrix = policy.engine == "matrix" or (policy.engine == "auto" and in_study)
         self._scorer = policy.recommender.scorer(by_matrix, bool(policy.trust))
         self._watching = not quiet
@@ -115,7 +116,8 @@ class OfferMaker:
         return declined.since(tick - self.policy.fatigue)
 
     def _request(self, audience: Ints, streams: RandomStreams, withheld: Ints) -> Request:
-        policy, limit = self.policy, self.policy.top
+        policy = self.policy
+        limit = self.policy.top
         if limit is not None and len(withheld):
             limit += int(np.bincount(unpack(withheld)[0]).max())
         moment = self._timeline.calendar.moment(streams.tick) if self._timeline else None

@@ -41,7 +41,8 @@ class ResolvedPolicy:
 
     def under(self, policy: Policy, loaded: Recommender | None = None) -> "ResolvedPolicy":
         """This, changed by what the policy sets. `loaded` spares reading its file again."""
-        changes, recommender = given(Policy, values_of(policy)), self.recommender
+        changes = given(Policy, values_of(policy))
+        recommender = self.recommender
         if "recommender" in changes:
             named = changes.pop("recommender")
             recommender = loaded or loading.load(named)
@@ -115,9 +116,11 @@ def check_parameter(name: str, recommenders: Sequence[Recommender]) -> None:
     if name in known:
         return
     if len(recommenders) == 1:
-        fault, takes = f"Recommender {recommenders[0].name} has no parameter {name!r}.", "It takes"
+        fault = f"Recommender {recommenders[0].name} has no parameter {name!r}."
+        takes = "It takes"
     else:
-        fault, takes = f"None of the recommenders has a parameter {name!r}.", "They take"
+        fault = f"None of the recommenders has a parameter {name!r}."
+        takes = "They take"
     hint = suggestion(name, known) or f" {takes} {listing(known) or 'none'}."
     raise SettingError(fault + hint)
 

@@ -82,7 +82,8 @@ class RolloutMaker(OfferMaker):
         timeline: Timeline | None,
     ) -> None:
         super().__init__(policy, quiet, in_study, timeline)
-        self._rollout, self._old = rollout, OfferMaker(rollout.old, quiet, in_study, timeline)
+        self._rollout = rollout
+        self._old = OfferMaker(rollout.old, quiet, in_study, timeline)
         self._ids: list[str] | None = None
         self._treated: Bools = np.zeros(0, bool)
 
@@ -121,7 +122,8 @@ class RolloutMaker(OfferMaker):
         )
 
     def remember_declined(self, declined: Declined, refused: Ints, tick: int) -> Declined:
-        earlier, now = self._of_treated(declined.pairs), self._of_treated(refused)
+        earlier = self._of_treated(declined.pairs)
+        now = self._of_treated(refused)
         new = super().remember_declined(declined[earlier], refused[now], tick)
         return new + self._old.remember_declined(declined[~earlier], refused[~now], tick)
 

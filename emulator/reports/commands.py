@@ -68,12 +68,14 @@ def study_command(study: Study, seed: int) -> str | None:
         plain = json.loads(json.dumps(vars(study), default=os.fspath))
     except (TypeError, ValueError):
         return None
-    graph, options = [plain["graph"]] * (study.graph is not None), run_options(study.model)
+    graph = [plain["graph"]] * (study.graph is not None)
+    options = run_options(study.model)
     if isinstance(study, Comparison):
         words = ["compare", *map(_argument, graph + plain["recommenders"])]
         usual: Model = Platform(behaviour="fitted")
     else:
-        words, usual = ["sweep", study.model, *map(_argument, graph)], MODELS[study.model]()
+        words = ["sweep", study.model, *map(_argument, graph)]
+        usual = MODELS[study.model]()
     for name, values in plain["vary"].items():
         option = next((each for each in options if each.name == name), None)
         spelled = [_varied(name, value) for value in values]

@@ -33,8 +33,11 @@ class Document:
         columns: Sequence[str] = (),
         markdown: Callable[[], str] | None = None,
     ) -> None:
-        self._data, self._table, self._columns = data, table, columns
-        self._rows, self._make_chapter = rows or (lambda: data), chapter
+        self._data = data
+        self._table = table
+        self._columns = columns
+        self._rows = rows or (lambda: data)
+        self._make_chapter = chapter
         self._markdown = markdown
 
     def __str__(self) -> str:

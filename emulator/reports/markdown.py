@@ -42,7 +42,8 @@ def _bullets(lines: list[str]) -> str:
 
 
 def of_comparison(results: ComparisonResults) -> str:
-    found, decided = verdict(results), decision(results)
+    found = verdict(results)
+    decided = decision(results)
     parts = [f"**{_text(decided.headline)}**", _bullets(decided.reasons)] if decided else []
     parts += [_table(section.table) for section in sections.asked_for(results)]
     parts += [

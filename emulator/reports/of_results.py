@@ -101,7 +101,8 @@ def of_sweep(
     found = from_json(StudyResults, results)
 
     def table() -> str:
-        lead, notes = study_summary.sweep_headline(found), study_summary.sweep_details(found)
+        lead = study_summary.sweep_headline(found)
+        notes = study_summary.sweep_details(found)
         summary = study_tables.sweep_summary(found)
         return "\n".join([wrapped(lead), "", str(summary), "", *notes, ""])
 
@@ -199,6 +200,7 @@ def of_evaluation(results: Sequence[Mapping[str, object]]) -> Document:
         The document, which has a table but no plots or page.
     """
     found = from_json(list[Evaluation], results)
-    hidden, users = plural(found[0].hidden, "hidden follow"), plural(found[0].users, "user")
+    hidden = plural(found[0].hidden, "hidden follow")
+    users = plural(found[0].users, "user")
     basis = f"Scored on {hidden} of {users}."
     return Document(results, lambda: f"{study_tables.evaluation(found)}\n\n{basis}\n")

@@ -124,12 +124,11 @@ def runs_chapter(views: Sequence[View], title: str | None = None) -> Chapter:
     reports = [view.report for view in views]
     if len(reports) == 1:
         changes = (f"From tick {c['tick']}: {change_label(c)}." for c in reports[0].changes)
-        lead, points = (
-            run_summary.headline(reports[0]),
-            [*run_summary.details(reports[0]), *changes],
-        )
+        lead = run_summary.headline(reports[0])
+        points = [*run_summary.details(reports[0]), *changes]
     else:
-        lead, points = run_summary.comparison(reports), run_summary.comparison_details(reports)
+        lead = run_summary.comparison(reports)
+        points = run_summary.comparison_details(reports)
     commands = "\n".join(line for report in reports for line in reproducing(report))
     return Chapter(
         title or " and ".join(report.name for report in reports),
@@ -166,7 +165,9 @@ def _listings(results: StudyResults, command: str | None) -> dict[str, str]:
 def comparison_chapter(
     results: ComparisonResults, command: str | None, title: str | None
 ) -> Chapter:
-    found, cells, played = verdict(results), results.summary, scenarios(results)
+    found = verdict(results)
+    cells = results.summary
+    played = scenarios(results)
     names = joined([rival.name for rival in played[0].challengers])
     graph = f" on {Path(results.graph).name}" if results.graph else ""
     return Chapter(
@@ -219,7 +220,8 @@ def fit_chapter(fit: Fit) -> Chapter:
     points = [f"A user {each}." for each in taste.preferences(fit.taste)[1:]]
     points += [*taste.remarks(fit.taste), *taste.unused_columns(fit)]
     if tested := fit.backtest:
-        table, key = taste.backtest_table(tested), f"{taste.backtest_basis(tested)}."
+        table = taste.backtest_table(tested)
+        key = f"{taste.backtest_basis(tested)}."
         found.append(Section("Later follows", table, taste.backtest_outcomes(tested), key))
     if fit.offers:
         heading, *lines = taste.answers(fit.taste, fit.offers)

@@ -9,7 +9,8 @@ from emulator.reports.words.verdict import Point, Urgency, verdict
 from emulator.reports.words.wording import broken, wrapped
 from emulator.studies.results import ComparisonResults
 
-_LINES, _COLUMNS = 30, 80
+_LINES = 30
+_COLUMNS = 80
 
 
 def _bullets(lines: list[str]) -> list[str]:
@@ -22,7 +23,8 @@ def _ending_in_the_decision(results: ComparisonResults, *parts: object) -> str:
 
 
 def in_detail(results: ComparisonResults) -> str:
-    found, card = verdict(results), scorecard.scorecard(scenarios(results))
+    found = verdict(results)
+    card = scorecard.scorecard(scenarios(results))
     parts = [
         *sections.of_comparison(results),
         sections.Section("The scorecard", card, key=scorecard.key(scenarios(results))),
@@ -34,7 +36,8 @@ def in_detail(results: ComparisonResults) -> str:
 
 def in_one_screen(results: ComparisonResults) -> str:
     """Points that do not fit are left to the scorecard, which has their figures and marks."""
-    found, card = verdict(results), scorecard.scorecard(scenarios(results))
+    found = verdict(results)
+    card = scorecard.scorecard(scenarios(results))
     note = f"{in_brief(results)} {scorecard.MARKS} --details has the assumptions."
     room = (
         _LINES

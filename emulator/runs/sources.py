@@ -90,7 +90,8 @@ def _without_tick(kind: dict[str, Any]) -> dict[str, Any]:
 
 
 def _regrouped(graph: LabelledGraph, where: str, options: ReadOptions) -> LabelledGraph:
-    raw, network = RawGraph(where, states_direction=True), graph.network
+    raw = RawGraph(where, states_direction=True)
+    network = graph.network
     raw.rename(graph.ids)
     raw.arcs = array("i", np.column_stack(unpack(network.follows)).astype(np.int32).tobytes())
     columns = {"group": network.group_names(), **graph.properties}

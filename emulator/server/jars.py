@@ -56,7 +56,8 @@ def pinned_jars() -> list[Jar]:
 
 def ensure_jars() -> list[Path]:
     """The class path. Whatever is missing or damaged is fetched; a whole cache is only read."""
-    folder, jars = cache() / f"neo4j-{NEO4J_VERSION}", pinned_jars()
+    folder = cache() / f"neo4j-{NEO4J_VERSION}"
+    jars = pinned_jars()
 
     def missing() -> list[Jar]:
         return [jar for jar in jars if not jar.is_intact(folder / jar.filename)]
@@ -78,7 +79,8 @@ def ensure_jars() -> list[Path]:
 def _fetch_all(jars: list[Jar], folder: Path) -> None:
     partial = folder / "partial"
     shutil.rmtree(partial, ignore_errors=True)
-    pool, stopping = ThreadPoolExecutor(4), threading.Event()
+    pool = ThreadPoolExecutor(4)
+    stopping = threading.Event()
     try:
         with task("Fetching Neo4j", len(jars)) as advance:
             for job in [pool.submit(_fetch, jar, made(partial), stopping) for jar in jars]:
@@ -105,7 +107,8 @@ class _Throttled(Exception):
 
 
 def _fetch(jar: Jar, partial: Path, stopping: threading.Event) -> None:
-    path, cure = partial / jar.filename, "Check the network and try again"
+    path = partial / jar.filename
+    cure = "Check the network and try again"
     for attempt in range(1, _ATTEMPTS + 1):
         try:
             _download(jar, path)

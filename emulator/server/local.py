@@ -21,7 +21,8 @@ _SECONDS_ONCE_STARTED = 20
 
 def connect() -> Connection:
     """Connect to the local server, and start it first, the way it last ran, if it is down."""
-    last, whereabouts = Launch.load(), partial(_whereabouts, home())
+    last = Launch.load()
+    whereabouts = partial(_whereabouts, home())
     if last and _is_alive(last):
         with suppress(WeaktiesError):
             return Connection(last.address(), whereabouts)

@@ -69,7 +69,8 @@ def adopt(process: psutil.Process) -> Launch:
 def launch() -> Launch:
     from emulator.server.jars import ensure_jars
 
-    heap, program = settings.heap(), java.executable()
+    heap = settings.heap()
+    program = java.executable()
     class_path = ["-cp", os.pathsep.join(map(str, ensure_jars()))]
     folder = made(neo4j_home())
     check_disk()

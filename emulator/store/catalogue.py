@@ -100,7 +100,8 @@ class Header:
 
 
 def _header(stored: Mapping[str, Any]) -> Header:
-    name, version = stored["name"], stored.get("format")
+    name = stored["name"]
+    version = stored.get("format")
     if isinstance(version, int) and version > FORMAT:
         raise WeaktiesError(
             f"Run {name!r} is stored in format {version}, and this weakties reads up to format "

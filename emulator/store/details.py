@@ -39,7 +39,8 @@ class _FollowDetails:
             others.append(other)
 
     def kinds(self) -> list[tuple[dict[str, Any], Ints]]:
-        kinds, taken = [], np.zeros(len(self._follows), bool)
+        kinds = []
+        taken = np.zeros(len(self._follows), bool)
         for _, (details, users, others) in sorted(self._kinds.items()):
             # A pair that was stored twice keeps the properties of one follow.
             pairs = distinct(pack(users, others))
@@ -51,7 +52,8 @@ class _FollowDetails:
     def dates(self) -> Floats | None:
         if not self._dates:
             return None
-        pairs, dates = pack(*self._dated), np.full(len(self._follows), np.nan)
+        pairs = pack(*self._dated)
+        dates = np.full(len(self._follows), np.nan)
         known = among(pairs, self._follows)
         np.fmin.at(dates, self._follows.searchsorted(pairs[known]), np.array(self._dates)[known])
         return dates
@@ -62,7 +64,9 @@ def read_details(
 ) -> LabelledGraph:
     """The graph with every label and property, and any other relationships among its users."""
     columns: dict[str, list[Any]] = defaultdict(lambda: [None] * network.size)
-    follows, labels, other_links = _FollowDetails(network.follows), {}, []
+    follows = _FollowDetails(network.follows)
+    labels = {}
+    other_links = []
     indexes = {node: index for index, node in enumerate(nodes.tolist())}
     rows = transaction.stream(query("read_details"), {"run": name})
     with task("Reading properties"):

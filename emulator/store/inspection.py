@@ -22,7 +22,9 @@ class Invalid(WeaktiesError):
 
     def __init__(self, message: str, line: int, column: int) -> None:
         super().__init__(message)
-        self.message, self.line, self.column = message, line, column
+        self.message = message
+        self.line = line
+        self.column = column
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,8 @@ def plan(connection: Connection, body: str, whole_graph: bool, ending: str = "")
 def _steps(root: dict[str, Any] | None) -> list[tuple[str, str]]:
     if root is None:
         raise WeaktiesError("Neo4j gave no plan for the query, so it cannot be checked.")
-    steps, waiting = [], [root]
+    steps = []
+    waiting = [root]
     while waiting:
         step = waiting.pop()
         steps.append((step["operatorType"], step.get("args", {}).get("Details", "")))

@@ -32,7 +32,8 @@ def load(
 ) -> Ints:
     """Each user's node. Every batch is committed, unless all are `within` one transaction."""
     batch = (lambda: nullcontext(within)) if within else partial(committed, connection, name)
-    network, created = graph.network, [nothing()]
+    network = graph.network
+    created = [nothing()]
     with task("Storing the graph", network.size + len(network.follows)) as advance:
         for users in user_batches(name, graph):
             with batch() as transaction:

@@ -14,7 +14,8 @@ USERS_A_BATCH = 20_000
 def adjacency_rows(pairs: Ints, nodes: Ints) -> list[tuple[int, list[int]]]:
     """Sorted pairs as (a user's node, the nodes at the other ends)."""
     users, others = unpack(pairs)
-    starts, ends = first_of_each(users), nodes[others].tolist()
+    starts = first_of_each(users)
+    ends = nodes[others].tolist()
     spans = pairwise([*starts.tolist(), len(pairs)])
     heads = nodes[users[starts]].tolist()
     return [(head, ends[start:stop]) for head, (start, stop) in zip(heads, spans, strict=True)]

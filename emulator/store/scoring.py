@@ -76,7 +76,10 @@ def score(graph: StoredGraph, request: Query) -> tuple[Ints, Floats]:
     fetched = [0]
 
     def fetch(batch: Ints, transaction: Transaction) -> tuple[Ints, Floats]:
-        users, lengths, candidates, scores = array("q"), array("q"), array("q"), array("d")
+        users = array("q")
+        lengths = array("q")
+        candidates = array("q")
+        scores = array("d")
         for user, nodes, values in _rows(transaction, graph, request, batch):
             users.append(user)
             lengths.append(len(nodes))
@@ -99,7 +102,8 @@ def _rows(
     transaction: Transaction, graph: StoredGraph, request: Query, batch: Ints
 ) -> Iterable[Any]:
     """Only a result that is likely to be short is bundled, since the server must hold it all."""
-    text, parameters = wrapped(request), parameters_for(graph, request, batch)
+    text = wrapped(request)
+    parameters = parameters_for(graph, request, batch)
     if len(batch) * (request.parameters["limit"] or graph.network.size) > _LARGEST_BUNDLE:
         return transaction.stream(text, parameters)
     bundles = transaction.stream(query("bundle").replace("/*ROWS*/", text), parameters)
@@ -113,7 +117,8 @@ def can_retry_smaller(graph: StoredGraph, request: Query) -> bool:
 
 
 def _batch_count(graph: StoredGraph, request: Query) -> int:
-    served, threads = len(request.audience), 1 if graph.uncommitted else concurrent_queries()
+    served = len(request.audience)
+    threads = 1 if graph.uncommitted else concurrent_queries()
     if not request.divisible:
         return 1
     if request.whole_graph:

@@ -62,7 +62,8 @@ class DraftCopy:
     """A graph that is loaded once as a draft, and put back as it was for each later use."""
 
     def __init__(self, connection: Connection, draft: drafts.Draft, graph: LabelledGraph) -> None:
-        self._connection, self._draft = connection, draft
+        self._connection = connection
+        self._draft = draft
         self._nodes = load(connection, draft.name, graph)
         self._live: ScratchGraph | None = None
         self.ids = graph.ids
@@ -70,7 +71,8 @@ class DraftCopy:
     @contextmanager
     def lent(self, graph: LabelledGraph) -> Iterator[Lent]:
         """`graph` is the one that was loaded, or another cut from the same by `without`."""
-        connection, name = self._connection, self._draft.name
+        connection = self._connection
+        name = self._draft.name
         if self._live:
             self._restore(self._live, graph)
         with ExitStack() as current:
@@ -97,7 +99,8 @@ class DraftCopy:
             if traits := graph.network.traits:  # Any newcomers are about to be deleted.
                 size = len(left.nodes)
                 left.set_traits({name: np.resize(each, size) for name, each in traits.items()})
-        now, wanted = left.network.follows, graph.network.follows
+        now = left.network.follows
+        wanted = graph.network.follows
         # One that came back has lost its date, and has the properties of a new one.
         kept = now[among(now, wanted) & ~among(now, left.made)]
         delete_follows(batch, left.nodes, now[~among(now, kept)])

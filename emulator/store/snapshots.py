@@ -49,7 +49,8 @@ class Snapshot:
 
     def mend(self) -> None:
         """Make the stored indexes run from 0 without gaps, and the colours match the groups."""
-        graph, renumbered = self.graph, self.renumbered.tolist()
+        graph = self.graph
+        renumbered = self.renumbered.tolist()
         if self.roster:
             start.keep_roster(graph.transaction, graph.name, self.roster)
         if not renumbered and not self.miscoloured:
@@ -61,10 +62,8 @@ class Snapshot:
                 "The colour label of %s does not match the `group` property, which is what counts.",
                 listing((graph.ids[user] for user in self.miscoloured), 3),
             )
-        groups, labels = (
-            graph.network.group_names(),
-            colour_labels(graph.network.groups, graph.network.colours),
-        )
+        groups = graph.network.group_names()
+        labels = colour_labels(graph.network.groups, graph.network.colours)
         users: list[Any] = [
             (int(graph.nodes[user]), {"index": user}, _colours(labels, groups[user]), {})
             for user in {*renumbered, *self.miscoloured}
@@ -80,8 +79,12 @@ class _Rows:
     """The columns of read_graph.cypher, in the order that the server sent them."""
 
     def __init__(self, transaction: Transaction, name: str, traits: tuple[str, ...]) -> None:
-        self.nodes, self.indexes, self.followers = array("q"), array("q"), array("q")
-        self.followees, self.degrees, self.traits = array("q"), array("q"), array("d")
+        self.nodes = array("q")
+        self.indexes = array("q")
+        self.followers = array("q")
+        self.followees = array("q")
+        self.degrees = array("q")
+        self.traits = array("d")
         self.ids: list[str] = []
         self.groups: list[str | None] = []
         self.colours: list[str] = []
@@ -159,7 +162,8 @@ def _recognise(graph: StoredGraph, header: Header, indexes: Ints) -> list[str] |
     is_in_order = np.array_equal(indexes, np.arange(count))
     if not roster or (is_in_order and graph.ids == roster[:count]):
         return None
-    known, holders = set(roster), Counter(indexes.tolist())
+    known = set(roster)
+    holders = Counter(indexes.tolist())
     for user, index in zip(graph.ids, indexes.tolist(), strict=True):
         has_place = 0 <= index < min(count, len(roster)) and holders[index] == 1
         if has_place and user not in known:
@@ -183,7 +187,8 @@ def _follows(
     ends = np.array(rows.followees, np.int64)
     recommended = ends < 0
     ends[recommended] = -1 - ends[recommended]
-    users, others = np.repeat(np.argsort(order), np.array(rows.degrees, np.int64)), index_of(ends)
+    users = np.repeat(np.argsort(order), np.array(rows.degrees, np.int64))
+    others = index_of(ends)
     inside = others != STRANGER
     proper = inside & (users != others)
     pairs = pack(users, others)

@@ -17,7 +17,9 @@ from emulator.store.bolt.connection import Transaction
 from emulator.store.catalogue import Damaged, Header
 
 _START = ("start_ids", "start_follows")
-_REAL, _REAL_DATES, _ROSTER = ("real_follows",), ("real_dates",), ("roster",)
+_REAL = ("real_follows",)
+_REAL_DATES = ("real_dates",)
+_ROSTER = ("roster",)
 _OPINIONS = ("start_opinions",)
 _TIMELINE = ("timeline_users", "timeline_follows", "timeline_dates")
 
@@ -43,7 +45,8 @@ def _kept(transaction: Transaction, name: str, keys: tuple[str, ...]) -> list[by
 
 
 def keep_start(transaction: Transaction, name: str, graph: LabelledGraph) -> None:
-    network, real = graph.network, graph.real()
+    network = graph.network
+    real = graph.real()
     numbers = np.append(network.followees, unpack(network.follows)[1]).astype("<i4")
     dates = b"" if real.dates is None else real.dates.astype("<f8").tobytes()
     parts = json.dumps(graph.ids).encode(), numbers.tobytes(), dates
@@ -63,14 +66,16 @@ def _start(transaction: Transaction, name: str, graph: WorkingGraph) -> tuple[In
     """The follows by the indexes of tick 0, and where those users are now. Format 1 kept none."""
     if not (kept := _kept(transaction, name, _START)):
         return None
-    now, numbers = _places(json.loads(kept[0]), graph), np.frombuffer(kept[1], "<i4")
+    now = _places(json.loads(kept[0]), graph)
+    numbers = np.frombuffer(kept[1], "<i4")
     return pack(np.repeat(np.arange(len(now)), numbers[: len(now)]), numbers[len(now) :]), now
 
 
 def read_start(transaction: Transaction, name: str, graph: WorkingGraph) -> Start | None:
     if not (start := _start(transaction, name, graph)):
         return None
-    (follows, now), size = start, graph.network.size
+    follows, now = start
+    size = graph.network.size
     users, others = (now[end] for end in unpack(follows))
     return Start(
         np.sort(pack(users, others)[(users >= 0) & (others >= 0)]),
@@ -84,7 +89,8 @@ def read_dropped(
 ) -> Follows | None:
     """The real follows that the graph lacks. None if an older format did not keep enough."""
     name = header.name
-    start, dates = _start(transaction, name, stored), _kept(transaction, name, _REAL_DATES)
+    start = _start(transaction, name, stored)
+    dates = _kept(transaction, name, _REAL_DATES)
     present = graph.real()
     if not start or (not dates and present.dates is not None):
         return None

@@ -58,7 +58,8 @@ class StoredGraph(WorkingGraph):
 
     def continue_in(self, transaction: Transaction) -> None:
         """Go on after a commit."""
-        self.transaction, self.uncommitted = transaction, False
+        self.transaction = transaction
+        self.uncommitted = False
 
     def apply(self, change: Change, since: int | None = None) -> None:
         if change.joining:
@@ -95,7 +96,9 @@ class StoredGraph(WorkingGraph):
         batches = user_batches(self.name, everyone, len(self.nodes))
         created = (self.write("create_users", users=users)[0]["nodes"] for users in batches)
         self.nodes = np.concatenate([self.nodes, *created])
-        self.index_of, self._written, self._inside = NodeIndex(self.nodes), self.network, None
+        self.index_of = NodeIndex(self.nodes)
+        self._written = self.network
+        self._inside = None
 
     def flush(self) -> None:
         if len(self._unfollows) or self._follows:
@@ -104,7 +107,8 @@ class StoredGraph(WorkingGraph):
                 for properties, pairs in self._follows
             ]
             self.write("change_follows", follows=follows, **deletions(self._unfollows, self.nodes))
-            self._unfollows, self._follows = nothing(), []
+            self._unfollows = nothing()
+            self._follows = []
         users = self._changed_users()
         if users and self.write("change_users", users=users)[0]["changed"] != len(users):
             raise self._stale()
@@ -131,7 +135,8 @@ class StoredGraph(WorkingGraph):
         return self.transaction.run(query_name, **parameters)
 
     def _changed_users(self) -> list[Any]:
-        now, before = self.network, self._written
+        now = self.network
+        before = self._written
         if now is before or (now.membership is before.membership and not now.traits):
             return []
         changes: dict[int, dict[str, Any]] = {}

@@ -68,7 +68,8 @@ class Replicate:
         }
         figures |= _scalars(self.end)
         figures |= {f"strategy.{group}": p for group, p in (self.record.strategy or {}).items()}
-        last, first = self.record["assortativity"], self.start["assortativity"]
+        last = self.record["assortativity"]
+        first = self.start["assortativity"]
         figures["assortativity_change"] = None if last is None or first is None else last - first
         if self.relevance:
             figures |= _scalars(computed(OF_RELEVANCE, self.relevance))

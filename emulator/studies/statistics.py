@@ -88,8 +88,10 @@ def relative(
     level = float(np.mean(baseline)) if len(baseline) else 0.0
     if abs(level) < _ROUNDING:
         return Difference(None, None)
-    gaps, base = np.subtract(values, baseline) / abs(level), np.divide(baseline, level)
-    share, count = float(gaps.mean()), len(gaps)
+    gaps = np.subtract(values, baseline) / abs(level)
+    base = np.divide(baseline, level)
+    share = float(gaps.mean())
+    count = len(gaps)
     if count < 2:
         return Difference(share, None)
     # The limits are share + x, where the paired test of gaps - (share + x) * base just rejects.

@@ -38,10 +38,14 @@ class Graph:
         limit: int | None,
         moment: Moment | None = None,
     ) -> None:
-        self._network, self._fetch = network, fetch
+        self._network = network
+        self._fetch = fetch
         self.now = moment.now if moment else None
         self.lately = moment.lately if moment else None
-        self.tick, self.seed, self.limit, self.size = tick, seed, limit, network.size
+        self.tick = tick
+        self.seed = seed
+        self.limit = limit
+        self.size = network.size
 
     def __repr__(self) -> str:
         return f"<Graph of {self.size:,} users, at tick {self.tick:,}>"

@@ -86,7 +86,8 @@ class _Digest:
     """Values are pickled into a hash. One that cannot be is known by where it is in memory."""
 
     def __init__(self) -> None:
-        self.hash, self._met = hashlib.sha256(), set[int]()
+        self.hash = hashlib.sha256()
+        self._met = set[int]()
         self.write = self.hash.update
 
     def add(self, values: Any) -> None:

@@ -104,7 +104,8 @@ def in_child(permitted: Callable[[], Script | Program]) -> Runner:
     permitted = cache(permitted)
 
     def run(task: Task[T], graph: WorkingGraph, seconds: float) -> T:
-        script, kind = permitted(), None
+        script = permitted()
+        kind = None
         if isinstance(script, Script):
             kind = Path(script.path).parent, of_modules(script.modules)
         job = Path.cwd(), script, graph.network, task

@@ -17,7 +17,8 @@ class Untrusted(WeaktiesError):
 
     def __init__(self, reason: str, text: str) -> None:
         super().__init__(f"{reason} Read it, and if it is safe add --trust.")
-        self.reason, self.text = reason, text
+        self.reason = reason
+        self.text = text
 
 
 def _record(text: str, kind: str) -> Path:

@@ -32,7 +32,8 @@ def demo(path: Path) -> None:
       weakties demo
     """
     check_writable(path)
-    database, club = flags.database(), emulator.read_graph("example:karate")
+    database = flags.database()
+    club = emulator.read_graph("example:karate")
     taken = {row["name"] for row in database.runs()}
 
     def stored(stem: str, model: Game | Platform, graph: Any = None) -> "emulator.Run":

@@ -89,7 +89,8 @@ class Reading:
 
     def with_rows(self, rewrite: Callable[[str, str], Iterator[Ends]]) -> Table:
         """The table with each follow's two ends rewritten, perhaps into several follows."""
-        table, layout = self.table, self.layout
+        table = self.table
+        layout = self.layout
 
         def rows() -> Iterator[Row]:
             for at, (line, cells) in enumerate(table.rows()):
@@ -98,7 +99,8 @@ class Reading:
                     continue
                 for source, target in rewrite(cells[layout.source], cells[layout.target]):
                     changed = NobodyListed(cells) if None in (source, target) else list(cells)
-                    changed[layout.source], changed[layout.target] = source or "", target or ""
+                    changed[layout.source] = source or ""
+                    changed[layout.target] = target or ""
                     yield line, changed
 
         return replace(table, rows=rows)
@@ -244,7 +246,9 @@ def name_doubts(reading: Reading) -> None:
 
 
 def _of_the_ends(reading: Reading) -> str | None:
-    layout, where, odd = reading.layout, reading.table.where, _odd_end(reading)
+    layout = reading.layout
+    where = reading.table.where
+    odd = _odd_end(reading)
     if reading.options.from_column is not None or not reading.has_two_populations:
         return None
     sources, targets = reading.ends
@@ -306,7 +310,8 @@ def _of_lists(reading: Reading) -> str | None:
 
 
 def _of_the_separator(reading: Reading) -> str | None:
-    layout, used = reading.layout, reading.table.separator
+    layout = reading.layout
+    used = reading.table.separator
     if used is None or layout.is_certain or reading.options.separator or len(reading.rows[0]) < 3:
         return None
     for other in sorted(set(",;\t") - {used}):

@@ -25,7 +25,8 @@ def is_adjacency_list(table: Table, head: list[Row]) -> bool:
     kind = kind_of(cell for row in rows for cell in row[:2])
     if kind_of(cell for row in rows for cell in row[2:]) != kind:
         return False
-    ends, further = set(), set()
+    ends = set()
+    further = set()
     for _, cells in table.rows():
         ends.update((row := _filled(cells))[:2])
         further.update(row[2:])

@@ -31,7 +31,8 @@ def read_items(where: str, items: Callable[[], Iterable[Item]], options: ReadOpt
     types = {item.kind for item in items() if len(item.ends) == 2}
     wanted = chosen_relationship(types, options.relationship, where)
     raw = RawGraph.begun(where, replace(options, relationship=None))
-    declared, labels = Declarations(raw), dict[int, str]()
+    declared = Declarations(raw)
+    labels = dict[int, str]()
     for item in items():
         if len(item.ends) == 1:
             labels[position := declared.node(item.ends[0], item.line)] = item.kind

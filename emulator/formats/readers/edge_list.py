@@ -45,7 +45,8 @@ def read_edge_list(table: Table, options: ReadOptions, known_ids: set[str]) -> R
     is_open = options.adjacency is None and not (layout.skip or layout.is_certain)
     if is_open and is_adjacency_list(table, head):
         return read_adjacency_list(table, head, _begun(table, options), 0)
-    options, changes = _with_usual_type(table, layout, options), list[str]()
+    options = _with_usual_type(table, layout, options)
+    changes = list[str]()
     for _ in range(_MOST_READINGS):
         reading = Reading(table, layout, _read(table, layout, options), options, known_ids, changes)
         if not (better := better_reading(reading)):
@@ -77,7 +78,8 @@ def _with_usual_type(table: Table, layout: Layout, options: ReadOptions) -> Read
 
 
 def _read(table: Table, layout: Layout, options: ReadOptions) -> RawGraph:
-    raw, head = _begun(table, options), table.head()
+    raw = _begun(table, options)
+    head = table.head()
     kind = _direction_column(layout, head)
     raw.states_direction |= kind is not None
     date = find_column(raw.dates.name, layout.names, "--date", table.where) if raw.dates else None
@@ -95,7 +97,8 @@ def _follow_rows(
 ) -> Iterator[Row]:
     """Most files have no column that could tell of other kinds, and pay nothing here."""
     rows: Iterator[Row] = islice(table.rows(), layout.skip, None)
-    kinds, head = raw.kinds, table.head()[layout.skip :]
+    kinds = raw.kinds
+    head = table.head()[layout.skip :]
     assert kinds
 
     def asked_for(row: Row) -> bool:
@@ -128,16 +131,24 @@ def _read_rows(
     raw: RawGraph,
 ) -> int:
     """`columns` are those of the direction and of the date."""
-    positions, first, second, (kind, date) = raw.positions, layout.source, layout.target, columns
+    positions = raw.positions
+    first = layout.source
+    second = layout.target
+    kind, date = columns
     directed = stated_direction(table) is not False
     add = (raw.arcs if directed else raw.ties).append
     # Under pandas' header 0,1 the same row again is a follow.
     is_named = layout.has_header and not is_number(layout.names[second])
     header = layout.names[second] if is_named else None
-    count, incomplete, most, dates, is_arc = 0, 0, 2 * limits.FOLLOWS, raw.dates, directed
+    count = 0
+    incomplete = 0
+    most = 2 * limits.FOLLOWS
+    dates = raw.dates
+    is_arc = directed
     for number, cells in rows:
         try:
-            source, target = cells[first].strip(), cells[second].strip()
+            source = cells[first].strip()
+            target = cells[second].strip()
         except IndexError:
             source, target = ("".join(cells[at : at + 1]).strip() for at in (first, second))
         if not source or not target:
@@ -183,7 +194,8 @@ def _direction_column(layout: Layout, head: list[Row]) -> int | None:
 
 
 def _describe(raw: RawGraph, layout: Layout, head: list[Row], others: dict[int, str]) -> None:
-    source, target = layout.names[layout.source], layout.names[layout.target]
+    source = layout.names[layout.source]
+    target = layout.names[layout.target]
     if layout.has_header:
         raw.choices.append(f"{source!r} follows {target!r}")
     else:

@@ -32,12 +32,15 @@ def table_of(
 
     def rows() -> Iterator[Row]:
         yield 1, names
-        start, count = 0, 256  # Few at first, since often only the head is wanted.
+        # Few at first, since often only the head is wanted.
+        start = 0
+        count = 256
         while start < size:
             columns = (cut(at, slice(start, start + count)) for at in range(len(names)))
             cells = zip(*(map(_text, column) for column in columns), strict=True)
             yield from enumerate(map(list, cells), start + 2)
-            start, count = start + count, _ROWS_AT_ONCE
+            start = start + count
+            count = _ROWS_AT_ONCE
 
     def values(column: int) -> list[Any]:
         return list(map(storable, cut(column, slice(0, size))))

@@ -21,7 +21,8 @@ Item = tuple[str, Any, int]
 
 class _Parser:
     def __init__(self, text: str, where: str) -> None:
-        self.where, self.line = where, 1
+        self.where = where
+        self.line = 1
         self._tokens = self._scan(text)
 
     def _scan(self, text: str) -> Iterator[str]:
@@ -43,7 +44,8 @@ class _Parser:
         for key in self._tokens:
             if key == "]" and not top:
                 return
-            line, value = self.line, next(self._tokens, None)
+            line = self.line
+            value = next(self._tokens, None)
             if value is None:
                 break
             if not (key[0].isalpha() or key[0] == "_") or value == "]":
@@ -111,9 +113,11 @@ def read_gml(file: InputFile, options: ReadOptions) -> RawGraph:
 def _read_graph(parser: _Parser, options: ReadOptions) -> RawGraph:
     raw = RawGraph.begun(parser.where, options)
     declared = Declarations(raw)
-    directed, legend = None, []
+    directed = None
+    legend = []
     for key, value, line in parser.entries():
-        key, items = key.lower(), parser.whole_list() if value == "[" else []
+        key = key.lower()
+        items = parser.whole_list() if value == "[" else []
         if key == "node":
             position = declared.node(_text(_fields(items).get("id")), line)
             for name, token, _ in items:

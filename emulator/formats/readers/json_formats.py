@@ -20,7 +20,8 @@ _MOST_COLUMNS = 1_000
 
 def read_json(file: InputFile, options: ReadOptions) -> RawGraph | Table:
     """A whole graph, or a table that may list follows or users."""
-    where, first = str(file.path), list(islice(_lines(file), 2))
+    where = str(file.path)
+    first = list(islice(_lines(file), 2))
     if len(first) == 2 or (first and not _holds_records(first[0][1])):
         if all(_is_apoc(record) for _, record in first):
             return read_items(
@@ -77,7 +78,8 @@ def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 def _table(where: str, records: Iterable[Any]) -> Table:
     columns: dict[str, list[Any]] = {}
-    size, is_named = 0, False
+    size = 0
+    is_named = False
     for size, record in enumerate(records, 1):
         if not isinstance(record, list | dict):
             raise fault(
@@ -145,7 +147,8 @@ def _node_link(where: str, document: Any, options: ReadOptions) -> RawGraph:
         ),
         top,
     )
-    nodes, links = graph.get("nodes"), graph.get("links", graph.get("edges"))
+    nodes = graph.get("nodes")
+    links = graph.get("links", graph.get("edges"))
     if not isinstance(nodes, list) or not isinstance(links, list):
         reason = (
             "a graph in JSON has lists of `nodes` and `links`, and this has "
@@ -161,7 +164,8 @@ def _node_link(where: str, document: Any, options: ReadOptions) -> RawGraph:
     ):
         stated = settings["type"] == "directed"
     raw = RawGraph.begun(where, options, stated is not None)
-    declared, users = Declarations(raw), list(map(_fields, nodes))
+    declared = Declarations(raw)
+    users = list(map(_fields, nodes))
     key = next((key for key in ("id", "key", "name") if all(key in user for user in users)), None)
     ids = [as_text(user.pop(key) if key else at) for at, user in enumerate(users)]
     for user, attributes in zip(ids, users, strict=True):

@@ -20,7 +20,9 @@ def example(name: str, options: ReadOptions) -> RawGraph:
 def to_networkx(graph: LabelledGraph) -> Any:
     import networkx as nx
 
-    result, ids, kinds = nx.DiGraph(), graph.ids, graph.follow_kinds()
+    result = nx.DiGraph()
+    ids = graph.ids
+    kinds = graph.follow_kinds()
     result.add_nodes_from(
         (ids[user], ({} if group is None else {"group": group}) | graph.properties_of(user))
         for user, group in enumerate(graph.network.group_names())

@@ -44,7 +44,8 @@ def _with_users(
 
 def from_networkx(graph: Any, options: ReadOptions, where: str = "The NetworkX graph") -> RawGraph:
     limits.check_graph_size(graph.number_of_nodes(), graph.number_of_edges())
-    raw, directed = _with_users(where, options, graph.nodes(data=True)), graph.is_directed()
+    raw = _with_users(where, options, graph.nodes(data=True))
+    directed = graph.is_directed()
     ids = dict(zip(graph, raw.positions, strict=True))
     for source, target, attributes in graph.edges(data=True):
         raw.add_edge(ids[source], ids[target], directed)

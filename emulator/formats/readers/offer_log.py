@@ -18,7 +18,8 @@ from emulator.models.arrays import Bools, Ints, pack
 from emulator.progress import warn
 
 _COLUMNS = (("user", "userid"), ("candidate", "candidateid", "target"), ("accepted",))
-_YES, _NO = ("1.0", "true", "t", "yes", "y"), ("0.0", "false", "f", "no", "n")
+_YES = ("1.0", "true", "t", "yes", "y")
+_NO = ("0.0", "false", "f", "no", "n")
 _ANSWERS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
 
 
@@ -47,8 +48,10 @@ def read_offer_log(given: Any, ids: list[str]) -> tuple[Ints, Bools]:
     indexes = {user: index for index, user in enumerate(ids)}
     spellings = Counter(map(loose, ids))
     alike = {loose(user): user for user in ids if spellings[loose(user)] == 1}
-    ends, answers = array("q"), array("b")
-    left_out, example = 0, ""
+    ends = array("q")
+    answers = array("b")
+    left_out = 0
+    example = ""
     for line, cells in islice(table.rows(), row + 1, None):
         user, candidate, answer, kind = (
             undefused(clean(cells[at])) if at is not None and at < len(cells) else ""
@@ -65,10 +68,8 @@ def read_offer_log(given: Any, ids: list[str]) -> tuple[Ints, Bools]:
             ends.extend((indexes[user], indexes[candidate]))
             answers.append(_ANSWERS[word])
         else:
-            left_out, example = (
-                left_out + 1,
-                example or f"{user!r} and {candidate!r} on line {line}",
-            )
+            left_out = left_out + 1
+            example = example or f"{user!r} and {candidate!r} on line {line}"
     if left_out > len(answers):
         reason = f"most offers do not name two users of the graph, such as {example}."
         raise fault(table.where, None, f"{reason} The graph's ids are like {listing(ids[:3])}.")

@@ -76,7 +76,8 @@ def _label_and_type(transaction: Transaction, named: str) -> tuple[str, str]:
 
 def _read_links(transaction: Transaction, raw: RawGraph, places: dict[int, int], kind: str) -> int:
     """Returns how many lead to other nodes."""
-    nodes, outside = list(places), 0
+    nodes = list(places)
+    outside = 0
     is_detailed = bool(raw.dates or (raw.kinds and raw.kinds.is_asked))
     for start in range(0, len(nodes), _NODES_AT_ONCE):
         given = {

@@ -59,7 +59,9 @@ def _stated_size(project: _Project, words: list[str], line: int) -> int:
 def _parse(file: InputFile, column: str | None = None) -> _Project:
     """With `column`, the file is a bare partition of that name."""
     project = _Project(str(file.path), RawGraph(str(file.path), states_direction=True))
-    section, skipping, matrix_row = "partition" if column else "", False, 0
+    section = "partition" if column else ""
+    skipping = False
+    matrix_row = 0
     if column:
         project.columns[column] = (1, -1, [])
     for line, words in _lines(file):
@@ -70,19 +72,26 @@ def _parse(file: InputFile, column: str | None = None) -> _Project:
             if keyword == "vertices" and column:
                 project.columns[column] = (line, _stated_size(project, words, line), [])
             elif keyword in _COLUMNS:
-                section, skipping = keyword, False
+                section = keyword
+                skipping = False
                 column = " ".join(words[1:]).removesuffix(".clu") or keyword
                 column += f"_{line}" if column in project.columns else ""
             elif keyword == "network" or (keyword == "vertices" and not skipping):
-                section, column, skipping = keyword, None, project.size is not None
+                section = keyword
+                column = None
+                skipping = project.size is not None
                 if skipping:
                     warn("%s, line %d: only the first network is read.", project.where, line)
                 elif keyword == "vertices":
                     project.size = _stated_size(project, words, line)
             elif keyword in _LINKS:
-                section, column, matrix_row = keyword, None, 0
+                section = keyword
+                column = None
+                matrix_row = 0
             else:
-                section, column, skipping = "", None, True
+                section = ""
+                column = None
+                skipping = True
         elif column:
             if len(words) > 1 and not all(map(is_number, words)):
                 raise project.fault(line, "a partition has one value a line. Correct this one.")
@@ -119,7 +128,8 @@ def _read_links(project: _Project, section: str, words: list[str], line: int, ro
             raise project.fault(
                 line, f"the matrix must have {project.size} rows of as many numbers."
             )
-        source, targets = row, [at for at, word in enumerate(words) if float(word)]
+        source = row
+        targets = [at for at, word in enumerate(words) if float(word)]
     else:
         if len(words) < 2 and not section.endswith("list"):
             raise project.fault(line, "an edge needs two vertices. The file may be cut short.")
@@ -147,14 +157,17 @@ def _attach(project: _Project, raw: RawGraph, positions: list[int], strict: bool
 def read_pajek(file: InputFile, options: ReadOptions) -> RawGraph:
     project = _parse(file)
     begun = RawGraph.begun(file.path, options)
-    project.raw.dates, project.raw.kinds = begun.dates, begun.kinds
+    project.raw.dates = begun.dates
+    project.raw.kinds = begun.kinds
     if project.size is None:
         raise project.fault(1, "there is no *Vertices line. Check that this is a Pajek network.")
-    raw, numbers = project.raw, [str(at + 1) for at in range(project.size)]
+    raw = project.raw
+    numbers = [str(at + 1) for at in range(project.size)]
     labels = [project.labels.get(at, "").strip() or number for at, number in enumerate(numbers)]
     # A vertex's number is only its place in the file, so distinct labels make the better ids.
     if len(set(labels)) < len(labels):
-        raw.attributes["label"], labels = dict(project.labels), numbers
+        raw.attributes["label"] = dict(project.labels)
+        labels = numbers
         raw.choices.append("labels repeat, so the ids are the vertices' numbers")
     raw.positions.update(zip(labels, range(project.size), strict=True))
     _attach(project, raw, list(range(project.size)), strict=False)

@@ -24,7 +24,8 @@ def read_parquet(where: Path, files: list[InputFile]) -> Table:
         import pyarrow as pa
     except ImportError:
         raise fault(where, None, "Parquet needs pyarrow. Run `pip install pyarrow`.") from None
-    tables, size = [], 0
+    tables = []
+    size = 0
     try:
         for file in files:
             with file.binary() as stream:
@@ -68,7 +69,8 @@ def _decoded_size(where: Path, content: bytes, size: int) -> int:
     limits.check_graph_size(0, about.num_rows)
     groups = list(map(about.row_group, range(about.num_row_groups)))
     check_expansion(where, len(content), sum(group.total_byte_size for group in groups))
-    coded, plain = list[str](), list[str]()
+    coded = list[str]()
+    plain = list[str]()
     for at, column in enumerate(about.schema):
         chunks = [group.column(at) for group in groups]
         size += sum(chunk.num_values for chunk in chunks) * max(4, column.length)

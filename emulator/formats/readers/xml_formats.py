@@ -59,7 +59,8 @@ class _Reader:
         self.refuse("it uses an XML entity, and those are never loaded. Write the text itself.")
 
     def _start(self, tag: str, given: Attributes) -> None:
-        tag, parent = tag.rpartition(":")[2], self._path[-1] if self._path else None
+        tag = tag.rpartition(":")[2]
+        parent = self._path[-1] if self._path else None
         self._path.append(tag)
         if parent is None and tag.lower() in ("html", "error"):
             self.refuse("this is a web page, and neither GraphML nor GEXF. Fetch the file itself.")
@@ -67,7 +68,8 @@ class _Reader:
             self.refuse(f"<{tag}> is neither GraphML nor GEXF. Save the graph as one of those.")
         elif "data" in self._path[:-1]:
             if tag == "NodeLabel" and self._nodes:  # yEd keeps names inside its drawing data.
-                self._column, self._text = _Column("label", "string"), []
+                self._column = _Column("label", "string")
+                self._text = []
         elif tag == "edge":
             self._edge(given)
         elif tag == "node":
@@ -111,7 +113,8 @@ class _Reader:
         directed = words.get(own, self._directed)
         line = self.parser.CurrentLineNumber
         self._declared.edge(given.get("source"), given.get("target"), directed, line)
-        self._is_arc, dates = directed, self.raw.dates
+        self._is_arc = directed
+        dates = self.raw.dates
         self._details = {
             name: value
             for name, value in given.items()
@@ -156,7 +159,8 @@ class _Reader:
 
     def _end(self, _: str) -> None:
         tag = self._path.pop()
-        text, self._text = self._text, None
+        text = self._text
+        self._text = None
         if tag == "node" and "data" not in self._path:
             self._nodes.pop()
         elif tag == "edge" and "data" not in self._path:

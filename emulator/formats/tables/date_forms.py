@@ -123,7 +123,8 @@ def readings(text: str, form: str | None = None) -> Readings:
         return (_seconds(datetime.fromisoformat(iso)),) * 3
     if not (parts := _IN_PARTS.fullmatch(text)):
         return (_in_words(text) if _MONTH.search(text) else math.nan,) * 3
-    (first, second, third), clock = parts.group(1, 2, 3), _time_of_day(parts[4])
+    first, second, third = parts.group(1, 2, 3)
+    clock = _time_of_day(parts[4])
     year_first = _from_parts(first, second, third, clock)
     if len(first) == 4:
         return (year_first,) * 3

@@ -27,8 +27,10 @@ class DateColumn:
     """Gathers a date for each edge. Only the whole column can tell days from months."""
 
     def __init__(self, options: ReadOptions, where: str) -> None:
-        self.name, self._where = options.date or "", where
-        self._order, self._format = options.date_order, options.date_format
+        self.name = options.date or ""
+        self._where = where
+        self._order = options.date_order
+        self._format = options.date_format
         self._values = array("d")
         """Each edge's readings in turn."""
         self._directed = array("b")
@@ -171,7 +173,8 @@ def split_point(value: Any, dates: Floats | None, what: str = "split") -> float:
     if split != other:  # Also if they are NaN.
         raise SettingError(f"Cannot {what} at {text!r}. {_FORMS}")
     split += (DAY - 1) * date_forms.is_whole_day(text)
-    first, last = np.nanmin(dates), np.nanmax(dates)
+    first = np.nanmin(dates)
+    last = np.nanmax(dates)
     if not first <= split < last:
         raise SettingError(
             f"A {what} at {text} leaves no follows {'before' if split < first else 'after'} it. "

@@ -145,7 +145,10 @@ def _split_rows(
 
 
 def _csv_rows(lines: Iterable[str], table: Table, quotes: bool) -> Iterator[Row]:
-    separator, numbered, number, line = table.separator or "", enumerate(lines, 1), 0, ""
+    separator = table.separator or ""
+    numbered = enumerate(lines, 1)
+    number = 0
+    line = ""
     is_unread = False
     table.joined_lines.clear()
     table.passed_over.clear()

@@ -70,7 +70,8 @@ def check_size(table: Table, head: list[Row], raw: RawGraph, rows: int) -> None:
 def refuse_matrix(table: Table, rows: list[Row]) -> None:
     if not rows:
         return
-    (line, top), rest = rows[0], [cells for _, cells in rows[1:]]
+    line, top = rows[0]
+    rest = [cells for _, cells in rows[1:]]
     labelled = len(top) > 3 and len(rest) > 2 and top[1:4] == [cells[0] for cells in rest[:3]]
     if labelled or _is_square([top, *rest]) or _is_square(rest):
         reason = "this is an adjacency matrix. Save it as a list with one follow a line."

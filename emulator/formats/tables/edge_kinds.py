@@ -26,7 +26,8 @@ class EdgeKinds:
     """Keeps the edges that --where and --relationship ask for, and watches for other kinds."""
 
     def __init__(self, options: ReadOptions, where: str) -> None:
-        self._where, self._relationship = where, options.relationship
+        self._where = where
+        self._relationship = options.relationship
         self._wanted = {
             folded(name): set(map(_word, values.split("|")))
             for name, values in (options.where or {}).items()

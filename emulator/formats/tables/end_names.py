@@ -84,7 +84,8 @@ def _is_plain(words: list[str] | None) -> bool:
 def _claim(source: list[str], target: list[str], is_alone: bool) -> tuple[Strength, bool] | None:
     """With `is_alone` there are no other columns, so the names need only give the direction."""
     for followers, followed in _FAMILIES:
-        first, second = _rest(source, followers), _rest(target, followed)
+        first = _rest(source, followers)
+        second = _rest(target, followed)
         if first is None or second is None:
             continue
         if followers[0] in _ORDERING:

@@ -73,7 +73,9 @@ class Evidence:
     """`known_ids` are the node table's values."""
 
     def __init__(self, table: Table, options: ReadOptions, known_ids: set[str]) -> None:
-        self._table, self._options, self._known_ids = table, options, known_ids
+        self._table = table
+        self._options = options
+        self._known_ids = known_ids
         self._head = table.head()
         self._rows = [cells for _, cells in self._head]
 
@@ -90,7 +92,8 @@ class Evidence:
         return set().union(*rows - {tuple(_cell(self._rows[row], at) for at in ends)})
 
     def layout(self) -> Layout:
-        table, rows = self._table, self._rows
+        table = self._table
+        rows = self._rows
         titles = 0 if table.has_header else self._titles()
         at = 0 if table.has_header else self._named_header(titles)
         if at is None or not named_pairs(rows[at]):
@@ -98,9 +101,11 @@ class Evidence:
         if at is None and self._options.header is not False:
             at = titles if self._options.header or self._is_unlike_the_rest(titles) else None
         if at is None:
-            cells, skip = self._names_in_comment(), titles
+            cells = self._names_in_comment()
+            skip = titles
         else:
-            cells, skip = rows[at], at + 1
+            cells = rows[at]
+            skip = at + 1
             cells = ["", *cells] if has_row_names(cells, self._head[skip:]) else cells
         names = column_names(cells, max(2, *map(len, rows)))
         return self._ends(names, cells, skip)
@@ -157,7 +162,8 @@ class Evidence:
             return True  # As we write it, beside a node table, whoever the users are.
         others = self._others(row, ends) | self._known_ids
         if strength == Strength.ORDER:
-            cells, others = list(map(_form, cells)), set(map(_form, others))
+            cells = list(map(_form, cells))
+            others = set(map(_form, others))
         # A large graph may well have one user called Target. To reverse it takes more certainty.
         allowed = strength == Strength.BOTH_ROLES and ends[0] < ends[1]
         return sum(cell in others for cell in cells) <= allowed or self._stands_apart(row, ends)
@@ -165,7 +171,8 @@ class Evidence:
     def _is_unlike_the_rest(self, row: int) -> bool:
         if len(self._rows) < row + 2:
             return False
-        first, others = self._rows[row], self._others(row, (0, 1))
+        first = self._rows[row]
+        others = self._others(row, (0, 1))
         # pandas numbers the columns that have no names, after that of its index.
         numbered = [cell.strip() for cell in first[not first[0].strip() :]]
         if numbered == list(map(str, range(max(2, len(numbered))))):
@@ -184,7 +191,8 @@ class Evidence:
         return cells if named_pairs(cells) and len(cells) == len(self._rows[0]) else []
 
     def _ends(self, names: list[str], cells: list[str], skip: int) -> Layout:
-        options, where = self._options, self._table.where
+        options = self._options
+        where = self._table.where
 
         def chosen(source: int, target: int, is_certain: bool, doubt: str | None = None) -> Layout:
             if doubt:
@@ -207,7 +215,8 @@ class Evidence:
         filled = [at for at, cell in enumerate(open_names) if cell.strip()]
         needs_direction = not (options.undirected or stated_direction(self._table) is False)
         if len(best) == 1:
-            pair, doubt = best[0], None
+            pair = best[0]
+            doubt = None
             rest = [at for at in filled if at not in pair.ends]
             if pair.is_vague and (rivals := self._one_population(rest, skip)):
                 doubt = f"{listing(names[at] for at in rivals[0])} may hold the users as well"

@@ -236,7 +236,9 @@ def _keyed_rows(
     may_have_totals: bool,
 ) -> dict[str, Row]:
     keyed: dict[str, Row] = {}
-    nameless, repeats, counting = [], [], set[int]()
+    nameless = []
+    repeats = []
+    counting = set[int]()
     for line, cells in body:
         user = _shifted(clean(cells[key]), offset) if key < len(cells) else ""
         if line == body[-1][0] and user not in known and is_total(cells) and may_have_totals:
@@ -336,7 +338,8 @@ def _join_by_line(raw: RawGraph, table: Table, options: ReadOptions) -> list[int
         *GROUP_NAMES,
         folded(options.group or ""),
     ):
-        rows, labels = rows[1:], labels[1:]
+        rows = rows[1:]
+        labels = labels[1:]
     # A blank line is a user with no label, unless the labels suffice without counting it.
     places = [line - rows[0][0] for line, _ in rows] if len(rows) < needed else range(len(rows))
     if not places or places[-1] + 1 < needed:

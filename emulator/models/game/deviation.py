@@ -28,12 +28,17 @@ def gain_from_deviating(
     from scipy.sparse.linalg import spsolve
 
     if setting.steering:
-        others, levels, moves = _grid(81, other), _grid(41, acceptance), _grid(161, own)[1:]
+        others = _grid(81, other)
+        levels = _grid(41, acceptance)
+        moves = _grid(161, own)[1:]
     else:
-        others, levels, moves = _grid(401, other), np.array([acceptance]), _grid(401, own)
+        others = _grid(401, other)
+        levels = np.array([acceptance])
+        moves = _grid(401, own)
     # A row is a state, which is the other's strategy and C. A column is a move.
     now, level = (each.reshape(-1, 1) for each in np.meshgrid(others, levels, indexing="ij"))
-    mine, discount = moves + 0 * now, setting.discount
+    mine = moves + 0 * now
+    discount = setting.discount
     between = np.clip(setting.next_acceptance(mine, now, level), 0, 1)
     reply = np.clip(theirs.unclipped(mine, between), 0, 1)
     rewards = setting.utility(mine, now, level) + discount * setting.utility(mine, reply, between)
@@ -43,7 +48,8 @@ def gain_from_deviating(
         for row, a in _neighbours(others, reply)
         for column, b in _neighbours(levels, after)
     ]
-    states, values = np.arange(len(now)), np.zeros(len(now))
+    states = np.arange(len(now))
+    values = np.zeros(len(now))
     for _ in range(_MOST_ROUNDS):  # Policy iteration.
         ahead = sum(weights * values[places] for places, weights in corners)
         best = np.argmax(rewards + discount**2 * ahead, axis=1)

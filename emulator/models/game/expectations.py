@@ -38,7 +38,8 @@ class Setting:
         back = _cross_follows(theirs, ours, other, own, acceptance)
         if measure == "segregation":
             return 1 - (out + back) / (2 * ours * theirs)
-        inside, beyond = ours * (ours - 1) * own, theirs * (theirs - 1) * other
+        inside = ours * (ours - 1) * own
+        beyond = theirs * (theirs - 1) * other
         excess = 2 * (inside * beyond - out * back)
         if measure == "modularity":
             return excess / (inside + beyond + out + back) ** 2

@@ -23,11 +23,13 @@ def _scales(fitness: Floats, follows: float) -> Floats:
 
     Each round shares out the excess of those who have reached 1, and so lets more reach it.
     """
-    ordered, scales = np.sort(fitness), np.zeros(len(fitness))
+    ordered = np.sort(fitness)
+    scales = np.zeros(len(fitness))
     below = np.append(0, np.cumsum(ordered))
     for _ in fitness:
         with np.errstate(all="ignore"):
-            open_count, is_open = ordered.searchsorted(1 / scales), fitness < 1 / scales
+            open_count = ordered.searchsorted(1 / scales)
+            is_open = fitness < 1 / scales
             full = len(fitness) - open_count - ~is_open
             wanted = (follows - full) / (below[open_count] - fitness * is_open)
         grows = (open_count > is_open) & (wanted > scales)

@@ -52,7 +52,8 @@ def _marginal_utility(
 ) -> float:
     """Of this move's strategy, if both keep to their rules afterwards. By a complex step."""
     horizon = min(_LONGEST_HORIZON, math.ceil(-21 / math.log(max(setting.discount, 1e-10))))
-    mine, total = own.unclipped(other, acceptance) + 1e-20j, 0j
+    mine = own.unclipped(other, acceptance) + 1e-20j
+    total = 0j
     for tick in range(horizon if setting.steering else min(horizon, 60)):
         total += setting.discount**tick * setting.utility(mine, other, acceptance)
         acceptance = setting.next_acceptance(mine, other, acceptance)
@@ -65,7 +66,9 @@ def _marginal_utility(
 
 def _responses(unknowns: Floats) -> Responses:
     """They are C at rest, and then for each group its strategy there and its two slopes."""
-    acceptance, red, blue = float(unknowns[0]), unknowns[1:4].tolist(), unknowns[4:].tolist()
+    acceptance = float(unknowns[0])
+    red = unknowns[1:4].tolist()
+    blue = unknowns[4:].tolist()
     first, second = (
         Response(own - to_other * other - to_acceptance * acceptance, to_other, to_acceptance)
         for (own, to_other, to_acceptance), (other, _, _) in ((red, blue), (blue, red))
@@ -75,7 +78,8 @@ def _responses(unknowns: Floats) -> Responses:
 
 def _conditions(unknowns: Floats, setting: Setting) -> list[float]:
     """C rests; and each group's first-order condition holds there, as do its two slopes."""
-    (red, blue), (acceptance, reds, blues) = _responses(unknowns), unknowns[[0, 1, 4]].tolist()
+    red, blue = _responses(unknowns)
+    acceptance, reds, blues = unknowns[[0, 1, 4]].tolist()
     moved = setting.next_acceptance(reds, blues, acceptance) - acceptance
     found = [moved / setting.steering.gain if setting.steering else acceptance - 1]
     for side, own, theirs, other in (
@@ -129,7 +133,8 @@ def settled(responses: Responses, acceptance: float) -> tuple[float, float]:
 
 
 def _checked(setting: Setting, responses: Responses, acceptances: Sequence[float]) -> Foresight:
-    rests, reaches = [], None
+    rests = []
+    reaches = None
     if steering := setting.steering:
         from scipy.optimize import brentq
 

@@ -45,7 +45,8 @@ class GameDynamics(Dynamics):
 
     def act(self, turn: Turn) -> tuple[Change, State]:
         acting, waiting = GROUPS if turn.streams.tick % 2 else GROUPS[::-1]
-        strategy, network = turn.state["strategy"], turn.network
+        strategy = turn.state["strategy"]
+        network = turn.network
         response = self._respond(turn, acting, strategy[waiting])
         members = network.members(acting)
         held = _held(network, members)
@@ -100,7 +101,8 @@ def block_model(
 ) -> Network:
     traits = {FITNESS: streams(FITNESS).lognormal(0, fitness, sum(sizes))} if fitness else {}
     empty = Network(GROUPS, np.repeat(np.arange(2), sizes), nothing(), traits=traits)
-    drawn, generator = [], streams("follows")
+    drawn = []
+    generator = streams("follows")
     for group in GROUPS:
         members = empty.members(group)
         chances = _follow_chances(empty, members, strategy[group])

@@ -101,7 +101,8 @@ def _best_surface(samples: Samples, groups: list[int]) -> Surface:
         """Columns for the group's own value and the other's."""
         return np.concatenate([values[:, [group, 1 - group]] for group in groups])
 
-    strategies, rewards = sides(samples.strategies), sides(samples.rewards)[:, 0]
+    strategies = sides(samples.strategies)
+    rewards = sides(samples.rewards)[:, 0]
     # These average 0 at any strategies, so regressing on them removes noise and adds no bias.
     noise = np.column_stack([sides(samples.cross_residuals), sides(samples.inside_residuals)])
     controls = np.column_stack([noise, noise * strategies[:, :1], noise * strategies[:, 1:]])

@@ -33,5 +33,6 @@ def segregation(acceptance: float, red: int, blue: int) -> float:
 def assortativity(acceptance: float, red: int, blue: int) -> float:
     """That of the expected mixing matrix at the equilibrium."""
     rr, bb = (size * (size - 1) * equilibrium(acceptance) for size in (red, blue))
-    rb, br = _cross_follows_by(red, blue, acceptance), _cross_follows_by(blue, red, acceptance)
+    rb = _cross_follows_by(red, blue, acceptance)
+    br = _cross_follows_by(blue, red, acceptance)
     return 2 * (rr * bb - rb * br) / ((rr + rb) * (rb + bb) + (br + bb) * (rr + br))

@@ -66,7 +66,8 @@ def _coleman(counts: Counts) -> dict[str, float | None]:
     users = sum(counts.sizes)
 
     def index(size: int, inside: int, made: int) -> float | None:
-        observed, expected = ratio(inside, made), ratio(size - 1, users - 1)
+        observed = ratio(inside, made)
+        expected = ratio(size - 1, users - 1)
         if observed is None or expected is None:
             return None
         return ratio(observed - expected, 1 - expected if observed >= expected else expected)

@@ -27,8 +27,10 @@ class Opinions:
         follows = sparse_matrix(network.follows, network.size, network.size, np.float64)
         counts, sums, squares = (follows @ np.column_stack([is_known, centred, centred**2])).T
         users = is_known & (counts > 0)
-        self._own, self._counts = centred[users], counts[users]
-        self._heard, self._squares = sums[users] / self._counts, squares[users]
+        self._own = centred[users]
+        self._counts = counts[users]
+        self._heard = sums[users] / self._counts
+        self._squares = squares[users]
 
     def polarisation(self) -> float | None:
         return float(self.values.var()) if len(self.values) else None

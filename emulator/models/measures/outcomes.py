@@ -36,7 +36,8 @@ class Outcomes:
         def per_user(ends: Ints) -> Ints:
             return np.bincount(ends, minlength=now.size)
 
-        new, gone = now.follows[~among(now.follows, start)], start[~among(start, now.follows)]
+        new = now.follows[~among(now.follows, start)]
+        gone = start[~among(start, now.follows)]
         users, others = unpack(new)
         made = per_user(users), per_user(users[now.crosses(new)]), per_user(others)
         return cls(now.followers, *made, per_user(unpack(gone)[1]))
@@ -105,7 +106,8 @@ def _in_top_tenth(followers: Ints) -> Floats:
     """1 or 0. Those who tie for its last places share them, so that no order favours anyone."""
     places = max(1, round(len(followers) / 10))
     cut = np.partition(followers, -places)[-places]
-    above, level = followers > cut, followers == cut
+    above = followers > cut
+    level = followers == cut
     return np.asarray(above + level * (places - above.sum()) / level.sum())
 
 
@@ -115,8 +117,10 @@ def _leads(values: Any, sets: Partition) -> list[Lead | None]:
     Gains fall mostly on a few hubs. A set that has none of them looks steadier than it is, and one
     that has one would look far from the rest, so the error is the larger of two estimates.
     """
-    values, leads = np.asarray(values, float), list[Lead | None]()
-    total, squares = values.sum(), values @ values
+    values = np.asarray(values, float)
+    leads = list[Lead | None]()
+    total = values.sum()
+    squares = values @ values
     for size, own, own_squares in zip(
         sets.sums(), sets.sums(values), sets.sums(values**2), strict=True
     ):
@@ -124,7 +128,8 @@ def _leads(values: Any, sets: Partition) -> list[Lead | None]:
         if min(size, others) < FEWEST_USERS:
             leads.append(None)
             continue
-        mean, rest = own / size, (total - own) / others
+        mean = own / size
+        rest = (total - own) / others
         apart = (own_squares / size - mean**2) / (size - 1) + (
             (squares - own_squares) / others - rest**2
         ) / (others - 1)
@@ -134,8 +139,12 @@ def _leads(values: Any, sets: Partition) -> list[Lead | None]:
 
 
 def breakdown(outcomes: Outcomes, sets: Partition) -> dict[str, SetGains]:
-    start, offered, net = outcomes.followers_at_start, outcomes.times_offered, outcomes.net_gain
-    top, sizes, unknown = _in_top_tenth(outcomes.followers), sets.sums(), [None] * len(sets.names)
+    start = outcomes.followers_at_start
+    offered = outcomes.times_offered
+    net = outcomes.net_gain
+    top = _in_top_tenth(outcomes.followers)
+    sizes = sets.sums()
+    unknown = [None] * len(sets.names)
 
     def shares(values: Any) -> list[Any]:
         return (

@@ -41,14 +41,16 @@ class RunTotals:
     @classmethod
     def known_in_sum(cls, end: Network, offered: int, accepted: int) -> Self:
         totals = cls(end)
-        totals.offered, totals.accepted = offered, accepted
+        totals.offered = offered
+        totals.accepted = accepted
         return totals
 
     def add(
         self, network: Network, audience: Ints, offered: Ints, accepted: Ints, scene: Scene | None
     ) -> None:
         """Count a tick, given the graph that it left. Only a replay's ticks have a scene."""
-        self.end, size = network, network.size
+        self.end = network
+        size = network.size
         self.offered += len(offered)
         self.accepted += len(accepted)
         self.times_active = _counting(self.times_active, audience, size)
@@ -86,7 +88,8 @@ class ReplayTotals(RunTotals):
 
     def __init__(self, start: Network, real_follows: Ints) -> None:
         super().__init__(start)
-        self._real_follows, self._foreseen = real_follows, nothing()
+        self._real_follows = real_follows
+        self._foreseen = nothing()
         self._anyway = self._active_newcomers = self._served_newcomers = 0
 
     def add(

@@ -31,8 +31,10 @@ def anchored(network: Network, inner: Floats, stubbornness: float) -> Floats:
     """Friedkin and Johnsen's fixed point. It starts afresh, so it depends on the graph alone."""
     heeds = np.where(network.followees > 0, 1 - stubbornness, 0)
     weights = sparse_matrix(network.follows, network.size, network.size, np.float64)
-    anchor, each = (1 - heeds) * inner, heeds / np.maximum(network.followees, 1)
-    opinions, enough = inner, _TOLERANCE * stubbornness * np.ptp(inner)
+    anchor = (1 - heeds) * inner
+    each = heeds / np.maximum(network.followees, 1)
+    opinions = inner
+    enough = _TOLERANCE * stubbornness * np.ptp(inner)
     for _ in range(math.ceil(math.log(_TOLERANCE) / math.log(max(1 - stubbornness, _TOLERANCE)))):
         opinions, before = anchor + each * (weights @ opinions), opinions
         if np.abs(opinions - before).max() <= enough:

@@ -54,7 +54,8 @@ class Strategic(Observed):
         )
 
     def next_state(self, turn: Turn) -> State:
-        strategy, groups = super().next_state(turn)["strategy"], turn.network.groups
+        strategy = super().next_state(turn)["strategy"]
+        groups = turn.network.groups
         acting, waiting = groups if turn.streams.tick % 2 else groups[::-1]
         response = theory.best_response(turn.acceptance, strategy[waiting])
         return {"strategy": strategy | {acting: response}}
@@ -64,7 +65,8 @@ def inside_shares(network: Network) -> dict[str, float]:
     """Each group's share of inside follows; for one that follows nobody, its share of users."""
     users, others = unpack(network.follows)
     inside = network.tally(users[network.membership[users] == network.membership[others]])
-    total, sizes = network.tally(users), network.group_sizes()
+    total = network.tally(users)
+    sizes = network.group_sizes()
     return {
         group: inside[group] / total[group] if total[group] else sizes[group] / network.size
         for group in network.groups
@@ -90,7 +92,8 @@ def _find_unaided(
     span = reach[network.membership[order].searchsorted(own, "right")] - start
     span[own == NO_GROUP] = 0
     room = np.where(inside, span, reach[-1] - span)
-    waiting, found = np.flatnonzero(room), [nothing()]
+    waiting = np.flatnonzero(room)
+    found = [nothing()]
     for _ in range(_DRAWS_BEFORE_LISTING):
         if not len(waiting):
             break

@@ -95,7 +95,8 @@ class PlatformDynamics(Dynamics):
         return Change(removed=removed, added=found, recommended=accepted)
 
     def conclude(self, turn: Turn, audience: Ints) -> Change:
-        network, stubbornness = turn.network, self.platform.stubbornness
+        network = turn.network
+        stubbornness = self.platform.stubbornness
         if stubbornness is not None:
             return Change(
                 traits={OPINION: anchored(network, network.traits[INNER_VIEW], stubbornness)}

@@ -78,15 +78,20 @@ class ReplayDynamics(PlatformDynamics):
         return super().chances(self._as_users_see_it(turn), offers) if len(offers) else np.zeros(0)
 
     def settle(self, turn: Turn, audience: Ints, accepted: Ints) -> Change:
-        scene, standing, found = turn.scene, turn.network.follows, nothing()
+        scene = turn.scene
+        standing = turn.network.follows
+        found = nothing()
         assert scene
         assert self.platform.follow_back is not None
         happens = ~among(scene.follows, standing) & ~among(scene.follows, accepted)
         if self.platform.unaided == "fitted":
-            happens[:], taste = False, self.behaviour.known_taste
-            network, draws = self._as_users_see_it(turn).network, turn.streams("unaided")
+            happens[:] = False
+            taste = self.behaviour.known_taste
+            network = self._as_users_see_it(turn).network
+            draws = turn.streams("unaided")
             found = several_finds(network, taste, turn.own_terms, scene.moves, accepted, draws)
-        real, simulated = scene.follows[happens], union(found, accepted)
+        real = scene.follows[happens]
+        simulated = union(found, accepted)
         is_returned = turn.streams("returns").random(len(simulated)) < self.platform.follow_back
         returned = returns(simulated[is_returned], standing, simulated, real)
         return Change(

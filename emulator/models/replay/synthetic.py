@@ -18,14 +18,17 @@ def with_history(
     network: Network, follow_back: float, closure: float, seed: int
 ) -> tuple[Ints, Floats]:
     """Follows, and when each was made, from 0 to 1. Users join at a steady rate, in their order."""
-    generator, (users, others) = RandomStreams(seed, 0)("history"), unpack(network.follows)
+    generator = RandomStreams(seed, 0)("history")
+    users, others = unpack(network.follows)
     joined = users / network.size
     times = joined + (1 - joined) * generator.random(len(users)) ** 3
     times[first_of_each(users)] = joined[first_of_each(users)]
     rounds = np.where(generator.random(len(users)) < closure, (times * _ROUNDS).astype(int), 0)
     for number in range(1, _ROUNDS if closure else 0):
-        earlier, closing = times * _ROUNDS < number, np.flatnonzero(rounds == number)
-        offsets, targets = users[earlier].searchsorted(np.arange(network.size + 1)), others[earlier]
+        earlier = times * _ROUNDS < number
+        closing = np.flatnonzero(rounds == number)
+        offsets = users[earlier].searchsorted(np.arange(network.size + 1))
+        targets = others[earlier]
         reached = users[closing]
         for _ in range(2):
             choices = np.diff(offsets)[reached]

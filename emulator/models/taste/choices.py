@@ -37,7 +37,8 @@ class Choices:
 
     def likelihood(self, weights: Floats) -> tuple[float, Floats, Floats]:
         """Its logarithm, that one's slope, and the information."""
-        chosen, odds = self.kinds[self.chosen], self.odds(weights)
+        chosen = self.kinds[self.chosen]
+        odds = self.odds(weights)
         totals = self.counts @ odds
         weighted = self.kinds * odds[:, None]
         means = self.counts @ weighted / totals[:, None]
@@ -79,7 +80,8 @@ def choices(
     """
     from scipy import sparse
 
-    traits, levels = [network.traits[term.name] for term in terms[len(TERMS) :]], network.followers
+    traits = [network.traits[term.name] for term in terms[len(TERMS) :]]
+    levels = network.followers
     for trait in traits:
         levels = np.unique(pack(levels, trait), return_inverse=True)[1]
     _, examples, levels = np.unique(levels, return_index=True, return_inverse=True)

@@ -54,7 +54,8 @@ def alternatives(
     generator: np.random.Generator,
 ) -> Ints:
     """A row of pairs for each user, drawn without own terms. Each must have a candidate."""
-    search, none = _search(network, taste, present), _rows_of(nothing(), users)
+    search = _search(network, taste, present)
+    none = _rows_of(nothing(), users)
     found = kernels.many_finds(users, none, each, generator, *search)
     return pack(users[:, None], found.reshape(-1, each))
 
@@ -75,16 +76,19 @@ def finds(
         return pack(seekers, found)[found >= 0]
     # Strangers now differ in ways that no sum can foresee. So candidates are proposed by the usual
     # terms, and kept or rejected by the user's own: Metropolis and Hastings' independence sampler.
-    each, parts = _proposals_needed(network, taste, own, generator), []
+    each = _proposals_needed(network, taste, own, generator)
+    parts = []
     for some in np.array_split(seekers, -(-len(seekers) * each // _PAIRS_AT_ONCE)):
         found = kernels.many_finds(some, _rows_of(taken, some), each, generator, *search)
         pairs = pack(some[:, None], found.reshape(-1, each))[found[::each] >= 0]
         appeal = taste.own_appeal(pairs.ravel(), own).reshape(pairs.shape)
         bids = appeal + generator.exponential(size=pairs.shape)
-        held, to_beat = pairs[:, 0].copy(), appeal[:, 0].copy()
+        held = pairs[:, 0].copy()
+        to_beat = appeal[:, 0].copy()
         for step in range(1, each):
             wins = bids[:, step] > to_beat
-            held[wins], to_beat[wins] = pairs[wins, step], appeal[wins, step]
+            held[wins] = pairs[wins, step]
+            to_beat[wins] = appeal[wins, step]
         parts.append(held)
     return np.concatenate(parts)
 
@@ -98,12 +102,14 @@ def several_finds(
     generator: np.random.Generator,
 ) -> Ints:
     """As many for each user as are `wanted`, or as are left, drawn without replacement."""
-    wanted, found = wanted.copy(), nothing()
+    wanted = wanted.copy()
+    found = nothing()
     while wanted.any():
         seekers = np.repeat(np.arange(len(wanted)), wanted.clip(max=_DRAWS_AT_ONCE))
         new = distinct(finds(network, taste, own, seekers, union(taken, found), generator))
         counts = np.bincount(unpack(new)[0], minlength=len(wanted))
-        found, wanted = union(found, new), (wanted - counts) * (counts > 0)
+        found = union(found, new)
+        wanted = (wanted - counts) * (counts > 0)
     return found
 
 

@@ -23,7 +23,8 @@ FEWEST_FOLLOWS = 30
 _RIDGE = 0.01
 """Keeps a weight finite when every follow agrees on its term, and at 0 when that never varies."""
 _RIDGE_IN_REPLAYS = 1.0
-_FEWEST_TICKS, _FOLLOWS_PASSED_OVER = 20, 50_000_000
+_FEWEST_TICKS = 20
+_FOLLOWS_PASSED_OVER = 50_000_000
 """Each tick that is fitted costs a pass over the graph, so of very many only some are."""
 
 
@@ -57,7 +58,9 @@ def before_and_after(network: Network, later: Bools) -> tuple[Network, Ints]:
 class Fitting:
     """A graph's follows as choices, and the tastes that explain them."""
 
-    _terms, _share, _ridge = tuple[Term, ...](TERMS), 1.0, _RIDGE
+    _terms = tuple[Term, ...](TERMS)
+    _share = 1.0
+    _ridge = _RIDGE
     _occasions: Callable[[], Iterable[Occasion]]
 
     def __init__(
@@ -69,7 +72,8 @@ class Fitting:
         calendar: Calendar | None = None,
     ) -> None:
         """`present` are the users who could be followed. A `calendar` asks for a replay's taste."""
-        self._network, self._streams = network, RandomStreams(seed, 0)
+        self._network = network
+        self._streams = RandomStreams(seed, 0)
         past = Past(network, dates, calendar) if calendar and dates is not None else None
         self._follow_back = past.follow_back() if past else None
         if len(network.follows) < FEWEST_FOLLOWS:
@@ -87,10 +91,12 @@ class Fitting:
         """Without the user's own terms."""
 
     def _in_a_snapshot(self, present: Bools) -> Choices:
-        network, mutual = self._network, is_mutual(self._network)
+        network = self._network
+        mutual = is_mutual(self._network)
         pairs = sample(network.follows, MOST_FOLLOWS, self._streams("taste"))
         # A standing follow was both chosen and kept, and taste acts on each, so each gets half.
-        self._method, self._share = "snapshot", 0.5
+        self._method = "snapshot"
+        self._share = 0.5
         self._occasions = lambda: in_turn(network, pairs, present, mutual, self._streams("turns"))
         return choices(network, pairs, present, mutual)
 
@@ -103,7 +109,8 @@ class Fitting:
             )
         pairs = sample(latest, MOST_FOLLOWS, self._streams("taste"))
         occasion = Occasion(pairs, self._network.follows[later], linked(before))
-        self._method, self._occasions = "dated", lambda: [occasion]
+        self._method = "dated"
+        self._occasions = lambda: [occasion]
         return choices(before, pairs, occasion.present)
 
     def _tick_by_tick(self, past: Past) -> Choices:
@@ -113,7 +120,9 @@ class Fitting:
         if len(moves) < FEWEST_FOLLOWS:
             raise _too_little_history(f"its last ticks hold {plural(len(moves), 'first move')}")
         pairs = sample(moves, MOST_FOLLOWS, self._streams("taste"))
-        self._method, self._terms, self._ridge = "replay", TERMS + IN_REPLAYS, _RIDGE_IN_REPLAYS
+        self._method = "replay"
+        self._terms = TERMS + IN_REPLAYS
+        self._ridge = _RIDGE_IN_REPLAYS
         self._occasions = lambda: past.occasions(pairs)
         return joined(
             [
@@ -138,7 +147,8 @@ class Fitting:
 
     def gain_of_last(self, wider: SampledChoices) -> tuple[float, float]:
         """That term's weight, and what it adds to the mean log-probability of a follow."""
-        narrower, values = replace(wider, kinds=wider.kinds[:, :-1]), []
+        narrower = replace(wider, kinds=wider.kinds[:, :-1])
+        values = []
         for made in (narrower, wider):
             weights, _ = maximise(made.likelihood, made.kinds.shape[1], self._ridge)
             values.append(made.likelihood(weights)[0] / len(made.chosen))

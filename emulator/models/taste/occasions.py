@@ -52,7 +52,8 @@ class Past:
     """The follows before a replay, on its own grid of ticks."""
 
     def __init__(self, network: Network, dates: Floats, calendar: Calendar) -> None:
-        self._network, self._ticks = network, calendar.ticks_of(dates)
+        self._network = network
+        self._ticks = calendar.ticks_of(dates)
         self._is_first = first_moves(network.follows, dates, self._ticks)
         self._is_recent = newest(self._ticks.astype(float))
 
@@ -70,8 +71,11 @@ class Past:
 
     def occasions(self, pairs: Ints) -> Iterator[Occasion]:
         """One for each tick that holds any of these follows."""
-        follows, size, ticks = self._network.follows, self._network.size, self._ticks
-        joined, own = joining_ticks(self._network, ticks), ticks[follows.searchsorted(pairs)]
+        follows = self._network.follows
+        size = self._network.size
+        ticks = self._ticks
+        joined = joining_ticks(self._network, ticks)
+        own = ticks[follows.searchsorted(pairs)]
         for tick in distinct(own).tolist():
             movers = unpack(follows[self._is_first & (ticks == tick)])[0]
             followed = unpack(follows[(tick - TICKS_LATELY <= ticks) & (ticks < tick)])[1]

@@ -45,9 +45,12 @@ def sampled_choices(
 ) -> SampledChoices:
     from scipy import sparse
 
-    candidates, usual, own = [], [], []
+    candidates = []
+    usual = []
+    own = []
     for each in occasions:
-        before, users = each.before(network), unpack(each.pairs)[0]
+        before = each.before(network)
+        users = unpack(each.pairs)[0]
         others = alternatives(before, drawn_by, users, ALTERNATIVES, each.present, generator)
         candidates.append(np.column_stack([each.pairs, others]).ravel())
         usual.append(term_values(before, candidates[-1], drawn_by.terms))
@@ -57,7 +60,8 @@ def sampled_choices(
             raise WeaktiesError(
                 f"The term {odd} is given only at times. Always give the same ones."
             )
-    pairs, kinds = np.concatenate(candidates), np.concatenate(usual)
+    pairs = np.concatenate(candidates)
+    kinds = np.concatenate(usual)
     starts = np.arange(0, len(pairs) + 1, ALTERNATIVES + 1)
     appeal = (kinds @ drawn_by.vector).reshape(-1, ALTERNATIVES + 1)
     stands_for = np.exp(np.maximum(appeal.min(axis=1, keepdims=True) - appeal, -300)).ravel()

@@ -53,7 +53,8 @@ def _by_own_terms(taste: Taste, own: OwnTerms, network: Network, pairs: Ints, se
 
     if not taste.own_names:
         return np.zeros(len(pairs))
-    users, generator = unpack(pairs)[0], RandomStreams(seed, 0)("alternatives")
+    users = unpack(pairs)[0]
+    generator = RandomStreams(seed, 0)("alternatives")
     others = alternatives(network, taste, users, ALTERNATIVES, linked(network), generator)
     appeal = taste.own_appeal(np.column_stack([pairs, others]).ravel(), own).reshape(len(pairs), -1)
     return np.asarray(appeal[:, 0] - logsumexp(appeal, axis=1) + np.log(ALTERNATIVES + 1))
@@ -61,11 +62,10 @@ def _by_own_terms(taste: Taste, own: OwnTerms, network: Network, pairs: Ints, se
 
 def _as_observed(made: Choices, network: Network) -> Floats:
     """Inside its group by that group's share, and then in proportion to followers + 1."""
-    popularity, is_inside = np.exp(made.values(FOLLOWERS)), made.values(SAME_GROUP) == 1
-    inside, outside = (
-        made.counts @ (popularity * is_inside),
-        made.counts @ (popularity * ~is_inside),
-    )
+    popularity = np.exp(made.values(FOLLOWERS))
+    is_inside = made.values(SAME_GROUP) == 1
+    inside = made.counts @ (popularity * is_inside)
+    outside = made.counts @ (popularity * ~is_inside)
     shares = np.array([*inside_shares(network).values(), 0])
     share = shares[network.membership[unpack(made.pairs)[0]]]
     share = np.where(outside == 0, 1, share * (inside > 0))
@@ -102,7 +102,8 @@ def fit_answers(
 
     best, covariance = maximise(likelihood, 2)
     bounds = best[:, None] + np.sqrt(np.diag(covariance))[:, None] * [-1.96, 1.96]
-    acceptance, selectivity = round(float(expit(best[0])), 4), round(float(best[1]), 4)
+    acceptance = round(float(expit(best[0])), 4)
+    selectivity = round(float(best[1]), 4)
     intervals = (each.round(4).tolist() for each in (expit(bounds[0]), bounds[1]))
     logged = LoggedOffers(len(offers), taken, *intervals)
     return replace(taste, acceptance=acceptance, selectivity=selectivity), logged

@@ -64,7 +64,8 @@ def follow_back(graph: Graph, users: Ints, followers: Sparse) -> Sparse:
 
 def _bridges(graph: Graph) -> tuple[Sparse, Sparse]:
     """Each user's followees in its own group, and its ties to other groups over its peers."""
-    groups, everyone = graph.group_numbers, np.arange(graph.size)
+    groups = graph.group_numbers
+    everyone = np.arange(graph.size)
     own, theirs = (groups[end] for end in _ends(graph.follows, everyone))
     cross = _with(graph.follows, (own != theirs) & (own != NO_GROUP) & (theirs != NO_GROUP))
     cross = cross.astype(float)
@@ -76,7 +77,9 @@ def _bridges(graph: Graph) -> tuple[Sparse, Sparse]:
 
 
 def _weighted_bridges(graph: Graph) -> tuple[Sparse, Sparse]:
-    (friends, contacts), groups, degrees = _bridges(graph), graph.group_numbers + 1, _degrees(graph)
+    friends, contacts = _bridges(graph)
+    groups = graph.group_numbers + 1
+    degrees = _degrees(graph)
     mean_degree = np.bincount(groups, degrees)[groups] / np.bincount(groups)[groups]
     middles = _ends(contacts, np.arange(graph.size))[0]
     return friends, _with(contacts, contacts.data * degrees[middles] / mean_degree[middles])
@@ -138,7 +141,8 @@ def random(graph: Graph, users: Ints, rings: tuple[Ints, Ints, Ints]) -> Sparse:
     salt = (
         ((users[row] * 1103515245 + graph.seed) % PRIME) ** 2 + order[starts[ring]] * 1583458089
     ) % PRIME
-    start, bands = salt**2 % PRIME, np.ceil(graph.size / depths[row])
+    start = salt**2 % PRIME
+    bands = np.ceil(graph.size / depths[row])
     band = np.floor((step + salt / PRIME) / sizes[ring] * bands)
     luck = ((((start + step * 1103515245) % PRIME) ** 2 + graph.seed) % PRIME) ** 2 % PRIME
     candidates = order[starts[ring] + (start + step) % sizes[ring]]

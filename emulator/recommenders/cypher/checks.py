@@ -115,9 +115,13 @@ def _invalid(
     recommender: Recommender, file: CypherFile, invalid: inspection.Invalid
 ) -> WeaktiesError:
     lines = file.body.split("\n")
-    line, column, message = invalid.line, invalid.column, invalid.message
+    line = invalid.line
+    column = invalid.column
+    message = invalid.message
     if not 1 <= line <= len(lines):
-        line, column, message = len(lines), len(lines[-1]) + 1, "The query ends too early"
+        line = len(lines)
+        column = len(lines[-1]) + 1
+        message = "The query ends too early"
     elif "`user` already declared" in message:
         message = "`user` is already bound. Do not bind or return it, or add `// form: graph`"
     elif "must be aliased" in message:

@@ -27,8 +27,10 @@ def with_degrees(
     if not names:
         return file.body, {}
     counts = {name: getattr(graph.network, DEGREES[name]) for name in names}
-    first, span = int(graph.nodes.min()), int(np.ptp(graph.nodes)) + 1
-    body, values = file.body, dict[str, Any]()
+    first = int(graph.nodes.min())
+    span = int(np.ptp(graph.nodes)) + 1
+    body = file.body
+    values = dict[str, Any]()
     if span <= _MOST_NODES_FOR_EACH_USER * len(graph.nodes):
         for found in [each for each in _LOOK_UP.finditer(file.code) if each[1] in names][::-1]:
             quicker = f"$weakties_{found[1]}[id({found[2]}) - $weakties_first_node]"

@@ -109,7 +109,9 @@ class CypherScorer(Scorer):
     reads_store: ClassVar[bool] = True
 
     def __init__(self, recommender: CypherRecommender, trusted: bool) -> None:
-        self._recommender, self._file, self._trusted = recommender, recommender.file, trusted
+        self._recommender = recommender
+        self._file = recommender.file
+        self._trusted = trusted
         self._halvings = 0
         if trusted and not recommender.is_ours:
             recommender.accept()
@@ -121,7 +123,8 @@ class CypherScorer(Scorer):
             _harmless.add((self._recommender.text, self._trusted))
 
     def _vet(self, graph: StoredGraph) -> None:
-        recommender, key = self._recommender, (self._recommender.text, self._trusted)
+        recommender = self._recommender
+        key = (self._recommender.text, self._trusted)
         if not recommender.is_ours and key not in _harmless:
             checks.check_harmless(
                 graph.transaction.connection, recommender, self._file, self._trusted
@@ -139,7 +142,8 @@ class CypherScorer(Scorer):
     def score(self, graph: WorkingGraph, request: Request) -> Scored:
         """Batches shrink until the server can hold them, and stay that small for later ticks."""
         assert isinstance(graph, StoredGraph)
-        asked, until = self._query(graph, request), time.monotonic() + request.time_limit
+        asked = self._query(graph, request)
+        until = time.monotonic() + request.time_limit
         with self._explaining(request):
             while True:
                 try:
@@ -153,7 +157,8 @@ class CypherScorer(Scorer):
 
     def _query(self, graph: StoredGraph, request: Request) -> scoring.Query:
         self._vet(graph)
-        file, streams = self._file, request.streams
+        file = self._file
+        streams = request.streams
         ours: dict[str, Any] = {
             "run": graph.name,
             "tick": streams.tick,

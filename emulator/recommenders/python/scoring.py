@@ -24,17 +24,21 @@ from emulator.workers import workers
 
 _SCORES_AT_ONCE = 500_000
 _FOLLOWS_FOR_THREADS = 200_000
-_EFFORTS, _USUAL_EFFORT = ("steps", "rounds", "rank"), 32
+_EFFORTS = ("steps", "rounds", "rank")
+_USUAL_EFFORT = 32
 
 
 def _in_order(program: Program, frame: Any, users: Ints, graph: Graph) -> Any:
     """A frame's labels may be the users' ids in any order. Others must leave no doubt."""
-    result, rows = np.asarray(frame), getattr(frame, "index", range(len(users)))
+    result = np.asarray(frame)
+    rows = getattr(frame, "index", range(len(users)))
     for axis, labels, wanted in ((0, rows, users), (1, frame.columns, np.arange(graph.size))):
-        labels, places = list(labels), list(range(len(wanted)))
+        labels = list(labels)
+        places = list(range(len(wanted)))
         if labels in (places, wanted.tolist(), [f"column_{place}" for place in places]):
             continue
-        ids, found = graph.ids[wanted].tolist(), {label: at for at, label in enumerate(labels)}
+        ids = graph.ids[wanted].tolist()
+        found = {label: at for at, label in enumerate(labels)}
         if len(found) != len(labels) or not found.keys() >= set(ids):
             raise program.refusal(
                 f"returned a frame whose {('rows', 'columns')[axis]} are {listing(labels, 3)}. "
@@ -98,16 +102,20 @@ def scored(program: Program, network: Network, fetch: Fetch, request: Request) -
             "it. Let the wrapper take **kwargs, and pass them on"
         )
     kernels.load()  # Before the clock starts.
-    streams, until = request.streams, time.monotonic() + request.time_limit
+    streams = request.streams
+    until = time.monotonic() + request.time_limit
     seed = streams.integer("recommender")
     graph = Graph(network, fetch, streams.tick, seed, request.limit, request.moment)
     trained = [program.bound(program.train, request.params)(graph)] if program.train else []
-    recommend, tie_seed = program.bound(program.main, request.params), streams.integer("ties")
+    recommend = program.bound(program.main, request.params)
+    tie_seed = streams.integer("ties")
     counts: list[int] = []
 
     def serve(audience: Ints) -> list[Scored]:
         # The first block allows for dense scores, and each later one goes by the last.
-        parts, start, block = [], 0, max(1, _SCORES_AT_ONCE // network.size)
+        parts = []
+        start = 0
+        block = max(1, _SCORES_AT_ONCE // network.size)
         while len(users := audience[start : start + block]):
             scores = _checked(program, recommend(graph, users.copy(), *trained), users, graph)
             best = scores.best(np.ascontiguousarray(users), network, request, tie_seed)
@@ -132,7 +140,9 @@ def scored(program: Program, network: Network, fetch: Fetch, request: Request) -
 class PythonScorer(Scorer):
     def __init__(self, run: Runner, trial_users: int | None, endable: Runner | None = None) -> None:
         """A check serves that many users. With 0 it only loads the code, and with None not that."""
-        self._run, self._trial_users, self._endable = run, trial_users, endable or run
+        self._run = run
+        self._trial_users = trial_users
+        self._endable = endable or run
 
     @classmethod
     def of_ours(

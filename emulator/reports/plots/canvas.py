@@ -93,7 +93,8 @@ class Plot:
 
     def figure(self) -> "StyledFigure":
         with _styled():
-            rows, (width, height) = -(-len(self.panels) // self.columns), self.panel_size
+            rows = -(-len(self.panels) // self.columns)
+            width, height = self.panel_size
             figure = StyledFigure((width * self.columns, height * rows), layout="constrained")
             for place, draw in enumerate(self.panels, 1):
                 draw(axes := figure.add_subplot(rows, self.columns, place))

@@ -39,7 +39,8 @@ _MARKS: dict[str, dict[str, Any]] = {
 
 def _trade_off(axes: Axes, played: Sequence[Scenario], measure: str) -> None:
     """A point for each recommender; or over the values of one option, a curve."""
-    first, labels = played[0], []
+    first = played[0]
+    labels = []
     along = _only_number(played)
     played = sorted(played, key=lambda each: each.options[along]) if along else played
     axes.axhline(0, color=THEORY, linewidth=1)
@@ -52,7 +53,8 @@ def _trade_off(axes: Axes, played: Sequence[Scenario], measure: str) -> None:
                 [r.effect(measure).point for r in own],
             )
         )
-        look, name = policy_look(place), short(rival.name, 24)
+        look = policy_look(place)
+        name = short(rival.name, 24)
         look["marker"] = look["marker"] or "o"
         axes.errorbar(x, y, up, across, linestyle="", color=look["color"], elinewidth=1.2)
         axes.plot(x, y, linestyle="-" if along else "", clip_on=False, **look)
@@ -107,7 +109,8 @@ def _paths(axes: Axes, scenario: Scenario, measure: str) -> None:
         by_tick = zip(*(run.path[measure] for run in rival.runs), strict=True)
         levels = (Difference(*estimate(each, rival.results.caution)) for each in by_tick)
         means, margins = np.array([level.point for level in levels]).T
-        ticks, style = np.arange(len(means)), policy_look(number)
+        ticks = np.arange(len(means))
+        style = policy_look(number)
         axes.fill_between(
             ticks, means - margins, means + margins, color=style["color"], alpha=0.2, linewidth=0
         )
@@ -206,6 +209,7 @@ def plots(played: Sequence[Scenario]) -> list[Plot]:
     }
     colours = [policy_look(number)["color"] for number in range(len(pictures))]
     opinions = opinion_plots.plots(pictures, colours) if first.has_opinions else []
-    rollouts, gains = gain_plots.of_rollouts(first), gain_plots.of_comparison(first)
+    rollouts = gain_plots.of_rollouts(first)
+    gains = gain_plots.of_comparison(first)
     of_first = [*rollouts, *own, *opinions, *paths, *gains]
     return [trade_off, *(_under(first, plot) for plot in of_first)]

@@ -25,10 +25,8 @@ def _leads(axes: Axes, series: Series, title: str, against: str) -> None:
     for number, (look, label, sets) in enumerate(series):
         leads = [lead for name in names if (lead := sets[name].net_gain_lead)]
         places = np.arange(len(names)) + 0.6 * ((number + 0.5) / len(series) - 0.5)
-        means, margins = (
-            [lead.mean for lead in leads],
-            [gains.margin(lead, sets) for lead in leads],
-        )
+        means = [lead.mean for lead in leads]
+        margins = [gains.margin(lead, sets) for lead in leads]
         axes.errorbar(means, places, xerr=margins, linestyle="", color=policy_look(look)["color"])
         axes.plot(means, places, linestyle="", label=short(label) or None, **policy_look(look))
     axes.set_yticks(range(len(names)), list(map(canvas.group_label, names)))
@@ -40,7 +38,8 @@ def _leads(axes: Axes, series: Series, title: str, against: str) -> None:
 def _by_popularity(axes: Axes, series: Series, figure: str, against: str) -> None:
     axes.axhline(0, color=canvas.THEORY, linewidth=1)
     for number, label, tenths in series:
-        places, look = list(map(int, tenths)), policy_look(number)
+        places = list(map(int, tenths))
+        look = policy_look(number)
         axes.plot(
             places,
             [getattr(each, figure) for each in tenths.values()],
@@ -62,7 +61,8 @@ def _by_popularity(axes: Axes, series: Series, figure: str, against: str) -> Non
 
 
 def _plot(found: Report | ComparisonResults, key: str, series: Series, baseline: str) -> list[Plot]:
-    against, first = f", against {short(baseline, 20)}" * (compared := bool(baseline)), series[0][2]
+    against = f", against {short(baseline, 20)}" * (compared := bool(baseline))
+    first = series[0][2]
     if key == "popularity":
         figure = "net_gain_difference" if compared else "net_gain"
         draw = partial(_by_popularity, series=series, figure=figure, against=against)

@@ -14,7 +14,8 @@ from emulator.studies.validation.hindcast import Check
 
 def _side_by_side(axes: Axes, hindcast: Mapping[str, Check]) -> None:
     pairs = known(hindcast)
-    places, (real, simulated) = np.arange(len(pairs)), np.reshape(list(pairs.values()), (-1, 2)).T
+    places = np.arange(len(pairs))
+    real, simulated = np.reshape(list(pairs.values()), (-1, 2)).T
     axes.hlines(places, real, simulated, color="#bbbbbb", linewidth=2)
     axes.plot(real, places, "o", color=SERIES_COLOURS[0], label="real", clip_on=False)
     axes.plot(simulated, places, "^", color=SERIES_COLOURS[1], label="simulated", clip_on=False)

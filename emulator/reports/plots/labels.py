@@ -13,7 +13,10 @@ from emulator.reports.plots.canvas import short
 
 # In points. The layout is settled only as the figure is drawn, so these are estimates.
 _PLOT = np.array([355, 215])
-_LETTER, _LINE, _GAP, _MARK = 5.6, 11, 8, 4
+_LETTER = 5.6
+_LINE = 11
+_GAP = 8
+_MARK = 4
 _DIRECTIONS = [(1, 0), (0, 1), (0, -1), (-1, 0), (1, 1), (1, -1), (-1, 1), (-1, -1)]
 
 
@@ -64,7 +67,8 @@ def label_points(axes: Axes, labels: Sequence[Label]) -> None:
         for bar in (placed(ends) for ends in bars.get_segments() if len(ends)):
             taken.append(np.array([bar.min(axis=0) - 1, bar.max(axis=0) + 1]))
     for label, spot in zip(labels, spots, strict=True):
-        half, choices = np.array([_LETTER * len(label.text), _LINE]) / 2, []
+        half = np.array([_LETTER * len(label.text), _LINE]) / 2
+        choices = []
         for reach, direction in ((r, d) for r in (1, 3, 5) for d in _DIRECTIONS):
             centre = spot + np.multiply(direction, half + reach * _GAP)
             box = np.array([centre - half, centre + half])

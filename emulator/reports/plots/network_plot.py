@@ -66,11 +66,10 @@ class Picture:
         legend_below(axes, points=0)
 
     def _draw_users(self, axes: Axes) -> None:
-        groups, membership = self.network.groups, self.network.membership[self.users]
-        colours, area = (
-            group_colours(groups, self.network.colours),
-            float(np.clip(3500 / max(1, len(self.users)), 16, 60)),
-        )
+        groups = self.network.groups
+        membership = self.network.membership[self.users]
+        colours = group_colours(groups, self.network.colours)
+        area = float(np.clip(3500 / max(1, len(self.users)), 16, 60))
         rest = np.ones(len(self.users), bool)
         sets = []
         for code, group in enumerate(groups):

@@ -85,10 +85,8 @@ def strategies(axes: Axes, reports: Sequence[Report], title: str | None = None) 
     _theory(axes, reports, "strategy", "equilibrium")
     for number, report in enumerate(reports):
         records = report.ticks
-        ticks, colours = (
-            _column(records, "tick"),
-            group_colours(list(records[-1].graph.groups), report.origin.colours),
-        )
+        ticks = _column(records, "tick")
+        colours = group_colours(list(records[-1].graph.groups), report.origin.colours)
         dashes = canvas.DASHES[number % len(canvas.DASHES)]
         groups = list(records[-1].graph.groups) if _groups_move(report) else []
         for place, group in enumerate(groups[: _MOST_GROUPS // len(reports) or 1]):
@@ -135,8 +133,10 @@ def over_time(axes: Axes, reports: Sequence[Report], measure: str) -> None:
 
 def offers(axes: Axes, reports: Sequence[Report]) -> None:
     for number, report in enumerate(reports):
-        records, style = report.ticks[1:], series_style(number)
-        ticks, width = _column(records, "tick"), 1.6 if len(records) < 150 else 0.8
+        records = report.ticks[1:]
+        style = series_style(number)
+        ticks = _column(records, "tick")
+        width = 1.6 if len(records) < 150 else 0.8
         if len(reports) == 1:
             looks = {
                 "offered": {"color": "#222222"},
@@ -217,7 +217,8 @@ def plots(views: Sequence[View]) -> list[Plot]:
         played = Plot("strategies", meaning, [partial(strategies, reports=reports)])
         found.insert(len(found) if on_platform else 0, played)
     found += opinion_plots.plots(pictures, canvas.SERIES_COLOURS)
-    mixings, networks = [], []
+    mixings = []
+    networks = []
     for number, view in enumerate(views, 1):
         suffix, whose = (
             (f"-{number}", f": {short(view.report.name)}") if len(views) > 1 else ("", "")

@@ -77,7 +77,8 @@ def _trade_off(axes: Axes, cells: Cells, top: int | None) -> None:
     tops = {cell.settings.get("top") for cell in cells}
     axes.axhline(0, color=THEORY, linewidth=1)
     for number, cell in enumerate(cells):
-        (x, across), (y, up) = _point(cell, "precision"), _point(cell, "assortativity_change")
+        x, across = _point(cell, "precision")
+        y, up = _point(cell, "assortativity_change")
         look = {"color": series_style(number)["color"], "marker": MARKERS[number % len(MARKERS)]}
         axes.errorbar(
             x, y, up, across, linestyle="", markersize=8, elinewidth=1, label=_name(cell), **look
@@ -147,7 +148,8 @@ def sweep_plots(results: StudyResults) -> list[Plot]:
 
 
 def _best_responses(axes: Axes, result: Equilibrium) -> None:
-    curves, strategy = result.best_responses, result.strategy
+    curves = result.best_responses
+    strategy = result.strategy
     axes.plot(
         curves["red"],
         curves["other"],

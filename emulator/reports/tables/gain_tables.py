@@ -61,12 +61,14 @@ def run_table(report: Report, key: str) -> Table:
 
 
 def comparison_table(scenario: Scenario, key: str) -> Table:
-    first, rows = sets_of(scenario.none.cell, key), []
+    first = sets_of(scenario.none.cell, key)
+    rows = []
     for name in shown(first):
         for rival in scenario.rivals:
             sets = rival.cell.by if key == "by" else getattr(rival.cell.gains, key)
             assert sets
-            figures, is_first = sets[name], rival is scenario.none
+            figures = sets[name]
+            is_first = rival is scenario.none
             against = [
                 f"{figures.net_gain_difference:+z.2f}",
                 lead_words(figures.net_gain_lead, sets),

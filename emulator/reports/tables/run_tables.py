@@ -100,7 +100,8 @@ def report_text(reports: Sequence[Report]) -> str:
 
 
 def preview(rows: Sequence[ExplainedCandidate]) -> Table:
-    table, previous = [], None
+    table = []
+    previous = None
     for row in rows:
         more = row.links - len(row.via)
         who = ", ".join(filter(None, (row.user_name, row.user_group)))

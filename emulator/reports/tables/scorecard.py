@@ -123,7 +123,8 @@ def _names(rivals: Sequence[Rival], room: int) -> list[str]:
 def scorecard(played: Sequence[Scenario], width: int = 80) -> Table:
     if len(played) > 1:
         return _by_scenario(played)
-    (scenario,), rows = played, []
+    (scenario,) = played
+    rows = []
     for measure in (*_ROWS, *scenario.own_measures):
         rows.append(
             [_label(scenario, measure), *(_cell(scenario, r, measure) for r in scenario.rivals)]
@@ -153,7 +154,8 @@ def _in_scenario(scenario: Scenario, rival: Rival) -> list[str]:
 
 
 def _by_scenario(played: Sequence[Scenario]) -> Table:
-    first, rows = played[0], []
+    first = played[0]
+    rows = []
     is_one_option = len(first.options) == 1
     for rival, name in zip(first.rivals, _names(first.rivals, 200), strict=True):
         if rival.role == "none":
@@ -192,7 +194,8 @@ def with_intervals(scenario: Scenario) -> Table:
     ]
     rows = []
     for measure in names:
-        form, levels = _form(scenario, measure), [r.level(measure) for r in scenario.rivals]
+        form = _form(scenario, measure)
+        levels = [r.level(measure) for r in scenario.rivals]
         means = (
             ""
             if each.mean is None

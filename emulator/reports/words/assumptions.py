@@ -41,7 +41,8 @@ def _users(taste: Taste, unaided: str | None) -> str:
 
 
 def _answers(cell: CellSummary) -> str:
-    settings, varied = cell.settings, cell.options
+    settings = cell.settings
+    varied = cell.options
     moves = settings.get("states") or settings.get("target") or "acceptance" in varied
     rate = "at a rate that varies" if moves else f"{share(settings['acceptance'])} of the time"
     selectivity = "as varied" if "selectivity" in varied else f"{settings['selectivity']:g}"
@@ -64,7 +65,8 @@ def _calibrated(results: ComparisonResults) -> str:
 
 
 def _ticks(cell: ComparedCell) -> str:
-    settings, ticks = cell.settings, plural(cell.ticks, "tick")
+    settings = cell.settings
+    ticks = plural(cell.ticks, "tick")
     offers = plural(settings["top"], "offer") if settings["top"] else "sampled offers"
     if cell.dates:
         own = {

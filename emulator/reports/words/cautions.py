@@ -57,7 +57,8 @@ def _of_offers(rival: Rival) -> Iterator[Caution]:
 
 
 def _of_bridge(scenario: Scenario, rival: Rival) -> Iterator[Caution]:
-    hubs, usual = rival.mean("cross_hubs"), scenario.none.mean("cross_hubs") or 0
+    hubs = rival.mean("cross_hubs")
+    usual = scenario.none.mean("cross_hubs") or 0
     if usual >= _FEWEST_HUBS_TO_GO_BY:
         handful = _HUBS_AGAINST_NONE * usual
     else:

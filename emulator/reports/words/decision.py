@@ -14,7 +14,8 @@ Names = dict[int, str]
 """Those of cells, by their numbers."""
 
 ANSWERS = {True: "passes", False: "fails", None: "cannot tell"}
-_MOST_NAMED, _MOST_REASONS = 4, 8
+_MOST_NAMED = 4
+_MOST_REASONS = 8
 _CURES = {
     "undefined": "It is undefined in some runs or all, of this or of the baseline. Choose another "
     "measure, or name today's recommender with --against.",
@@ -101,7 +102,8 @@ def _of_a_choice(results: ComparisonResults, choice: Choice, names: Names) -> De
         passes = "is sure to pass" if results.passes is None else "passes"
         headline = f"No setting {passes}, so none is best."
         return Decision(headline, _reasons(results, names), results.passes)
-    again, name = cells[choice.cell].confirmation, names[choice.cell]
+    again = cells[choice.cell].confirmation
+    name = names[choice.cell]
     assert again
     most = {"higher": "the highest {}", "lower": "the lowest {}", "nearer 0": "{} nearest 0"}
     goal = most[choice.better].format(choice.measure)
@@ -138,7 +140,8 @@ def _of_a_choice(results: ComparisonResults, choice: Choice, names: Names) -> De
 
 
 def _of_a_gate(results: ComparisonResults, names: Names) -> Decision:
-    against, passes = f"Against {results.against or 'no recommender'}", results.passes
+    against = f"Against {results.against or 'no recommender'}"
+    passes = results.passes
     who = some_of([name for n, name in names.items() if results.summary[n].passes is passes])
     headline = {
         True: f"The gate passes. {against}, every requirement holds for {who}.",

@@ -119,7 +119,8 @@ def sets_of(found: Report | ComparedCell, key: str) -> Sets:
 
 def of_run(report: Report, key: str) -> list[str]:
     """`key` is "groups", "by" or "popularity"."""
-    sets, column = sets_of(report, key), column_of(report, key)
+    sets = sets_of(report, key)
+    column = column_of(report, key)
     if key == "popularity":
         old = "This run is from an older release, which did not keep its starting graph."
         return _on_popularity("", sets, "net_gain") if sets else [old]
@@ -139,7 +140,8 @@ def of_run(report: Report, key: str) -> list[str]:
 
 
 def compared(scenario: Scenario, key: str) -> list[str]:
-    column, first = column_of(scenario.results, key), sets_of(scenario.none.cell, key)
+    column = column_of(scenario.results, key)
+    first = sets_of(scenario.none.cell, key)
     found = {rival: sets_of(rival.cell, key) for rival in scenario.challengers}
     if key == "popularity":
         return [
@@ -186,7 +188,8 @@ def _least_offered(rivals: Sequence[Rival], key: str, column: str) -> str:
 def _on_popularity(opening: str, tenths: Sets, figure: str) -> list[str]:
     if not _can_tell(tenths):
         return []
-    top, others = tenths["10"], [figures for name, figures in tenths.items() if name != "10"]
+    top = tenths["10"]
+    others = [figures for name, figures in tenths.items() if name != "10"]
     rest = sum(getattr(each, figure) * each.users for each in others) / sum(e.users for e in others)
     # These sets were picked for their followers, so only the runs' own luck is in question.
     is_unsure = top.net_gain_lead and top.net_gain_lead.interval and not _repeats(top.net_gain_lead)

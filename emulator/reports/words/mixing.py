@@ -38,7 +38,8 @@ def mixing(scenario: Scenario, rival: Rival) -> Mixing:
         return Mixing.NEGLIGIBLE
     if not effect.sign:
         return Mixing.UNSURE
-    before, after = scenario.baseline.mean("assortativity") or 0, rival.mean("assortativity") or 0
+    before = scenario.baseline.mean("assortativity") or 0
+    after = rival.mean("assortativity") or 0
     if abs(after) < abs(before):  # Mixed is 0. Below it, follows keep to groups again.
         return Mixing.MIXES
     return Mixing.DIVIDES if after > 0 else Mixing.OVERSHOOTS
@@ -57,11 +58,13 @@ def finding(scenario: Scenario, rival: Rival) -> str:
 
 def evidence(scenario: Scenario, rival: Rival) -> str:
     """The effect in brackets, with what it means in follows."""
-    effect, found = rival.effect("assortativity"), mixing(scenario, rival)
+    effect = rival.effect("assortativity")
+    found = mixing(scenario, rival)
     if found is Mixing.NEGLIGIBLE:
         return f"(under {NEGLIGIBLE} in assortativity)"
     figure = f"assortativity {with_margin(effect.mean, effect.interval, '+', 3)}"
-    before, after = scenario.baseline.crossing, rival.crossing
+    before = scenario.baseline.crossing
+    after = rival.crossing
     if found is Mixing.UNSURE or before is None or after is None:
         return f"({figure})"
     digits = 0 if abs(after - before) >= 2 else 1

@@ -32,7 +32,8 @@ def dates_of(report: Report) -> list[float]:
 
 
 def of_run(report: Report) -> list[str]:
-    first, last = report.ticks[0], report.ticks[-1]
+    first = report.ticks[0]
+    last = report.ticks[-1]
     if last.users is None or first.users is None or not report.tick:
         return []
     line = f"Users: {last.users:,} ({first.users:,} at the start)."

@@ -32,7 +32,8 @@ def part(found: TestAndTruth, name: str) -> Difference:
 
 def _fault(found: TestAndTruth) -> str | None:
     """How the test goes wrong, to precede an outcome's name; None if it is not seen to."""
-    test, truth = part(found, "test"), part(found, "truth")
+    test = part(found, "test")
+    truth = part(found, "truth")
     if found.test is None or found.truth is None or not part(found, "error").sign:
         return None
     if abs(found.error or 0) < _NEGLIGIBLE * abs(found.truth):
@@ -76,7 +77,8 @@ def _figure(found: TestAndTruth, name: str) -> str:
 
 
 def sentences(scenario: Scenario) -> list[str]:
-    lines, treated = [], share(scenario.results.rollout or 0)
+    lines = []
+    treated = share(scenario.results.rollout or 0)
     for rival in tested(scenario):
         outcomes = outcomes_of(rival)
         tests = [

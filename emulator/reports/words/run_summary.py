@@ -41,8 +41,10 @@ def _conditions(report: Report) -> str:
 
 
 def headline(report: Report) -> str:
-    first, last = report.ticks[0], report.ticks[-1]
-    start, end = first["assortativity"], last["assortativity"]
+    first = report.ticks[0]
+    last = report.ticks[-1]
+    start = first["assortativity"]
+    end = last["assortativity"]
     if not report.tick:
         return (
             f"Nothing has happened yet: {plural(last.graph.follows, 'follow')}, with assortativity "
@@ -71,7 +73,8 @@ def headline(report: Report) -> str:
         )
         return f"{opening} {alone}, so segregation is undefined."
     if abs(end - start) < _NOTICEABLE:
-        verdict, verb = "the groups hardly moved", "went"
+        verdict = "the groups hardly moved"
+        verb = "went"
     else:
         # Mixed is 0. Below it, follows keep to groups again, only to other ones.
         apart = "the groups drew apart" if end > 0 else "follows came to favour other groups"
@@ -86,7 +89,8 @@ def comparison(reports: Sequence[Report]) -> str:
     known = sorted((abs(end), end, name) for end, name in ends if end is not None)
     if len(known) < 2:
         return "These runs cannot be ranked, since fewer than two have a defined assortativity."
-    (nearest, low, mixed), (furthest, high, split) = known[0], known[-1]
+    nearest, low, mixed = known[0]
+    furthest, high, split = known[-1]
     if furthest - nearest < _NOTICEABLE:
         return f"The runs ended about equally mixed, with assortativity {low:.3f} and {high:.3f}."
     degree = "more" if len(known) == 2 else "the most"
@@ -104,8 +108,10 @@ def comparison_details(reports: Sequence[Report]) -> list[str]:
 
 
 def details(report: Report) -> list[str]:
-    records, predicted = report.ticks, predictions(report)[-1]
-    first, last = records[0], records[-1]
+    records = report.ticks
+    predicted = predictions(report)[-1]
+    first = records[0]
+    last = records[-1]
     lines = replay_findings.of_run(report)
     if report.settings.get("best_response"):
         strategies = ", ".join(f"{group} {p:.4f}" for group, p in (last.strategy or {}).items())
@@ -168,7 +174,8 @@ def _still_adjusting(records: Sequence[TickRecord], equilibrium: float) -> bool:
 
 def _recent_mean(report: Report, name: str) -> list[str]:
     """Over the ticks since play settled at the present acceptance, since one tick is noisy."""
-    records, steady = report.ticks, []
+    records = report.ticks
+    steady = []
     changed = max((change["tick"] for change in report.changes), default=0)
     for record in reversed(records[1:]):
         if record.acceptance != records[-1].acceptance or record.tick < changed:

@@ -24,7 +24,8 @@ def _extremes(results: StudyResults) -> str:
     known = sorted((mean, at) for mean, at in means if mean is not None)
     if len(known) < 2:
         return f"Mean assortativity ended at {figure(known[0][0] if known else None, 3)}."
-    (low, lowest), (high, highest) = known[0], known[-1]
+    low, lowest = known[0]
+    high, highest = known[-1]
     # The extremes of many cells differ by luck alone, so allow for every pair that could be them.
     values = (results.values(cell, "assortativity") for cell in (highest, lowest))
     pairs = len(known) * (len(known) - 1) // 2
@@ -70,7 +71,8 @@ def rest_lines(foresight: Foresight) -> list[str]:
 
 
 def equilibrium_lines(result: Equilibrium) -> list[str]:
-    settings, strategy = result.settings, result.strategy
+    settings = result.settings
+    strategy = result.strategy
     inward = min(strategy.values()) > 0.98
     verdict = "each group keeps to itself" if inward else "users choose to follow across groups"
     if result.foresight:

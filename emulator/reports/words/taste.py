@@ -56,7 +56,8 @@ def phrasings(taste: Taste) -> list[Phrasing]:
 
 
 def _preference(term: Phrasing, weight: float, error: float) -> str:
-    whom, step = term.favours, term.step
+    whom = term.favours
+    step = term.step
     if error > _LOOSE and abs(weight) > 1.96 * _LOOSE:
         often = "nearly always" if weight > 0 else "hardly ever"
         return f"{often} picks {whom.rstrip(',')} (too few exceptions to say by how much)"
@@ -131,7 +132,8 @@ def unused_columns(fit: Fit) -> list[str]:
 
 
 def _outcome(backtest: Backtest, rival: str) -> str:
-    scores, interval = backtest.log_likelihood, backtest.lead_interval[rival]
+    scores = backtest.log_likelihood
+    interval = backtest.lead_interval[rival]
     if interval is None:
         return f"The taste beats {_RIVALS[rival]}, who could never make some of those follows."
     lead = (scores["fitted"] or 0) - (scores[rival] or 0)
@@ -163,7 +165,8 @@ def backtest_outcomes(backtest: Backtest) -> list[str]:
 
 
 def answers(taste: Taste, log: LoggedOffers) -> list[str]:
-    (least, most), (low, high) = log.acceptance_interval, log.selectivity_interval
+    least, most = log.acceptance_interval
+    low, high = log.selectivity_interval
     lines = [
         f"From {log.offered:,} logged offers, {log.accepted:,} of them accepted:",
         f"- acceptance is {taste.acceptance:.3f} ({least:.3f} to {most:.3f}), so an offer as good "

@@ -27,9 +27,11 @@ def assign(
 ) -> tuple[LabelledGraph, Timeline | None]:
     """A replay's newcomers bring their views. The mean and the range are of tick 0 alone."""
     assert model.opinion is not None
-    size, coming = graph.network.size, timeline.properties if timeline else {}
+    size = graph.network.size
+    coming = timeline.properties if timeline else {}
     if names_the_groups(model.opinion, graph.origin):
-        name, views = model.opinion, _from_groups(graph, timeline, model.opinion)
+        name = model.opinion
+        views = _from_groups(graph, timeline, model.opinion)
     else:
         name = column_named(model.opinion, {**graph.properties, **coming}, "--opinion", "group")
         values = graph.properties.get(name) or [None] * size

@@ -52,9 +52,11 @@ def draw_terms(
     first: int = 1,
 ) -> list[Floats]:
     """For each pair of strategies, on a graph of its own: each group's terms, for one member."""
-    sizes, alone = game.sizes, dict.fromkeys(GROUPS, 1.0)
+    sizes = game.sizes
+    alone = dict.fromkeys(GROUPS, 1.0)
     blank = block_model(sizes, alone, RandomStreams(seed, 0), game.fitness)
-    maker, rows = OfferMaker(policy, quiet=first > 1, in_study=True), []
+    maker = OfferMaker(policy, quiet=first > 1, in_study=True)
+    rows = []
     with (
         WorkingCopies(connect) as copies,
         copies.of(LabelledGraph.drawn(blank), maker.reads_store, len(strategies)) as (graph, done),
@@ -91,7 +93,8 @@ def _rewards(
 
 
 def _residuals(network: Network, strategies: Floats) -> tuple[Floats, Floats]:
-    sizes, crosses = np.bincount(network.membership), network.crosses(network.follows)
+    sizes = np.bincount(network.membership)
+    crosses = network.crosses(network.follows)
     groups = network.membership[unpack(network.follows)[0]]
     cross, inside = (np.bincount(groups[which], minlength=2) for which in (crosses, ~crosses))
     return cross / sizes - (1 - strategies), inside / sizes / (sizes - 1) - strategies

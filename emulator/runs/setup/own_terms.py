@@ -96,7 +96,9 @@ class TermReader:
     """The sources at work, for one command. With a taste, it gives the terms that that weighs."""
 
     def __init__(self, sources: TermSources, taste: Taste | None, time_limit: float) -> None:
-        self._sources, self._taste, self._time_limit = sources, taste, time_limit
+        self._sources = sources
+        self._taste = taste
+        self._time_limit = time_limit
         self._runners = [each.runner() for each in sources.code]
         self._sources_of: dict[str, list[Any]] = {}
         self._columns: dict[str, ColumnTerm] = {}
@@ -127,7 +129,8 @@ class TermReader:
         return found
 
     def _terms(self, graph: WorkingGraph, wanted: Sequence[str]) -> dict[str, ColumnTerm]:
-        known, traits = graph.user_properties(), graph.network.traits
+        known = graph.user_properties()
+        traits = graph.network.traits
         kinds = (self._taste.own_terms if self._taste else None) or {}
         for name in (name for name in wanted if kinds.get(name) == "code"):
             raise WeaktiesError(

@@ -59,7 +59,8 @@ def _start(dates: Floats, given: str) -> float:
 
 def _calendar(dates: Floats, start: float, length: str | None) -> Calendar:
     later = np.unique(dates[dates > start])
-    last, in_seconds = float(later[-1]), is_unix_time(start)
+    last = float(later[-1])
+    in_seconds = is_unix_time(start)
     if length is None:
         return Calendar(float(start), last, last - start, min(TICKS.usual, len(later)), in_seconds)
     amount, has_unit = tick_length(length)

@@ -108,7 +108,8 @@ class Learning:
                     f"{column!r} holds the groups, which the taste weighs already, as same_group. "
                     "Leave it out of --taste-by."
                 )
-        self._graph, self.reader = graph, TermReader(terms, None, time_limit)
+        self._graph = graph
+        self.reader = TermReader(terms, None, time_limit)
         if terms:
             _try(self.reader, graph)  # Before the long work.
         self.fitting = Fitting(graph.network, graph.dates, seed, present, calendar)

@@ -73,7 +73,8 @@ def preview(
         maker.check_alone(lambda: connection)
         graph, header = read_for_work(transaction, header, settings)
         maker.check_on(graph)
-        audience, streams = _audience(graph, users), RandomStreams(settings.seed, header.tick + 1)
+        audience = _audience(graph, users)
+        streams = RandomStreams(settings.seed, header.tick + 1)
         with task("Recommending"):
             declined = Declined.from_json(header.state["declined"])
             found = maker.ranked(graph, np.sort(audience), streams, declined)

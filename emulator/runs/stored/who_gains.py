@@ -26,7 +26,8 @@ from emulator.store.stored_graph import StoredGraph
 
 def _offer_counts(graph: StoredGraph, header: Header) -> np.ndarray | None:
     """For each user, the offers that it got, and the times that it was the candidate."""
-    counts, is_known = np.zeros((2, graph.network.size), np.int64), True
+    counts = np.zeros((2, graph.network.size), np.int64)
+    is_known = True
     for tick in catalogue.offers(graph.transaction, header.name, graph):
         is_known &= tick is not None
         for count, users in zip(counts, tick[0] if tick else (), strict=False):

@@ -125,7 +125,9 @@ class Connection:
         self, address: Address, whereabouts: Callable[[Address], Address | None] | None = None
     ) -> None:
         """`whereabouts` tells where the same server is now, if it runs."""
-        self._whereabouts, self._has_answered, self._is_down = whereabouts, False, False
+        self._whereabouts = whereabouts
+        self._has_answered = False
+        self._is_down = False
         self._moving = threading.Lock()
         self._open(address)
         try:

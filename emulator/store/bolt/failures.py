@@ -39,7 +39,8 @@ def explained(error: Exception, address: Address) -> WeaktiesError:
 
     if not isinstance(error, Neo4jError):
         return unreachable(address, error)
-    code, detail = error.code or "", error.message or "no reason given"
+    code = error.code or ""
+    detail = error.message or "no reason given"
     local = address.local_browser is not None
     if code.endswith("CredentialsExpired"):
         return SignInRefused(

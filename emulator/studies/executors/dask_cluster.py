@@ -74,7 +74,8 @@ def _connected(given: Any) -> Iterator[Any]:
 @contextmanager
 def _without_dasks_log() -> Iterator[None]:
     """It logs, with a traceback, each failure that we put into words."""
-    handlers, nothing = list(logging.getLogger("distributed").handlers), logging.Filter("-")
+    handlers = list(logging.getLogger("distributed").handlers)
+    nothing = logging.Filter("-")
     for handler in handlers:
         handler.addFilter(nothing)
     try:
@@ -117,7 +118,8 @@ def _on_every_worker(client: Any, packed: bytes) -> Iterator[str]:
 
     class StudyPlugin(WorkerPlugin):  # type: ignore[misc]
         def __init__(self, packed: bytes) -> None:
-            self.packed, self.opened = packed, None
+            self.packed = packed
+            self.opened = None
 
         def teardown(self, worker: Any) -> None:
             if self.opened:

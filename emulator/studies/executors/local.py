@@ -30,7 +30,9 @@ _SECONDS_TO_TELL_A_PACE = 3
 
 
 def play_here(copies: WorkingCopies, grid: Grid, jobs: list[Job], progress: Progress) -> None:
-    here, anywhere, on_server = list[Job](), list[Job](), list[Job]()
+    here = list[Job]()
+    anywhere = list[Job]()
+    on_server = list[Job]()
     queues = {
         number: here if cell.has_function else on_server if cell.needs_server else anywhere
         for number, cell in grid.cells.items()
@@ -50,9 +52,12 @@ class _Pool:
     """This thread plays jobs from a queue, and so do any other threads and processes."""
 
     def __init__(self, copies: WorkingCopies, grid: Grid, progress: Progress) -> None:
-        self._copies, self._grid, self._progress = copies, grid, progress
+        self._copies = copies
+        self._grid = grid
+        self._progress = progress
         self._waiting: deque[Job] = deque()
-        self._stopping, self._at_once = threading.Event(), 1
+        self._stopping = threading.Event()
+        self._at_once = 1
         self._failures: list[BaseException] = []
         self._idle_children: set[Child] = set()
         self._children: list[Child] = []
@@ -97,14 +102,16 @@ class _Pool:
                 job = self._waiting.popleft()
             except IndexError:
                 return
-            began, result = time.monotonic(), run(job)
+            began = time.monotonic()
+            result = run(job)
             self._progress.ended(job, result, (time.monotonic() - began) / self._at_once)
 
     def _in_this_process(self) -> None:
         self._drain(lambda job: retrying(lambda: self._played(job)))
 
     def _played(self, job: Job) -> Replicate:
-        ticks, since = self._grid.cells[job.cell].ticks, 0.0
+        ticks = self._grid.cells[job.cell].ticks
+        since = 0.0
 
         def after_tick(tick: int) -> None:
             nonlocal since

@@ -21,8 +21,11 @@ class Progress:
     def __init__(
         self, study: Study, cells: Sequence[Cell], save: Callable[[Job, Any], None]
     ) -> None:
-        self._study, self._cells, self._save = study, cells, save
-        self._began, self._lock = time.monotonic(), threading.Lock()
+        self._study = study
+        self._cells = cells
+        self._save = save
+        self._began = time.monotonic()
+        self._lock = threading.Lock()
         self._left: Counter[int] = Counter()
         self._paces: dict[int, float] = {}
         self._ahead = 0.0

@@ -59,14 +59,17 @@ def find_equilibrium(connect: Connect, settings: Settings) -> Equilibrium:
 
 
 def _by_formula(settings: Settings) -> Equilibrium:
-    game, rule = settings.model, settings.acceptance
+    game = settings.model
+    rule = settings.acceptance
     assert isinstance(game, Game)
     assert settings.policy
     found = foresight_rules.solve_rules(game, rule, settings.policy)
-    rest, warnings = found.rests[0], foresight_rules.warnings(found, game, rule)
+    rest = found.rests[0]
+    warnings = foresight_rules.warnings(found, game, rule)
     for warning in warnings:
         warn(warning)
-    point, others = list(rest.strategy.values()), _OTHERS.tolist()
+    point = list(rest.strategy.values())
+    others = _OTHERS.tolist()
     curves = {
         group: [round(respond(other, rest.acceptance), 3) for other in others]
         for group, respond in found.responses.items()
@@ -90,13 +93,15 @@ def _by_formula(settings: Settings) -> Equilibrium:
 def _measured(connect: Connect, settings: Settings) -> Equilibrium:
     assert isinstance(settings.model, Game)
     assert settings.policy
-    policy, seed = settings.policy, settings.seed
+    policy = settings.policy
+    seed = settings.seed
     acceptance: float = settings.acceptance.first_memory()["acceptance"]
     OfferMaker(policy, in_study=True).check_alone(connect)
     measured_utility.warn_of_fatigue(policy)
     game = measured_utility.as_measured(settings.model)
     fitted, graphs = fit_utility(connect, policy, game, seed)
-    red, blue = fitted.red.matrix(), fitted.blue.matrix()
+    red = fitted.red.matrix()
+    blue = fitted.blue.matrix()
     strategy = fitted.solve(acceptance)
     interval = fitted.interval(acceptance, RandomStreams(seed, 0)("interval")).round(3)
     found = utility.equilibria(red, blue, acceptance)

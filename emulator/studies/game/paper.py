@@ -105,7 +105,8 @@ def run_experiments(connect: Connect, seed: int, engine: str) -> Experiments:
         policy = (
             Policy(engine="cypher" if stored else "matrix") if model.takes_recommender else None
         )
-        settings, networks = Settings.of(model, acceptance, policy, seed + offset), {}
+        settings = Settings.of(model, acceptance, policy, seed + offset)
+        networks = {}
 
         def watch(tick: int, graph: WorkingGraph, _: object) -> None:
             if tick in kept:
@@ -138,7 +139,8 @@ def run_experiments(connect: Connect, seed: int, engine: str) -> Experiments:
             for offset in range(OPINION_SEEDS)
         ),
     ]
-    done, pool = [], ThreadPoolExecutor(concurrent_queries())
+    done = []
+    pool = ThreadPoolExecutor(concurrent_queries())
     try:
         with task("Running the experiments", len(jobs)) as advance:
             for result in pool.map(lambda job: job(), jobs):
@@ -170,7 +172,8 @@ def claims(found: Experiments) -> list[Claim]:
 
 
 def _protocol_claims(found: Experiments) -> list[Claim]:
-    collapsed, converging = found.collapse.report.ticks[2], found.convergence.report.ticks
+    collapsed = found.collapse.report.ticks[2]
+    converging = found.convergence.report.ticks
     tracked = found.tracking.report.ticks
     jumps = [b.tick for a, b in pairwise(tracked) if a.acceptance != b.acceptance]
     due = list(range(HOLD, len(tracked), HOLD))

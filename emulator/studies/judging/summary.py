@@ -157,7 +157,9 @@ def _hindcast(cell: Cell, runs: Compared) -> dict[str, Check] | None:
 
 
 def _unfitted_columns(cell: Cell) -> list[str]:
-    policy, taste, found = cell.settings.policy, cell.settings.taste, []
+    policy = cell.settings.policy
+    taste = cell.settings.taste
+    found = []
     if not policy or not taste or not cell.graph or policy.recommender.built_in:
         return []
     for name, values in cell.graph.properties.items():

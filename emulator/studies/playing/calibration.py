@@ -66,11 +66,14 @@ def find_acceptance(
 ) -> float:
     """`play` gives the first few runs of a cell. The share's log-odds are nearly linear in C's."""
     assert cell.settings.policy
-    name, count = cell.settings.policy.recommender.name, 1
+    name = cell.settings.policy.recommender.name
+    count = 1
     plain = Cell(**{each.name: getattr(cell, each.name) for each in fields(Cell)})
     plain = replace(plain, scores_relevance=False, own=OwnMeasures())
     shares: dict[float, float] = {}
-    low, high, at = -math.inf, math.inf, _log_odds(taken)
+    low = -math.inf
+    high = math.inf
+    at = _log_odds(taken)
     for attempt in range(_MOST_TRIES):
         at = min(max(at, -_LOG_ODDS), _LOG_ODDS)
         runs = play(with_acceptance(plain, _acceptance(at)), count)
@@ -99,7 +102,8 @@ def find_acceptance(
 def _next_try(shares: dict[float, float], taken: float, low: float, high: float) -> float:
     """By the secant through the last two tries, unless that leaves the bracket or crawls."""
     tries = [(at, _log_odds(share) - _log_odds(taken)) for at, share in shares.items()]
-    (before, its_miss), (last, miss) = tries[-2:][0], tries[-1]
+    before, its_miss = tries[-2:][0]
+    last, miss = tries[-1]
     slope = (miss - its_miss) / (last - before) if last != before else 1
     is_open = math.isinf(high - low)
     if (

@@ -33,7 +33,9 @@ MEASURE = CodeRole(
     'It returns such as {"loners": 0.2}, with a number for each name',
     "Give it again",
 )
-_MOST_NAMES, _LONGEST_NAME, _LARGEST = 50, 60, 1e100
+_MOST_NAMES = 50
+_LONGEST_NAME = 60
+_LARGEST = 1e100
 _TAKEN = {*MEASURES, *SUMMED_UP, "assortativity_change", "hidden_precision"}
 _TAKEN |= {"recommender", "run", "seed", "tick", "date", "strategy.red", "strategy.blue"}
 
@@ -63,7 +65,8 @@ def _called(
 ) -> tuple[Figures, float]:
     """With the seconds that it took, since nothing can interrupt a function."""
     graph = Graph(network, fetch, streams.tick, streams.integer("measures"), None, moment)
-    began, result = time.monotonic(), program.bound(program.main, {})(graph)
+    began = time.monotonic()
+    result = program.bound(program.main, {})(graph)
     if not hasattr(result, "items") or not 0 < len(result) <= _MOST_NAMES:
         raise program.refusal(f"must return 1 to {_MOST_NAMES} named figures. {MEASURE.example}")
     figures = {name: _figure(program, name, value) for name, value in result.items()}
@@ -91,12 +94,15 @@ class Measuring:
     """Of one run. Each file starts afresh in it, so that no run can depend on another."""
 
     def __init__(self, own: OwnMeasures, settings: Settings, varied: Sequence[str] = ()) -> None:
-        self._own, self._settings, self._taken = own, settings, {*_TAKEN, *varied}
+        self._own = own
+        self._settings = settings
+        self._taken = {*_TAKEN, *varied}
         self._runners = [(each.name, each.runner()) for each in own.code]
 
     def at(self, tick: int, graph: WorkingGraph) -> Figures:
         policy = self._settings.policy
-        limit, found = policy.time_limit if policy else USUAL_TIME_LIMIT, Figures()
+        limit = policy.time_limit if policy else USUAL_TIME_LIMIT
+        found = Figures()
         task = partial(
             _called,
             streams=RandomStreams(self._settings.seed, tick),

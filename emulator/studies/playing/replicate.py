@@ -189,7 +189,8 @@ def _precision_on_newest(
     assert cell.settings.policy
     if cell.newest is None:
         return None
-    test, policy = replace(cell.newest, seed=seed), cell.settings.policy.ranking()
+    test = replace(cell.newest, seed=seed)
+    policy = cell.settings.policy.ranking()
     return evaluation.held_out_precision(copies, test, policy)
 
 
@@ -270,7 +271,8 @@ def _add_replay(run: ComparedReplicate, cell: Cell, totals: ReplayTotals) -> Com
 def _between_cohorts(outcomes: Outcomes, treated: Bools) -> dict[str, float | None]:
     if treated.all() or not treated.any():
         return dict.fromkeys(OUTCOMES)
-    new, old = outcomes.means(treated), outcomes.means(~treated)
+    new = outcomes.means(treated)
+    old = outcomes.means(~treated)
     return {name: new[name] - old[name] for name in OUTCOMES}
 
 
@@ -284,7 +286,8 @@ def is_left_over(connection: Connection, name: str, mark: str) -> bool:
 
 def measures_of(cell: ComparisonCell) -> list[str]:
     """Those that its summary will have, known before any run is played."""
-    model, is_replay = cell.settings.model, cell.settings.is_replay
+    model = cell.settings.model
+    is_replay = cell.settings.is_replay
     assert isinstance(model, Platform)
     declared: tuple[Measure[Any], ...] = (
         *AT_END,

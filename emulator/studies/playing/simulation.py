@@ -31,7 +31,8 @@ def simulate(
     growth = settings.dynamics.follows_to_come
     with copies.of(start, bool(maker and maker.reads_store), ticks, growth) as (graph, done):
         settings, state, opening = engine.open_run(settings, graph, model_state)
-        records, outcome = [opening], engine.Outcome(state, opening)
+        records = [opening]
+        outcome = engine.Outcome(state, opening)
         watch(0, graph, outcome)
         for tick in range(1, ticks + 1):
             # A record counts the follows removed, which include those of the tick before.

@@ -18,7 +18,8 @@ def replicates_needed(effects: Sequence[float], played: int) -> int:
     if len(effects) < 2:  # The measure is undefined, and more runs would not tell it.
         return played
     wanted = max(_ABSOLUTE_MARGIN, _RELATIVE_MARGIN * abs(float(np.mean(effects))))
-    spread, most = np.std(effects, ddof=1), min(MOST_AUTO, 2 * played)
+    spread = np.std(effects, ddof=1)
+    most = min(MOST_AUTO, 2 * played)
     for more in range(most - played):
         count = len(effects) + more
         if t_quantile(count - 1, AUTO_CAUTION) * spread / count**0.5 <= wanted:

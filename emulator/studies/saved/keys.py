@@ -30,7 +30,8 @@ KEYS = {
     )
     if each.name not in _LEFT_OUT
 }
-VARY, SAVED_WITH = "vary", "saved-with"
+VARY = "vary"
+SAVED_WITH = "saved-with"
 
 Part = Literal["graph", "recommender", "code", "taste"]
 _PARTS: dict[str, tuple[Part, Callable[[str], bool]]] = {

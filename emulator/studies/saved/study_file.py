@@ -43,7 +43,8 @@ class _NamedPath(os.PathLike[str]):
 
 class StudyFile:
     def __init__(self, path: Path) -> None:
-        self._path, self._text = path, read_small_text(path, limits.QUERY_BYTES)
+        self._path = path
+        self._text = read_small_text(path, limits.QUERY_BYTES)
         try:
             table = tomllib.loads(self._text)
         except (ValueError, RecursionError) as error:

@@ -34,7 +34,8 @@ class StudyWriter:
         if path.suffix.lower() != ".toml":
             raise SettingError(f"A study is saved as TOML, so name it {path.stem}.toml.")
         check_writable(path)
-        self._path, given = path, _given(study)
+        self._path = path
+        given = _given(study)
         self._values = _plain_table(keys.with_files(given, self._relative))
         self._texts = list(keys.texts_named(given))
         self._checksums: dict[str, str] = {}

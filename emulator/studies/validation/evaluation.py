@@ -71,7 +71,8 @@ def hide_at_random(graph: LabelledGraph, seed: int, holdout: float = HOLDOUT) ->
     if not 0 < limits.probability("holdout", holdout) < 1:
         raise SettingError("holdout must be above 0 and below 1.")
     graph = graph.real()
-    own, mutual = graph.network.follows, graph.began_mutual
+    own = graph.network.follows
+    mutual = graph.began_mutual
     choices = distinct(np.minimum(own, flipped(own))) if mutual else own
     if not len(choices):
         raise WeaktiesError(
@@ -116,7 +117,8 @@ def held_out_precision(copies: WorkingCopies, test: HeldOut, policy: ResolvedPol
     Every run is tested on the same follows, so the doubt is over users and not over seeds.
     """
     assert policy.top
-    fixed, maker = RandomStreams(0, 1), OfferMaker(policy, quiet=True, in_study=True)
+    fixed = RandomStreams(0, 1)
+    maker = OfferMaker(policy, quiet=True, in_study=True)
     audience = sample(distinct(unpack(test.hidden)[0]), MOST_USERS, fixed("evaluated"))
     with copies.of(test.shown, maker.reads_store) as (working, _):
         offers = maker.offers(working, audience, RandomStreams(test.seed, 1)).pairs
@@ -159,7 +161,9 @@ def evaluate(
 def _scored(
     policy: ResolvedPolicy, test: HeldOut, audience: Ints, offers: Ints, seconds: float
 ) -> Evaluation:
-    network, hidden, top = test.shown.network, test.hidden, policy.top
+    network = test.shown.network
+    hidden = test.hidden
+    top = policy.top
 
     def per_user(pairs: Ints) -> Ints:
         return np.bincount(unpack(pairs)[0], minlength=network.size)[audience]

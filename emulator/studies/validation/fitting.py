@@ -83,7 +83,8 @@ def fit(
         )
     with task("Fitting a taste"):
         if split is None:
-            learning, tested = Learning(graph.real(), terms, seed), None
+            learning = Learning(graph.real(), terms, seed)
+            tested = None
         else:
             learning, tested = _backtested(graph.real(), terms, split, seed)
         found = Fit(taste=learning.taste, backtest=tested, unused_columns=_unused(learning, graph))
@@ -98,7 +99,8 @@ def fit_for_replay(graph: LabelledGraph, model: Platform, seed: int) -> Fit:
     settings, start = Settings.of(model, None, Policy(recommender="none"), 0).starting_on(graph)
     timeline = settings.timeline
     assert timeline
-    calendar, ends = timeline.calendar, list[Network]()
+    calendar = timeline.calendar
+    ends = list[Network]()
     with task("Fitting a taste"):
         learning = Learning(start, settings.terms, seed, calendar=calendar)
         columns = {name: each for name, each in start.properties.items() if name != JOINED}
@@ -107,7 +109,8 @@ def fit_for_replay(graph: LabelledGraph, model: Platform, seed: int) -> Fit:
     def watch(tick: int, graph: WorkingGraph, _: object) -> None:
         ends[:] = [graph.network]
 
-    settings, found = settings.fitted_to(start, learning.taste), []
+    settings = settings.fitted_to(start, learning.taste)
+    found = []
     with task("Hindcasting", _HINDCASTS) as advance, WorkingCopies(_no_server) as copies:
         for luck in range(_HINDCASTS):
             simulate(copies, replace(settings, seed=luck), start, calendar.ticks, (), watch=watch)

@@ -27,7 +27,8 @@ class Check:
 def shares(start: Network, end: Network) -> dict[str, float | None]:
     """Of the follows made after the start. docs/replay.md defines them."""
     new = end.follows[~among(end.follows, start.follows)]
-    followed, tenth = unpack(new)[1], max(1, round(start.size / 10))
+    followed = unpack(new)[1]
+    tenth = max(1, round(start.size / 10))
     is_popular = np.zeros(end.size, bool)
     is_popular[: start.size] = start.followers >= np.sort(start.followers)[-tenth]
     counts = {
