@@ -110,9 +110,8 @@ class Parent:
         if os.name == "posix":  # Its group is not the terminal's, which may stop it for printing.
             signal.signal(signal.SIGTTOU, signal.SIG_IGN)
         os.dup2(2, 1)
-        # noqa: PTH123, SIM115
         pipe = sys.stdin
-        sys.stdin = open(os.devnull)
+        sys.stdin = open(os.devnull)  # noqa: PTH123, SIM115
         self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threading.Thread(target=self._listen, args=(pipe,), daemon=True).start()
 

@@ -97,7 +97,7 @@ def acceptance(usual: str) -> Decorator:
 
 
 def of_run(model_name: str) -> Decorator:
-    graph = [click.argument("graph")] * MODELS[model_name].takes_graph
+    graph = [click.argument("graph")] if MODELS[model_name].takes_graph else []
     return together(*graph, flags(run_options(model_name)))
 
 

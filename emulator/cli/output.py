@@ -55,7 +55,7 @@ def options(formats: Sequence[str], usual: str = "table") -> Decorator:
         click.option(
             "-o", "--output", "path", type=FILE, metavar="FILE", help=f"Write to a file{ending}."
         ),
-        *[figures, FIGURE_FORMAT] * drawn,
+        *([figures, FIGURE_FORMAT] if drawn else []),
         with_destination,
     )
 

@@ -135,7 +135,7 @@ def _companion(file: InputFile, kind: str, options: ReadOptions) -> Nodes:
     else:
         stem = file.path.with_name(packing.SUFFIXES.sub("", file.path.name) or file.path.name)
         partitions = [stem.with_suffix(end) for end in (".clu", ".CLU", ".clu.gz")]
-        tables = [nodes_path(file.path)] * (kind in ("table", "parquet"))
+        tables = [nodes_path(file.path)] if kind in ("table", "parquet") else []
         candidates = partitions if kind == "pajek" else tables
         found = next((path for path in candidates if path.is_file() and path != file.path), None)
     return _nodes_in(found, options) if found else None

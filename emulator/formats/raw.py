@@ -153,7 +153,8 @@ class Declarations:
         self._raw.add_edge(source, target, directed)
 
     def close(self) -> None:
-        for node, line in self._awaited.items():
+        if self._awaited:
+            node, line = next(iter(self._awaited.items()))
             raise self._fault(
                 line, f"an edge names the node {node!r}, which the file lacks. Add it."
             )

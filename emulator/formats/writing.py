@@ -137,7 +137,9 @@ def _write_gexf(graph: LabelledGraph, file: TextIO) -> None:
         data = wrapped(_each(users, user, value)) + _gexf_colour(colours.get(group, NO_COLOUR))
         file.write(f'      <node id="{name}" label="{name}">{data}</node>\n')
     file.write("    </nodes>\n    <edges>\n")
-    marks = [_gexf_colour(RECOMMENDED) * bool(k.get("recommended")) for k in graph.follow_kinds()]
+    marks = [
+        (_gexf_colour(RECOMMENDED) if k.get("recommended") else "") for k in graph.follow_kinds()
+    ]
     file.writelines(
         f'      <edge id="{at}" source="{ids[user]}" target="{ids[other]}">'
         f"{wrapped(details)}{marks[kind]}</edge>\n"

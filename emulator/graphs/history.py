@@ -56,7 +56,8 @@ def cut(graph: LabelledGraph, calendar: Calendar) -> tuple[LabelledGraph, Timeli
 
     began = {tick: calendar.date(tick - 1) for tick in np.unique(joined).tolist()}
     properties = {
-        "file_" * (name == JOINED) + name: each for name, each in graph.properties.items()
+        f"file_{name}" if name == JOINED else name: values
+        for name, values in graph.properties.items()
     }
     properties[JOINED] = [began[tick] for tick in joined.tolist()]
     own = [names[user] for user in founders]

@@ -108,7 +108,7 @@ def typed(name: str, cells: list[str | None]) -> list[Any]:
                 "Column %r looks numeric, but %r is not a plain number, so it is kept as text.%s",
                 name,
                 spoiled[0],
-                " Pass --decimal-mark point or comma." * are_marked,
+                " Pass --decimal-mark point or comma." if are_marked else "",
             )
         values = {text: text for text in texts.values() if text}
     elif any(isinstance(value, float) for value in values.values()):

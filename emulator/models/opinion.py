@@ -64,9 +64,11 @@ class OpinionDynamics(Dynamics):
 
     def objection(self, network: Network, ids: list[str]) -> str | None:
         q_red, q_blue = (network.traits[name] for name in self.traits)
-        for user in np.flatnonzero(~np.isfinite(q_red + q_blue))[:1]:
+        if len(blank := np.flatnonzero(~np.isfinite(q_red + q_blue))):
+            user = blank[0]
             return f"user {ids[user]!r} lacks a number in q_red or q_blue. Set both, or delete it"
-        for user in np.flatnonzero(_opinions(q_red, q_blue) != network.membership)[:1]:
+        if len(at_odds := np.flatnonzero(_opinions(q_red, q_blue) != network.membership)):
+            user = at_odds[0]
             return (
                 f"the group of user {ids[user]!r} is not the larger of its q_red and q_blue. "
                 "Change them together"

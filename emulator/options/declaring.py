@@ -115,5 +115,7 @@ def values_of(instance: Any) -> dict[str, Any]:
 
 def as_list(given: Any) -> list[Any]:
     """Several things, one, or None."""
+    if given is None:
+        return []
     is_several = isinstance(given, Iterable) and not isinstance(given, str)
-    return list(given) if is_several else [given] * (given is not None)
+    return list(given) if is_several else [given]

@@ -244,15 +244,17 @@ class Platform(Model):
 
     def _in_a_replay(self) -> dict[str, Any]:
         """The settings that it implies. Refuses those that are out of place."""
-        given = [o for o in declared(Platform) if getattr(self, o.name) != o.usual]
-        if self.replay is None:
-            for each in (o for o in given if o.name in ("tick_length", "unaided", "follow_back")):
+        given = [each for each in declared(Platform) if getattr(self, each.name) != each.usual]
+        for each in given:
+            if self.replay is None and each.name in ("tick_length", "unaided", "follow_back"):
                 raise SettingError(f"{each.flag} is for a replay. Add --replay, or leave it out.")
+            if self.replay is not None and each.name in ("activity", "rewire"):
+                raise SettingError(
+                    "In a replay the dates say who is active and who follows. "
+                    f"Leave out {each.flag}."
+                )
+        if self.replay is None:
             return {}
-        for each in (o for o in given if o.name in ("activity", "rewire")):
-            raise SettingError(
-                f"In a replay the dates say who is active and who follows. Leave out {each.flag}."
-            )
         if self.mutual and self.follow_back not in (None, 1):
             raise SettingError("With --mutual every follow is returned. Leave out --follow-back.")
         implied = {

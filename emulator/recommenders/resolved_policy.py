@@ -68,8 +68,8 @@ class ResolvedPolicy:
             )
         for name in sorted(self.params):
             check_parameter(name, [self.recommender])
-        for name in sorted(self.recommender.parameters.required - self.params.keys()):
-            raise self.recommender.refusal(self.recommender.lacking(name))
+        if missing := self.recommender.parameters.required - self.params.keys():
+            raise self.recommender.refusal(self.recommender.lacking(min(missing)))
         if self.recommender.built_in:
             _check_built_in(self.params)
         return self

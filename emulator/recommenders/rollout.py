@@ -46,12 +46,19 @@ class Rollout:
         """In a replay the line is drawn among those of tick 0, so that no newcomer moves it."""
         places = self._places(timeline.founders if timeline else ids, seed)
         count = round(self.share * len(places))
-        line = int(np.partition(places, count)[count]) if count < len(places) else 2**64
-        line *= bool(count)
+        if count == 0:
+            line = 0
+        elif count < len(places):
+            line = int(np.partition(places, count)[count])
+        else:
+            line = 2**64
         if before and before.line:
-            bounds = [line, int(before.line, 16)]
-            line = min(bounds) if self.share < before.share else max(bounds)
-            line = bounds[1] if self.share == before.share else line
+            # Users may have come or gone, but the line moves only the way that the share does.
+            old_line = int(before.line, 16)
+            if self.share == before.share:
+                line = old_line
+            else:
+                line = min(line, old_line) if self.share < before.share else max(line, old_line)
         return replace(self, line=f"{line:x}")
 
     def _places(self, ids: list[str], seed: int) -> NDArray[np.uint64]:

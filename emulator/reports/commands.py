@@ -68,7 +68,7 @@ def study_command(study: Study, seed: int) -> str | None:
         plain = json.loads(json.dumps(vars(study), default=os.fspath))
     except (TypeError, ValueError):
         return None
-    graph = [plain["graph"]] * (study.graph is not None)
+    graph = [] if study.graph is None else [plain["graph"]]
     options = run_options(study.model)
     if isinstance(study, Comparison):
         words = ["compare", *map(_argument, graph + plain["recommenders"])]

@@ -27,6 +27,6 @@ def format_of(path: Path, usual: str = "table", has_markdown: bool = False) -> s
 
 def figure_formats(given: Any) -> list[str]:
     kinds = [str(each).lower() for each in as_list(given)] or ["png", "svg"]
-    for kind in (kind for kind in kinds if kind not in PICTURES):
-        raise SettingError(f"A figure cannot be saved as {kind!r}. Choose from png, svg and pdf.")
+    if odd := [kind for kind in kinds if kind not in PICTURES]:
+        raise SettingError(f"A figure cannot be saved as {odd[0]!r}. Choose from png, svg and pdf.")
     return kinds

@@ -30,11 +30,14 @@ def _text(text: str) -> str:
 
 def _table(table: Table) -> str:
     def line(cells: list[str]) -> str:
-        return f"| {' | '.join('&emsp;' * c.startswith('  ') + _text(c) for c in cells)} |"
+        texts = [f"&emsp;{_text(cell)}" if cell.startswith("  ") else _text(cell) for cell in cells]
+        return f"| {' | '.join(texts)} |"
 
     rule = (":--" if at in table.text_columns else "--:" for at in range(len(table.header)))
     lines = [line(table.header), f"|{'|'.join(rule)}|", *map(line, table.rows[:_MOST_ROWS])]
-    return "\n".join(lines + ["\nThe page has the other rows."] * (len(table.rows) > _MOST_ROWS))
+    if len(table.rows) > _MOST_ROWS:
+        lines.append("\nThe page has the other rows.")
+    return "\n".join(lines)
 
 
 def _bullets(lines: list[str]) -> str:

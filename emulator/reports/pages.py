@@ -104,12 +104,13 @@ def _queries(settings: Sequence[Mapping[str, Any]]) -> dict[str, str]:
     used = (restored(each) for each in settings if each.get("recommender"))
     queries = {recommender.text: recommender.name for recommender in used}
     names = list(queries.values())
-    return {
-        f"The recommender {name}"
-        + f" (version {names[: at + 1].count(name)})" * (names.count(name) > 1): text
-        for at, (text, name) in enumerate(queries.items())
-        if name != "none"
-    } | _code("The terms", [code for each in settings for code in each.get("taste_code", ())])
+    by_heading = {}
+    for at, (text, name) in enumerate(queries.items()):
+        version = f" (version {names[: at + 1].count(name)})" if names.count(name) > 1 else ""
+        if name != "none":
+            by_heading[f"The recommender {name}{version}"] = text
+    terms = [code for each in settings for code in each.get("taste_code", ())]
+    return by_heading | _code("The terms", terms)
 
 
 def _code(kind: str, texts: Sequence[Mapping[str, str]]) -> dict[str, str]:

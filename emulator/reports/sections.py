@@ -26,7 +26,7 @@ class Section:
     def __str__(self) -> str:
         opening = wrapped("\n".join([f"{self.heading}:", *(f"- {line}" for line in self.findings)]))
         return "\n\n".join(
-            filter(None, [opening, str(self.table) * bool(self.table.rows), wrapped(self.key)])
+            filter(None, [opening, str(self.table) if self.table.rows else "", wrapped(self.key)])
         )
 
 
@@ -39,10 +39,10 @@ def of_runs(reports: Sequence[Report]) -> list[Section]:
     ]
     return [
         Section(
-            gains.heading(report, key) + f", in {report.name}" * (len(reports) > 1),
+            gains.heading(report, key) + (f", in {report.name}" if len(reports) > 1 else ""),
             gain_tables.run_table(report, key),
             gains.of_run(report, key),
-            gains.KEY * (not at),
+            "" if at else gains.KEY,
         )
         for at, (report, key) in enumerate(parts)
     ]
@@ -59,8 +59,8 @@ def asked_for(results: ComparisonResults) -> list[Section]:
 
 
 def _who_gains(scenario: Scenario, key: str) -> Section:
-    heading = gains.heading(scenario.results, key) + f", with {scenario.label}" * bool(
-        scenario.label
+    heading = gains.heading(scenario.results, key) + (
+        f", with {scenario.label}" if scenario.label else ""
     )
     if key == "popularity":
         return Section(
@@ -78,7 +78,8 @@ def of_comparison(results: ComparisonResults) -> list[Section]:
         *(_who_gains(played[0], key) for key in keys),
         *(
             Section(
-                "Each measure, with its 95% interval" + f", with {each.label}" * bool(each.label),
+                "Each measure, with its 95% interval"
+                + (f", with {each.label}" if each.label else ""),
                 scorecard.with_intervals(each),
             )
             for each in played[:_MOST_SCENARIOS]

@@ -59,7 +59,8 @@ def _from_database(given: str, options: ReadOptions, connect: Connect) -> Labell
 
 def _from_run(connection: Connection, name: str, options: ReadOptions) -> LabelledGraph:
     """As it stands. Follows that the run made lose their ticks, and are marked as simulated."""
-    for option in sorted(options.given().keys() - _FOR_A_RUN):
+    if misplaced := options.given().keys() - _FOR_A_RUN:
+        option = min(misplaced)
         raise SettingError(
             f"A stored run has been read already, so {option!r} does not apply. Leave it out."
         )

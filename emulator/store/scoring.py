@@ -55,7 +55,7 @@ def wrapped(request: Query) -> str:
     else:
         frame = query("serve_graph" if request.whole_graph else "serve_users")
         summing = request.whole_graph or request.needs_summing
-        choice = query("add_rows") * summing + query("rank")
+        choice = (query("add_rows") if summing else "") + query("rank")
     return frame.replace("/*CHOICE*/", choice).replace("/*RECOMMENDER*/", request.body)
 
 

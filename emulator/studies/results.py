@@ -286,5 +286,7 @@ class ComparisonResults(StudyResults):
 
     def measures(self, cell: int) -> list[str]:
         run = self.runs[self.span(cell).start]
-        another = "hidden_precision" if run.relevance else "precision"
-        return super().measures(cell) + [another] * (run.newest is not None)
+        names = super().measures(cell)
+        if run.newest is not None:
+            names.append("hidden_precision" if run.relevance else "precision")
+        return names

@@ -52,7 +52,8 @@ def _imported(text: str, package: str) -> Iterator[str]:
                 stem = ".".join(filter(None, [*above, node.module]))
                 names = [f"{stem}.{alias.name}" for alias in node.names]
             elif isinstance(node, ast.Constant) and isinstance(node.value, str):
-                names = [node.value] * ("import_module" in text or "__import__" in text)
+                imports_by_name = "import_module" in text or "__import__" in text
+                names = [node.value] if imports_by_name else []
             for parts in (name.split(".") for name in names if len(name) < 200):
                 if parts[0] not in _NEVER_BESIDE and all(
                     map(str.isidentifier, parts[:-1] or parts)

@@ -107,10 +107,11 @@ def explaining(role: CodeRole, name: str, file: str | None) -> Iterator[None]:
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
         what = f"{type(error).__name__}: {str(error)[:500]}".rstrip(": ")
-        for frame in [frame for frame in frames if frame.filename == file][-1:]:
-            line = linecache.getline(frame.filename, frame.lineno or 0).strip()
-            raise WeaktiesError(
-                f"{role.noun} {name} failed in {frame.filename}, line {frame.lineno}: {what}"
-                + f"\n  {line[:200]}" * bool(line)
-            ) from error
-        raise role.refusal(name, f"failed: {what}. {role.usage}") from error
+        theirs = [frame for frame in frames if frame.filename == file]
+        if not theirs:
+            raise role.refusal(name, f"failed: {what}. {role.usage}") from error
+        frame = theirs[-1]
+        message = f"{role.noun} {name} failed in {frame.filename}, line {frame.lineno}: {what}"
+        if line := linecache.getline(frame.filename, frame.lineno or 0).strip():
+            message += f"\n  {line[:200]}"
+        raise WeaktiesError(message) from error

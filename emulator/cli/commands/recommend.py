@@ -51,7 +51,7 @@ def recommend(name: str, users: tuple[str, ...], destination: output.Output, **g
     from emulator.reports import listings
 
     policy = flags.policy_from(given)
-    explained = _MOST_TABLE_ROWS * (destination.kind == "table")
+    explained = _MOST_TABLE_ROWS if destination.kind == "table" else 0
     rows = flags.database().open(name).recommend(users or None, policy=policy, explain=explained)
     if len(rows) > explained > 0:
         console.say(

@@ -161,7 +161,7 @@ def _read_rows(
             else:
                 reason = f"a follow needs two ids, and this row has {listing(cells, 4)}."
                 cure = "Complete it, or pass --skip-incomplete to keep such rows' users alone."
-                raise fault(table.where, number, f"{reason} {cure}{_OR_NO_GRAPH * (not count)}")
+                raise fault(table.where, number, f"{reason} {cure}{'' if count else _OR_NO_GRAPH}")
             continue
         if target == header and clean(source) == layout.names[first]:
             warn("%s, line %d: left out a repeat of the header.", table.where, number)
@@ -180,7 +180,8 @@ def _read_rows(
         count += 1
         if count > most:
             limits.check_graph_size(0, count)
-    raw.choices += [f"no follow from {plural(incomplete, 'incomplete row')}"] * bool(incomplete)
+    if incomplete:
+        raw.choices.append(f"no follow from {plural(incomplete, 'incomplete row')}")
     return count + incomplete
 
 

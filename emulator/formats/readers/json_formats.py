@@ -188,5 +188,6 @@ def _node_link(where: str, document: Any, options: ReadOptions) -> RawGraph:
         declared.edge(source, target, directed, None)
         raw.note_details({k: v for k, v in edge.items() if k not in ("id", "key")}, directed)
     declared.close()
-    raw.choices += ["links name nodes by their place in the list"] * by_place
+    if by_place:
+        raw.choices.append("links name nodes by their place in the list")
     return raw

@@ -80,7 +80,7 @@ def _decoded_size(where: Path, content: bytes, size: int) -> int:
     check_expansion(where, size, size)
     opened = parquet.ParquetFile(io.BytesIO(content), read_dictionary=coded)
     for paths, rows in ((coded, limits.FOLLOWS), (plain, _ROWS_MEASURED_AT_ONCE)):
-        for group in range(len(groups) * bool(paths)):
+        for group in range(len(groups) if paths else 0):
             for batch in opened.iter_batches(rows, [group], paths):
                 size += sum(map(_text_bytes, batch.columns))
                 check_expansion(where, size, size)

@@ -119,7 +119,8 @@ def readings(text: str, form: str | None = None) -> Readings:
         return (_from_number(float(text.replace(",", "."))),) * 3
     text = _ZONE_NAME.sub("", text) if text[-1:] in "])" else text.removesuffix(" UTC")
     with suppress(ValueError, OverflowError):
-        iso = text + "-01" * (len(text) == 7 and text[4] == "-")
+        is_a_month = len(text) == 7 and text[4] == "-"
+        iso = f"{text}-01" if is_a_month else text
         return (_seconds(datetime.fromisoformat(iso)),) * 3
     if not (parts := _IN_PARTS.fullmatch(text)):
         return (_in_words(text) if _MONTH.search(text) else math.nan,) * 3

@@ -129,7 +129,7 @@ class DateColumn:
             warn("%s with no date: taken to be older than the rest.", plural(missing, "edge"))
         said = f"dates from {self.name!r}, {in_words(known.min())} to {in_words(known.max())}"
         directed = np.frombuffer(self._directed, bool)
-        return dates[directed], dates[~directed], said + f" ({order})" * bool(self._doubtful)
+        return dates[directed], dates[~directed], said + (f" ({order})" if self._doubtful else "")
 
 
 def _placeholders(dates: Floats) -> Bools:

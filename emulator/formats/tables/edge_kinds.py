@@ -63,7 +63,8 @@ class EdgeKinds:
 
     def finish(self, edges: int) -> None:
         found = {name: set(map(_word, seen)) - {""} for name, seen in self._seen.items()}
-        for name in self._wanted.keys() - set(map(folded, found)):
+        if missing := self._wanted.keys() - set(map(folded, found)):
+            name = min(missing)
             choices = f"Choose from {listing(found, 20)}." if found else "Leave out --where."
             raise WeaktiesError(f"{self._where} has no column {name!r} for --where. {choices}")
         for name, words in found.items():

@@ -118,4 +118,4 @@ def named_pairs(cells: list[str]) -> list[NamedPair]:
 
 def rank(pair: NamedPair) -> tuple[int, ...]:
     is_firm = pair.strength == Strength.BOTH_ROLES
-    return pair.is_vague, -pair.strength, pair.wordiness * is_firm
+    return pair.is_vague, -pair.strength, (pair.wordiness if is_firm else 0)

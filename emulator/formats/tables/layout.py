@@ -125,10 +125,13 @@ class Evidence:
         flags = [options.from_column, options.to_column] if options.from_column else [options.date]
         asked = {folded(name or "") for name in flags}
         by_name = all(name and not name.isdecimal() for name in asked)
-        for at, cells in enumerate(self._rows[:TITLE_ROWS] * (options.header is not False)):
+        if options.header is False:
+            return None
+        for at, cells in enumerate(self._rows[:TITLE_ROWS]):
             if by_name and asked <= set(map(folded, cells)):
                 return at
-            for pair in named_pairs(cells)[:1]:
+            if pairs := named_pairs(cells):
+                pair = pairs[0]
                 ends = pair.ends
                 is_first = not any(self._may_follow(row, at, ends) for row in range(titles, at))
                 if options.header or (is_first and self._names_no_users(at, ends, pair.strength)):
@@ -264,7 +267,9 @@ class Evidence:
         is_link = width == 3 and kinds[1] == WORDS and len(set(columns[1])) <= 5
         pairs = combinations(range(len(kinds)), 2)
         alike = [(a, b) for a, b in pairs if kinds[a] == kinds[b] not in NEVER_IDS and b > 1]
-        choices = linked if linked and (is_odd or is_link) else alike * is_odd
+        choices = linked if linked and (is_odd or is_link) else []
+        if is_odd and not choices:
+            choices = alike
         if len(choices) != 1:
             return None
         return choices[0][::-1] if "<-" in columns[1] else choices[0]
@@ -284,7 +289,9 @@ class Evidence:
         top = [[_cell(cells, at) for at in ends] for cells in self._rows[:TITLE_ROWS]]
         counts = [[str(len(degrees) - extra), str(degrees.sum() // 2 - 1)] for extra in range(3)]
         within = Counter(tuple(cells) for cells in top[layout.skip :])
-        for at, cells in enumerate(top * (not matrix_size(self._table, self._head))):
+        if matrix_size(self._table, self._head):
+            return
+        for at, cells in enumerate(top):
             row = f"line {self._head[at][0]}, {listing(cells)},"
             is_alone = all(rows_of(cell) == within[tuple(cells)] for cell in cells)
             if at < layout.skip:

@@ -162,7 +162,8 @@ def _id_column(
             f"{table.where}: columns {listing(names[at] for at in best)} match the edges equally "
             "well. Name the one that holds the ids with --id."
         )
-    for at in best[:1]:
+    if best:
+        at = best[0]
         is_lost = ranks[at][0] < min(len(wanted), len(body)) and all(map(str.isdecimal, wanted))
         if is_lost and not folded(names[at]).endswith((*_ID_NAMES, "key", "column1")):
             warn(
@@ -315,7 +316,8 @@ def _warn_of_mismatch(table: Table, listed: Iterable[str], raw: RawGraph, offset
             )
             return
     unmatched = {user.lstrip("0") for user in listed - raw.positions.keys()}
-    for user in sorted(user for user in missing if user.lstrip("0") in unmatched)[:1]:
+    if padded := [user for user in missing if user.lstrip("0") in unmatched]:
+        user = min(padded)
         warn(
             "Ids such as %r differ between the files only by leading zeros, and count as different "
             "users. A spreadsheet may have dropped the zeros: export the ids again as text.",

@@ -81,7 +81,8 @@ class GameDynamics(Dynamics):
             if not 2 <= size <= limits.GROUP_SIZE:
                 return f"group {group} needs 2 to {limits.GROUP_SIZE:,} users, and has {size:,}"
         for values in network.traits.values():
-            for user in np.flatnonzero(~((values > 0) & np.isfinite(values)))[:1]:
+            if len(unfit := np.flatnonzero(~((values > 0) & np.isfinite(values)))):
+                user = unfit[0]
                 return f"user {ids[user]!r} lacks a fitness above 0. Set one, or delete it"
         return None
 

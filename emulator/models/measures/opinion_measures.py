@@ -53,7 +53,9 @@ class Opinions:
             (np.histogram(each.clip(edges[0], edges[-1]), edges)[0] / max(1, len(each))).round(5)
             for each in (first, self.values)
         )
-        some = np.random.default_rng(0).permutation(len(self._own))[: _USERS_DRAWN * with_users]
+        some = np.random.default_rng(0).permutation(len(self._own))[
+            : _USERS_DRAWN if with_users else 0
+        ]
         own, heard = (
             [float(f"{v:.5g}") for v in each[some] + self._centre]
             for each in (self._own, self._heard)

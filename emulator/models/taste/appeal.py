@@ -41,7 +41,7 @@ class Taste:
 
     @property
     def terms(self) -> tuple[Term, ...]:
-        return TERMS + IN_REPLAYS * self.is_of_a_replay
+        return TERMS + (IN_REPLAYS if self.is_of_a_replay else ())
 
     @cached_property
     def vector(self) -> Floats:

@@ -99,7 +99,8 @@ def choices(
     table = sparse.csr_array((counts.astype(float), columns, offsets), (len(pairs), len(others)))
 
     values = term_values(network, pairs, terms)
-    values[:, TERMS.index(FOLLOWS_BACK)] *= not mutual
+    if mutual:
+        values[:, TERMS.index(FOLLOWS_BACK)] = 0
     own, chosen = np.unique(values, axis=0, return_inverse=True)
     once = sparse_matrix(pack(np.arange(len(pairs)), chosen.ravel()), len(pairs), len(own), float)
     table = sparse.hstack([once, table], "csr")

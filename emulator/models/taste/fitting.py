@@ -157,7 +157,8 @@ class Fitting:
     def taste(self, made: Choices) -> Taste:
         ours = [term.name for term in self._terms]
         own = made.own_names if isinstance(made, SampledChoices) else ()
-        for name in set(own) & set(ours):
+        if clashes := set(own) & set(ours):
+            name = min(clashes)
             raise SettingError(f"A replay's taste has a term {name!r} already. Rename yours.")
         names = [*ours, *own]
         weights, covariance = maximise(made.likelihood, len(names), self._ridge)

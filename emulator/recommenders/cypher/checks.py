@@ -97,7 +97,7 @@ def runtime_failure(recommender: Recommender, failure: QueryFailed) -> WeaktiesE
 
 
 def _columns(file: CypherFile) -> list[str]:
-    return ["user", "candidate", "score"][not file.whole_graph :]
+    return ["user", "candidate", "score"] if file.whole_graph else ["candidate", "score"]
 
 
 def _ending(file: CypherFile) -> str:

@@ -200,5 +200,5 @@ class CypherScorer(Scorer):
         except scoring.OutOfTime as late:
             stuck = ". Neo4j has not stopped it yet; if it never does, restart the server"
             raise RECOMMENDER.too_slow(
-                self._recommender.name, request.time_limit, stuck * late.still_running
+                self._recommender.name, request.time_limit, stuck if late.still_running else ""
             ) from None

@@ -96,7 +96,9 @@ def _checked(program: Program, result: Any, users: Ints, graph: Graph) -> PathSc
 def scored(program: Program, network: Network, fetch: Fetch, request: Request) -> Scored:
     if not len(request.audience):
         return Scored()
-    for name in request.params.keys() - program.takes(program.main) - program.takes(program.train):
+    hidden = request.params.keys() - program.takes(program.main) - program.takes(program.train)
+    if hidden:
+        name = min(hidden)
         raise program.refusal(
             f"would not get its parameter {name!r}, since a decorator or a later definition hides "
             "it. Let the wrapper take **kwargs, and pass them on"

@@ -170,14 +170,14 @@ def short(text: object, most: int = 28) -> str:
     line = " ".join(printable(str(text)).split())
     if len(line) > most:  # A path's end tells more than its start.
         line = f"…{line[1 - most :]}" if "/" in line else f"{line[: most - 1]}…"
-    return "\u200b" * line.startswith("_") + line
+    return ("\u200b" if line.startswith("_") else "") + line
 
 
 def of_own_measures(names: Sequence[str] | None) -> dict[str, str]:
     """Their plots' names, which are fit for files on any system."""
     plain = [re.sub(r"\W", "-", name.lower(), flags=re.ASCII) for name in names or ()]
     return {
-        name: f"measure-{plain[at]}" + f"-{at + 1}" * (plain.count(plain[at]) > 1)
+        name: f"measure-{plain[at]}" + (f"-{at + 1}" if plain.count(plain[at]) > 1 else "")
         for at, name in enumerate(names or ())
     }
 

@@ -90,7 +90,14 @@ def _mark(axes: Axes, rival: Rival, point: Sequence[float]) -> None:
     else:
         return
     is_new = kind not in axes.get_legend_handles_labels()[1]
-    axes.plot(*point, linestyle="", fillstyle="none", label=kind * is_new, zorder=1, **_MARKS[kind])
+    axes.plot(
+        *point,
+        linestyle="",
+        fillstyle="none",
+        label=kind if is_new else "",
+        zorder=1,
+        **_MARKS[kind],
+    )
 
 
 def _only_number(played: Sequence[Scenario]) -> str | None:
@@ -134,7 +141,7 @@ def _start_and_end(axes: Axes, scenario: Scenario, measure: str) -> None:
         end, margin = rival.level(measure).point
         axes.plot([start, end], [number] * 2, color="#cccccc", linewidth=5, solid_capstyle="butt")
         axes.plot(
-            start, number, "|", color=THEORY, markersize=14, label="at the start" * (not number)
+            start, number, "|", color=THEORY, markersize=14, label="" if number else "at the start"
         )
         look = policy_look(number)
         look["marker"] = look["marker"] or "o"

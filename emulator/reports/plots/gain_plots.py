@@ -61,22 +61,24 @@ def _by_popularity(axes: Axes, series: Series, figure: str, against: str) -> Non
 
 
 def _plot(found: Report | ComparisonResults, key: str, series: Series, baseline: str) -> list[Plot]:
-    against = f", against {short(baseline, 20)}" * (compared := bool(baseline))
+    compared = bool(baseline)
+    against = f", against {short(baseline, 20)}" if compared else ""
     first = series[0][2]
     if key == "popularity":
         figure = "net_gain_difference" if compared else "net_gain"
         draw = partial(_by_popularity, series=series, figure=figure, against=against)
-        caption = "Followers gained minus followers lost." + " Bands are 95% intervals." * compared
-        return [Plot("gains-by-popularity", caption, [draw])] * bool(first)
+        caption = "Followers gained minus followers lost." + (
+            " Bands are 95% intervals." if compared else ""
+        )
+        return [Plot("gains-by-popularity", caption, [draw])] if first else []
     draw = partial(_leads, series=series, title=gains.heading(found, key), against=against)
     caption = (
         "To the right, these users gain more followers than the rest do. Where a bar crosses the "
         "line, as many users picked at random could lead as far."
     )
     can_tell = any(first[name].net_gain_lead for name in gains.shown(first))
-    return [
-        Plot(f"gains-by-{'column' if key == 'by' else key.removesuffix('s')}", caption, [draw])
-    ] * can_tell
+    name = "gains-by-column" if key == "by" else f"gains-by-{key.removesuffix('s')}"
+    return [Plot(name, caption, [draw])] if can_tell else []
 
 
 def of_run(report: Report) -> list[Plot]:

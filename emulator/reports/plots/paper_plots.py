@@ -57,7 +57,7 @@ def _foresight(axes: Axes) -> None:
         strategies = np.array([rest.strategy["red"] for rest in rests])
         holds = np.array([rest.is_equilibrium for rest in rests])
         colour = series_style(number)["color"]
-        name = f"discount {discount:g}" + " (the paper's)" * (not discount)
+        name = f"discount {discount:g}" if discount else "discount 0 (the paper's)"
         axes.plot(grid, strategies, ":", color=colour, linewidth=1.2)
         shown = np.where(holds, strategies, np.nan)
         axes.plot(grid, shown, color=colour, marker=MARKERS[number], markevery=(4, 8), label=name)

@@ -204,7 +204,8 @@ def plots(views: Sequence[View]) -> list[Plot]:
     on_platform = models == {"platform"}
     shown: tuple[str, ...] = HEADLINE if on_platform else ("segregation", "assortativity")
     pictures = {view.report.name: [view.opinions] for view in views if view.opinions}
-    shown += ("polarisation",) * (len(pictures) == len(views))
+    if len(pictures) == len(views):
+        shown += ("polarisation",)
     found = [
         Plot(
             name,
@@ -223,8 +224,10 @@ def plots(views: Sequence[View]) -> list[Plot]:
         suffix, whose = (
             (f"-{number}", f": {short(view.report.name)}") if len(views) > 1 else ("", "")
         )
-        cut = f" Only the {_MOST_GROUPS} largest groups are shown." * (
-            len(view.network.groups) > _MOST_GROUPS
+        cut = (
+            f" Only the {_MOST_GROUPS} largest groups are shown."
+            if len(view.network.groups) > _MOST_GROUPS
+            else ""
         )
         draw = partial(mixing, report=view.report, title=f"Who follows whom{whose}")
         mixings.append(
@@ -244,7 +247,7 @@ def plots(views: Sequence[View]) -> list[Plot]:
         "What the recommender offered, and what users took.",
         [partial(offers, reports=reports)],
     )
-    offering = [made] * (models != {"opinion"})
+    offering = [] if models == {"opinion"} else [made]
     if len(views) > 1:
         return found + offering + mixings + networks
     return found + mixings + offering + gain_plots.of_run(reports[0]) + networks

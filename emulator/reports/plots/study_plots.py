@@ -99,8 +99,8 @@ def sweep_plots(results: StudyResults) -> list[Plot]:
         if all(type(cell.options[name]) in (int, float) for cell in cells)
     ]
     shown = cells[:_MOST_CELLS]
-    note = "Bars are 95% intervals." + f" Only the first {_MOST_CELLS} cells are shown." * (
-        len(cells) > len(shown)
+    note = "Bars are 95% intervals." + (
+        f" Only the first {_MOST_CELLS} cells are shown." if len(cells) > len(shown) else ""
     )
     tall = (6.0, max(3.9, 1 + 0.25 * len(shown)))
     plots = []
@@ -122,7 +122,7 @@ def sweep_plots(results: StudyResults) -> list[Plot]:
         "assortativity",
         "segregation",
         "strategy.red" if results.model == "game" else "follower_gini",
-        *["polarisation"] * ("polarisation" in cells[0].measures),
+        *(["polarisation"] if "polarisation" in cells[0].measures else []),
         *own,
     ]:
         name = own.get(measure, measure)

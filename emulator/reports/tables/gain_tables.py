@@ -51,7 +51,8 @@ def run_table(report: Report, key: str) -> Table:
             _number(sets[name].net_gain, "+z.2f"),
             # Sets that were picked for their followers are not to be likened to random ones.
             lead_words(sets[name].net_gain_lead, sets)
-            * (sets[name].net_gain is not None and key != "popularity"),
+            if sets[name].net_gain is not None and key != "popularity"
+            else "",
         ]
         for name in shown(sets)
     ]
@@ -75,9 +76,9 @@ def comparison_table(scenario: Scenario, key: str) -> Table:
             ]
             rows.append(
                 [
-                    f"{brief(name, 40)} ({figures.users:,})" * is_first,
+                    f"{brief(name, 40)} ({figures.users:,})" if is_first else "",
                     rival.name,
-                    _percent(figures.user_share) * is_first,
+                    _percent(figures.user_share) if is_first else "",
                     *_figures(figures),
                     *(["", ""] if rival is scenario.baseline else against),
                 ]

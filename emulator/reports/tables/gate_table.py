@@ -9,10 +9,10 @@ from emulator.studies.results import ComparisonResults
 def gate_table(results: ComparisonResults) -> Table:
     rows = [
         [
-            (named(scenario, rival) + when) * (not at),
+            "" if at else named(scenario, rival) + when,
             each.requirement,
             evidence(each),
-            "! " * (not each.passes) + ANSWERS[each.passes],
+            ANSWERS[True] if each.passes else f"! {ANSWERS[each.passes]}",
         ]
         for scenario in scenarios(results)
         for rival in scenario.challengers

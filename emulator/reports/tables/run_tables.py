@@ -21,8 +21,10 @@ def graph_measures(reports: Sequence[Report]) -> Table:
     counts = ("users", "follows", "cross_follows", "recommended_follows")
     graphs = [report.now for report in reports]
     rows = [["tick", *(figure(report.tick) for report in reports)]]
-    optional = ["ungrouped_users"] * any(graph.ungrouped_users for graph in graphs)
-    of_opinions = OPINION_NAMES * any(graph.measured.among(OPINION_NAMES) for graph in graphs)
+    optional = ["ungrouped_users"] if any(graph.ungrouped_users for graph in graphs) else []
+    of_opinions = (
+        OPINION_NAMES if any(graph.measured.among(OPINION_NAMES) for graph in graphs) else ()
+    )
     for name in (*counts, *optional, *SCALARS, *of_opinions, *(each.name for each in IN_REPORTS)):
         rows.append([name, *(figure(graph[name]) for graph in graphs)])
     groups = list(dict.fromkeys(group for graph in graphs for group in graph.measured.groups))
@@ -50,7 +52,9 @@ def history(report: Report) -> Table:
     step = max(1, -(-(len(records) - 1) // (_MOST_TICKS - 1)))
     groups = list(records[0].strategy or {}) if report.settings.get("best_response") else []
     # With the strategies, one column must go for the table to fit 80.
-    counts = ["offered", "accepted"][bool(groups) :] * (report.model != "opinion")
+    counts = ["accepted"] if groups else ["offered", "accepted"]
+    if report.model == "opinion":
+        counts = []
     dates = all_in_words(replay_findings.dates_of(report))
     opinions = records[0].graph.among(["polarisation"])
     counts = counts[bool(opinions and dates) :]
@@ -58,7 +62,7 @@ def history(report: Report) -> Table:
         *counts,
         "follows",
         "cross_follows",
-        *(opinions or ["segregation"] * (not dates)),
+        *(opinions or ([] if dates else ["segregation"])),
         "assortativity",
     ]
     rows = [
@@ -73,7 +77,7 @@ def history(report: Report) -> Table:
     ]
     header = [
         "tick",
-        *["date"] * bool(dates),
+        *(["date"] if dates else []),
         "C",
         *groups,
         *(name.removesuffix("_follows") for name in names),

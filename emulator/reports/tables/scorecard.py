@@ -79,10 +79,16 @@ def _cell(scenario: Scenario, rival: Rival, measure: str) -> str:
         and measure in ("reach", "newcomer_reach", "precision", "taken_per_user")
     ):
         return ""
+    form = ".1f" if measure == "ei_index" else _form(scenario, measure)
     is_warned = any(each.measure == measure for each in cautions(scenario, rival))
-    return (
-        "! " * is_warned + f"{value:{'.1f' if measure == 'ei_index' else _form(scenario, measure)}}"
-    )
+    return f"! {value:{form}}" if is_warned else f"{value:{form}}"
+
+
+def _level(level: Difference, form: str) -> str:
+    """Write a mean, with its margin if it has one."""
+    if level.mean is None:
+        return ""
+    return f"{level.mean:{form}}" + (f" ± {level.margin:{form}}" if level.interval else "")
 
 
 def _change(effect: Difference, form: str) -> tuple[str, str]:
@@ -91,7 +97,8 @@ def _change(effect: Difference, form: str) -> tuple[str, str]:
         return "", ""
     if effect.interval is None:
         return f"{effect.mean:+z{form}}", ""
-    return "≈ " * (not effect.sign) + f"{effect.mean:+z{form}}", f"± {effect.margin:{form}}"
+    noise = "" if effect.sign else "≈ "
+    return f"{noise}{effect.mean:+z{form}}", f"± {effect.margin:{form}}"
 
 
 def _change_of(scenario: Scenario, rival: Rival, measure: str) -> tuple[str, str]:
@@ -164,10 +171,12 @@ def _by_scenario(played: Sequence[Scenario]) -> Table:
         if rival.role == "baseline" and all(each == own[0] for each in own):
             rows.append([name, *own[0]])
             continue
-        rows += [[name, *[""] * len(own[0])]] * (len(first.rivals) > 2)
+        is_one_of_several = len(first.rivals) > 2
+        if is_one_of_several:
+            rows.append([name, *[""] * len(own[0])])
         for scenario, cells in zip(played, own, strict=True):
             values = scenario.label.partition("=")[2] if is_one_option else scenario.label
-            rows.append(["  " * (len(first.rivals) > 2) + values, *cells])
+            rows.append([f"  {values}" if is_one_of_several else values, *cells])
     header = [next(iter(first.options)) if is_one_option else "with"]
     header += [
         f"assortativity against {first.baseline.name}",
@@ -195,13 +204,7 @@ def with_intervals(scenario: Scenario) -> Table:
     rows = []
     for measure in names:
         form = _form(scenario, measure)
-        levels = [r.level(measure) for r in scenario.rivals]
-        means = (
-            ""
-            if each.mean is None
-            else f"{each.mean:{form}}" + f" ± {each.margin:{form}}" * bool(each.interval)
-            for each in levels
-        )
+        means = [_level(rival.level(measure), form) for rival in scenario.rivals]
         rows.append([_label(scenario, measure), *means])
         rows.append(
             [

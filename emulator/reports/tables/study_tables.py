@@ -28,7 +28,7 @@ def evaluation(results: Sequence[Evaluation]) -> Table:
 def sweep_summary(results: StudyResults) -> Table:
     summary = results.summary
     wanted = ["assortativity", "segregation", "polarisation", "accepted_share", "precision"]
-    wanted += ["strategy.red"] * (results.model == "game") or ["follower_gini"]
+    wanted += ["strategy.red" if results.model == "game" else "follower_gini"]
     rows = []
     for name in [name for name in wanted if name in summary[0].measures] + (
         results.own_measures or []

@@ -32,7 +32,7 @@ def _users(taste: Taste, unaided: str | None) -> str:
     if own := taste.own_names:
         basis += f", which also weighs {listing(own)}"
     if unaided:
-        deeds = "answer offers" + " and find people" * (unaided == "fitted")
+        deeds = "answer offers and find people" if unaided == "fitted" else "answer offers"
         return f"All users {deeds} by {basis}. `weakties fit --replay` describes and tests it."
     return (
         f"All users answer offers, find people and drop follows by {basis}. "
@@ -53,7 +53,7 @@ def _answers(cell: CellSummary) -> str:
     logged = [settings["taste"].get(name) for name in ("acceptance", "selectivity")]
     if logged == [settings["acceptance"], settings["selectivity"]]:
         return f"{line} Both come from your log of offers."
-    trying = "; try --vary selectivity=0.5,1" * ("selectivity" not in varied)
+    trying = "" if "selectivity" in varied else "; try --vary selectivity=0.5,1"
     return f"{line} Only a log of offers can measure those{trying}."
 
 
@@ -82,10 +82,11 @@ def _ticks(cell: ComparedCell) -> str:
     attention = (
         "New follows add to the old" if settings["grow"] else "A new follow displaces an old one"
     )
+    if settings.get("mutual"):
+        attention += ", and ties are two-way"
     return (
         f"In each of {ticks}, {share(settings['activity'])} of users are active and get {offers}. "
-        f"{attention}{', and ties are two-way' * bool(settings.get('mutual'))}. Nobody joins, "
-        "leaves or changes group."
+        f"{attention}. Nobody joins, leaves or changes group."
     )
 
 
@@ -98,30 +99,33 @@ def in_brief(results: ComparisonResults) -> str:
     )
     runs = f"{plural(results.replicates, 'paired run')} {length}"
     line = f"{runs}, seed {results.seed}, with simulated users. ± is 95%, for the runs' luck alone."
-    more = [ACCEPT_ALIKE] * accepts_alike(cell.settings) + [_calibrated(results)] * bool(
-        results.taken
-    )
-    return " ".join([line, *more])
+    if accepts_alike(cell.settings):
+        line += f" {ACCEPT_ALIKE}"
+    if results.taken:
+        line += f" {_calibrated(results)}"
+    return line
 
 
 def assumptions(results: ComparisonResults) -> list[str]:
-    """Those of a comparison's first cell."""
+    """List what a comparison assumes. Under --vary, these are the first scenario's settings."""
     cell = results.summary[0]
     settings = cell.settings
-    lines = (
-        [ACCEPT_ALIKE]
-        if accepts_alike(settings)
-        else [_users(from_json(Taste, settings["taste"]), settings.get("unaided")), _answers(cell)]
-    )
+    if accepts_alike(settings):
+        lines = [ACCEPT_ALIKE]
+    else:
+        taste = from_json(Taste, settings["taste"])
+        lines = [_users(taste, settings.get("unaided")), _answers(cell)]
     if results.taken is not None:
         lines[-1] += f" {_calibrated(results)}"
-    baseline = results.against or "no recommender"
-    return [
-        *lines,
-        _ticks(cell),
-        *([opinion_findings.rule(settings)] if settings.get("opinion") else []),
-        f"Effects are against {baseline}, over {plural(results.replicates, 'paired run')} "
-        f"from seed {results.seed}. The ± are 95% intervals for the luck of those runs alone, "
-        "and not for errors in these assumptions. About one in twenty will miss.",
-        *[STOPPED_EARLY] * bool(results.replicates_auto),
-    ]
+    lines.append(_ticks(cell))
+    if settings.get("opinion"):
+        lines.append(opinion_findings.rule(settings))
+    lines.append(
+        f"Effects are against {results.against or 'no recommender'}, over "
+        f"{plural(results.replicates, 'paired run')} from seed {results.seed}. The ± are 95% "
+        "intervals for the luck of those runs alone, and not for errors in these assumptions. "
+        "About one in twenty will miss."
+    )
+    if results.replicates_auto:
+        lines.append(STOPPED_EARLY)
+    return lines

@@ -1,5 +1,6 @@
 """What --require and --best found, in plain sentences."""
 
+import math
 from dataclasses import dataclass
 
 from emulator.errors import plural
@@ -11,7 +12,7 @@ from emulator.reports.words.wording import digits_for, joined, with_margin
 from emulator.studies.results import Choice, ComparedCell, ComparisonResults, Judgement
 
 Names = dict[int, str]
-"""Those of cells, by their numbers."""
+"""The names of some cells, by their numbers."""
 
 ANSWERS = {True: "passes", False: "fails", None: "cannot tell"}
 _MOST_NAMED = 4
@@ -41,25 +42,31 @@ class Decision:
 
 
 def named(scenario: Scenario, rival: Rival) -> str:
-    return rival.name + f" with {scenario.label}" * bool(scenario.label)
+    """Name a cell, as in "arm with top=2"."""
+    return f"{rival.name} with {scenario.label}" if scenario.label else rival.name
 
 
 def some_of(names: list[str]) -> str:
-    more = [f"{len(names) - _MOST_NAMED:,} more"] * (len(names) > _MOST_NAMED)
-    return joined(names[:_MOST_NAMED] + more)
+    """List the first few names, and count the rest."""
+    if len(names) <= _MOST_NAMED:
+        return joined(names)
+    return joined([*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED:,} more"])
 
 
 def evidence(judgement: Judgement) -> str:
-    """With enough digits to tell the interval's ends from the limit."""
+    """Give a difference and its interval, with enough digits to tell the ends from the limit."""
     if judgement.difference is None:
         return "undefined"
     asked = Requirement.parsed(judgement.requirement)
     scale, unit = (100, "%") if asked.is_relative else (1, "")
-    mean, *ends = (scale * each for each in (judgement.difference, *(judgement.interval or ())))
-    gaps = [gap for end in ends if (gap := round(abs(end - scale * asked.limit), 12))]
-    digits = max([digits_for(max(map(abs, [mean, *ends]))), *(digits_for(g) - 2 for g in gaps)])
-    figure, *interval = (f"{each:+z,.{max(0, digits)}f}{unit}" for each in (mean, *ends))
-    return figure + f" ({' to '.join(interval)})" * bool(interval)
+    mean = scale * judgement.difference
+    ends = [scale * end for end in judgement.interval or ()]
+    digits = digits_for(max(map(abs, [mean, *ends])))
+    for end in ends:
+        if gap := round(abs(end - scale * asked.limit), 12):
+            digits = max(digits, digits_for(gap) - 2)
+    figure, *interval = (f"{each:+z,.{digits}f}{unit}" for each in (mean, *ends))
+    return f"{figure} ({' to '.join(interval)})" if interval else figure
 
 
 def explained(judgement: Judgement) -> str:
@@ -73,15 +80,18 @@ def explained(judgement: Judgement) -> str:
 
 
 def _reasons(results: ComparisonResults, names: Names, every: bool = False) -> list[str]:
-    """Those that decide each cell's answer, unless it passes."""
-    reasons = [
-        f"{name}{when}: {explained(each)}"
-        for name, cell in ((name, results.summary[number]) for number, name in names.items())
-        for when, judgements in cell_judgements(cell)
-        for each in judgements
-        if every or each.passes is cell.passes is not True
-    ]
-    return reasons[:_MOST_REASONS] + ["The table has the rest."] * (len(reasons) > _MOST_REASONS)
+    """Explain the requirements that keep each of some cells from passing, or `every` one."""
+    reasons = []
+    for number, name in names.items():
+        cell = results.summary[number]
+        for when, judgements in cell_judgements(cell):
+            for each in judgements:
+                decides_it = not cell.passes and each.passes is cell.passes
+                if every or decides_it:
+                    reasons.append(f"{name}{when}: {explained(each)}")
+    if len(reasons) > _MOST_REASONS:
+        return [*reasons[:_MOST_REASONS], "The table has the rest."]
+    return reasons
 
 
 def cell_judgements(cell: ComparedCell) -> list[tuple[str, list[Judgement]]]:
@@ -97,46 +107,65 @@ def decision(results: ComparisonResults) -> Decision | None:
 
 
 def _of_a_choice(results: ComparisonResults, choice: Choice, names: Names) -> Decision:
-    cells = results.summary
+    """Say which setting --best chose, and how it did on fresh seeds."""
     if choice.cell is None:
         passes = "is sure to pass" if results.passes is None else "passes"
         headline = f"No setting {passes}, so none is best."
         return Decision(headline, _reasons(results, names), results.passes)
-    again = cells[choice.cell].confirmation
-    name = names[choice.cell]
-    assert again
-    most = {"higher": "the highest {}", "lower": "the lowest {}", "nearer 0": "{} nearest 0"}
-    goal = most[choice.better].format(choice.measure)
-    goal += " of those that pass" * bool(again.requirements)
-    (warned,) = (
-        cautions(s, r) for s in scenarios(results) for r in s.rivals if r.number == choice.cell
-    )
-    headline = f"Best: {name}, for {goal}{but(warned)}."
-    if choice.equals:
-        equal = some_of([names[number] for number in (choice.cell, *choice.equals)])
-        headline = f"Equal best, for {goal}: {equal}. These runs cannot tell them apart"
-        headline += f"; but with the first, {listed(warned)}." if warned else "."
-    found = again.measures[choice.measure]
-    digits = digits_for(found.mean)
-    change = with_margin(found.difference, found.difference_interval, "+", digits)
-    reasons = [
-        f"On {plural(results.replicates, 'fresh seed')} from {again.seed}, {name} has "
-        f"{choice.measure} {with_margin(found.mean, found.interval, digits=digits)}"
-        + f", or {change} against {results.against or 'none'}" * (found.difference is not None)
-        + "."
-        + "".join(f" {explained(each)}" for each in again.requirements)
-    ]
+    reasons = [_on_fresh_seeds(results, choice.cell, choice.measure, names[choice.cell])]
     if results.is_over_users(choice.cell, choice.measure):
         reasons.append(
             "Every seed tests precision on the same real follows, so the best of many is still "
             "flattered."
         )
-    # One that might be better, had it surely passed, is worth more runs.
-    means = {n: cells[n].measures[choice.measure].mean for n in names}
-    ranks = {n: merit(choice.better, mean) for n, mean in means.items() if mean is not None}
-    ahead = (n for n, rank in ranks.items() if rank > ranks.get(choice.cell, rank))
-    doubted = {n: names[n] for n in ahead if cells[n].passes is None or cells[n].confirmation}
-    return Decision(headline, reasons + _reasons(results, doubted), True)
+    reasons += _reasons(results, _better_but_doubted(results, choice, names))
+    return Decision(_naming_the_best(results, choice, names), reasons, True)
+
+
+def _naming_the_best(results: ComparisonResults, choice: Choice, names: Names) -> str:
+    assert choice.cell is not None
+    most = {"higher": "the highest {}", "lower": "the lowest {}", "nearer 0": "{} nearest 0"}
+    goal = most[choice.better].format(choice.measure)
+    if results.summary[choice.cell].requirements:
+        goal += " of those that pass"
+    best = Rival(results, choice.cell)
+    scenario = next(s for s in scenarios(results) if s.none.cell.scenario == best.cell.scenario)
+    warned = cautions(scenario, best)
+    if not choice.equals:
+        return f"Best: {names[choice.cell]}, for {goal}{but(warned)}."
+    equal = some_of([names[number] for number in (choice.cell, *choice.equals)])
+    headline = f"Equal best, for {goal}: {equal}. These runs cannot tell them apart"
+    return f"{headline}; but with the first, {listed(warned)}." if warned else f"{headline}."
+
+
+def _on_fresh_seeds(results: ComparisonResults, number: int, measure: str, name: str) -> str:
+    again = results.summary[number].confirmation
+    assert again
+    found = again.measures[measure]
+    digits = digits_for(found.mean)
+    sentence = (
+        f"On {plural(results.replicates, 'fresh seed')} from {again.seed}, {name} has "
+        f"{measure} {with_margin(found.mean, found.interval, digits=digits)}"
+    )
+    if found.difference is not None:
+        change = with_margin(found.difference, found.difference_interval, "+", digits)
+        sentence += f", or {change} against {results.against or 'none'}"
+    return " ".join([f"{sentence}.", *map(explained, again.requirements)])
+
+
+def _better_but_doubted(results: ComparisonResults, choice: Choice, names: Names) -> Names:
+    """Return the cells that would have led, had they surely passed. More runs may be worth it."""
+    merits: dict[int | None, float] = {}
+    for number in names:
+        if (mean := results.summary[number].measures[choice.measure].mean) is not None:
+            merits[number] = merit(choice.better, mean)
+    to_beat = merits.get(choice.cell, math.inf)
+    return {
+        number: name
+        for number, name in names.items()
+        if merits.get(number, -math.inf) > to_beat
+        and (results.summary[number].passes is None or results.summary[number].confirmation)
+    }
 
 
 def _of_a_gate(results: ComparisonResults, names: Names) -> Decision:

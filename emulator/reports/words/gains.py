@@ -45,7 +45,7 @@ def _sign(lead: Lead | None, sets: Sets) -> int:
 def lead_words(lead: Lead | None, sets: Sets) -> str:
     if lead is None:
         return "too few"
-    noise = "≈ " * (not _sign(lead, sets))
+    noise = "" if _sign(lead, sets) else "≈ "
     return f"{noise}{lead.mean:+z.2f} ± {margin(lead, sets):.2f}"
 
 
@@ -67,17 +67,19 @@ def _standing_out(sets: Sets, column: str, key: str, figure: str) -> list[str]:
 
 
 def _findings(sets: Sets, column: str, with_top: bool) -> str:
-    parts = {
-        "Net followers for each user differ from the rest's for": ("net_gain_lead", "net_gain"),
-        "The share of offers is out of line for": ("offers_lead", "offer_share"),
-        "Offers got by each user differ from the rest's for": ("offers_got_lead", "offers_got"),
-        "The share of the most followed tenth is out of line for": ("top_lead", "top_share"),
-    }
-    lines = [
-        f"{opening} {joined(names)}."
-        for opening, keys in list(parts.items())[: 3 + with_top]
-        if (names := _standing_out(sets, column, *keys))
+    """Say which sets stand out, on each figure. `with_top` adds the most followed tenth."""
+    figures = [
+        ("Net followers for each user differ from the rest's for", "net_gain_lead", "net_gain"),
+        ("The share of offers is out of line for", "offers_lead", "offer_share"),
+        ("Offers got by each user differ from the rest's for", "offers_got_lead", "offers_got"),
     ]
+    if with_top:
+        opening = "The share of the most followed tenth is out of line for"
+        figures.append((opening, "top_lead", "top_share"))
+    lines = []
+    for opening, lead, figure in figures:
+        if names := _standing_out(sets, column, lead, figure):
+            lines.append(f"{opening} {joined(names)}.")
     return " ".join(lines)
 
 
@@ -90,12 +92,13 @@ def _steady_gaps(sets: Sets, column: str) -> str:
     """Leads that the runs agree on, though users picked at random might show them too."""
     leads = {name: lead for name, each in sets.items() if (lead := each.net_gain_lead)}
     found = [name for name, lead in leads.items() if _repeats(lead) and not _sign(lead, sets)]
-    found = sorted(found, key=lambda name: leads[name].mean)[:1]
-    return " ".join(
+    if not found:
+        return ""
+    name = min(found, key=lambda name: leads[name].mean)
+    return (
         f"Run after run, {_name(name, column)} gains {abs(leads[name].mean):.2g} "
         f"{'more' if leads[name].mean > 0 else 'fewer'} followers each than the rest. That gap is "
         "real here, but as many users picked at random could show one as large."
-        for name in found
     )
 
 
@@ -124,14 +127,12 @@ def of_run(report: Report, key: str) -> list[str]:
     if key == "popularity":
         old = "This run is from an older release, which did not keep its starting graph."
         return _on_popularity("", sets, "net_gain") if sets else [old]
-    lines = [f"By {column}: {_findings(sets, column, True) or _AS_IF_RANDOM}"] * _can_tell(
-        sets
-    ) + _too_small(sets, column)
-    if (
-        report.tick
-        and any(r.offered for r in report.ticks)
-        and None in [f.offer_share for f in sets.values()]
-    ):
+    lines = []
+    if _can_tell(sets):
+        lines.append(f"By {column}: {_findings(sets, column, with_top=True) or _AS_IF_RANDOM}")
+    lines += _too_small(sets, column)
+    has_offered = report.tick and any(record.offered for record in report.ticks)
+    if has_offered and any(figures.offer_share is None for figures in sets.values()):
         lines.append(
             f"Offers by {column} are not known: an older release played some of this run's ticks, "
             "and kept no offers."
@@ -153,9 +154,11 @@ def compared(scenario: Scenario, key: str) -> list[str]:
                 "net_gain_difference",
             )
         ]
+    if not _can_tell(first):
+        return _too_small(first, column)
     said = {
-        r: f"{_findings(s, column, False)} {_steady_gaps(s, column)}".strip()
-        for r, s in found.items()
+        rival: f"{_findings(sets, column, with_top=False)} {_steady_gaps(sets, column)}".strip()
+        for rival, sets in found.items()
     }
     lines = [f"By {column}, with {rival.name}: {text}" for rival, text in said.items() if text]
     if even := [rival for rival, text in said.items() if not text]:
@@ -163,7 +166,7 @@ def compared(scenario: Scenario, key: str) -> list[str]:
             f"By {column}, these runs show no gap in followers gained or in offers with "
             f"{joined([rival.name for rival in even])}.{_least_offered(even, key, column)}"
         )
-    return lines * _can_tell(first) + _too_small(first, column)
+    return lines + _too_small(first, column)
 
 
 def _least_offered(rivals: Sequence[Rival], key: str, column: str) -> str:
@@ -193,7 +196,7 @@ def _on_popularity(opening: str, tenths: Sets, figure: str) -> list[str]:
     rest = sum(getattr(each, figure) * each.users for each in others) / sum(e.users for e in others)
     # These sets were picked for their followers, so only the runs' own luck is in question.
     is_unsure = top.net_gain_lead and top.net_gain_lead.interval and not _repeats(top.net_gain_lead)
-    noise = "; the runs do not agree on which gain more" * bool(is_unsure)
+    noise = "; the runs do not agree on which gain more" if is_unsure else ""
     line = (
         f"{opening}the tenth who began most followed have a net gain of "
         f"{getattr(top, figure):+z.2f} followers each, and the rest of {rest:+z.2f}{noise}."

@@ -51,9 +51,11 @@ def finding(scenario: Scenario, rival: Rival) -> str:
     is_clear = found not in (Mixing.NEGLIGIBLE, Mixing.UNSURE)
     is_slight = is_clear and abs(rival.effect("assortativity").mean or 0) < _SLIGHT
     words = found.words(scenario)
-    if is_slight and scenario.has_named_baseline:
+    if not is_slight:
+        return words
+    if scenario.has_named_baseline:
         return re.sub(r" (?=more than|further apart)", " slightly ", words, count=1)
-    return "slightly " * is_slight + words
+    return f"slightly {words}"
 
 
 def evidence(scenario: Scenario, rival: Rival) -> str:

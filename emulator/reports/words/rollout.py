@@ -93,21 +93,19 @@ def sentences(scenario: Scenario) -> list[str]:
     return lines
 
 
+def _marked_if_noise(found: TestAndTruth, name: str) -> str:
+    figure = part(found, name)
+    is_noise = figure.interval is not None and not figure.sign
+    return f"≈ {_figure(found, name)}" if is_noise else _figure(found, name)
+
+
 def table(results: ComparisonResults) -> Table:
-    rows = [
-        [
-            rival.name,
-            scenario.label,
-            measure_words(name),
-            *(
-                "≈ " * (part(found, each).interval is not None and not part(found, each).sign)
-                + _figure(found, each)
-                for each in ("test", "truth")
-            ),
-        ]
-        for scenario in scenarios(results)
-        for rival in tested(scenario)
-        for name, found in outcomes_of(rival).items()
-    ]
+    """Set each outcome of each test beside what shipping does."""
+    rows = []
+    for scenario in scenarios(results):
+        for rival in tested(scenario):
+            for name, found in outcomes_of(rival).items():
+                figures = [_marked_if_noise(found, each) for each in ("test", "truth")]
+                rows.append([rival.name, scenario.label, measure_words(name), *figures])
     header = ["new policy", "with", "outcome", "the test reports", "shipping does"]
     return Table(header, rows, (0, 1, 2)).without_empty_columns()

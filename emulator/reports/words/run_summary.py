@@ -103,37 +103,17 @@ def comparison(reports: Sequence[Report]) -> str:
 def comparison_details(reports: Sequence[Report]) -> list[str]:
     lines = [f"{report.name}: {headline(report)}" for report in reports]
     alike = [report.name for report in reports if accepts_alike(report.settings)]
-    whose = f"{joined(alike)}: " if 0 < len(alike) < len(reports) else ""
-    return lines + [whose + ACCEPT_ALIKE] * bool(alike)
+    if len(alike) == len(reports):
+        lines.append(ACCEPT_ALIKE)
+    elif alike:
+        lines.append(f"{joined(alike)}: {ACCEPT_ALIKE}")
+    return lines
 
 
 def details(report: Report) -> list[str]:
-    records = report.ticks
-    predicted = predictions(report)[-1]
-    first = records[0]
-    last = records[-1]
-    lines = replay_findings.of_run(report)
-    if report.settings.get("best_response"):
-        strategies = ", ".join(f"{group} {p:.4f}" for group, p in (last.strategy or {}).items())
-        basis = "far-sighted" if report.settings.get("foresight") else "measured best responses"
-        basis = f"theory {predicted['strategy']:.4f}" if "strategy" in predicted else basis
-        if "strategy" in predicted and _still_adjusting(records, predicted["strategy"]):
-            basis += "; still adjusting to a new acceptance"
-        lines.append(f"Strategies: {strategies} ({basis}).")
-    if rules := report.settings.get("foresight"):
-        lines += rest_lines(from_json(Foresight, rules))
-    on_platform = report.model == "platform"
-    of_opinions = last.graph.among(["polarisation"])
-    for name in (*HEADLINE, *of_opinions) if on_platform else ("segregation", "assortativity"):
-        line = f"{title_of(name)}: {figure(last[name])}"
-        notes = (
-            [f"{figure(first[name])} at the start"]
-            if report.tick and not predicted.get(name)
-            else []
-        )
-        if name in predicted:
-            notes = [*_recent_mean(report, name), f"theory {figure(predicted[name])}"]
-        lines.append(line + (f" ({'; '.join(notes)})." if notes else "."))
+    """List the figures and the caveats that go under a run's headline."""
+    last = report.ticks[-1]
+    lines = [*replay_findings.of_run(report), *_strategies(report), *_measures(report)]
     if (target := report.settings.get("target")) and report.tick:
         value = figure(last[target["measure"]])
         lines.append(
@@ -142,29 +122,74 @@ def details(report: Report) -> list[str]:
         )
     if last.offered:
         lines.append(
-            f"Last tick: {plural(last.offered, 'offer')}, {last.cross_offered:,} of "
-            "them across "
+            f"Last tick: {plural(last.offered, 'offer')}, {last.cross_offered:,} of them across "
             f"groups; {last.accepted:,} accepted."
         )
-    if rollout := report.settings.get("rollout"):
-        names = {
-            "treated": report.settings["recommender"],
-            "control": rollout["old"]["recommender"],
-        }
-        users, accepted, offered = (
-            each or {} for each in (last.cohorts, last.accepted_by_cohort, last.offered_by_cohort)
-        )
-        lines += [
-            f"{cohort.capitalize()}: {plural(users[cohort], 'user')} on {name}, who accepted "
-            f"{accepted[cohort]:,} of {plural(offered[cohort], 'offer')} in the last tick."
-            for cohort, name in names.items()
-        ]
-    lines += [ASSUMED] * bool(of_opinions)
+    lines += _cohorts(report)
+    if last.graph.among(["polarisation"]):
+        lines.append(ASSUMED)
     if accepts_alike(report.settings):
         lines.append(ACCEPT_ALIKE)
     if report.model == "opinion" and last.acceptance:
         lines.append("In this model ARM delays segregation and does not prevent it.")
     return lines
+
+
+def _strategies(report: Report) -> list[str]:
+    """Give the groups' strategies beside the theory's, if groups choose strategies at all."""
+    lines = []
+    rules = report.settings.get("foresight")
+    if report.settings.get("best_response"):
+        predicted = predictions(report)[-1].get("strategy")
+        if predicted is None:
+            basis = "far-sighted" if rules else "measured best responses"
+        else:
+            basis = f"theory {predicted:.4f}"
+            if _still_adjusting(report.ticks, predicted):
+                basis += "; still adjusting to a new acceptance"
+        chosen = report.ticks[-1].strategy or {}
+        strategies = ", ".join(f"{group} {inward:.4f}" for group, inward in chosen.items())
+        lines.append(f"Strategies: {strategies} ({basis}).")
+    if rules:
+        lines += rest_lines(from_json(Foresight, rules))
+    return lines
+
+
+def _measures(report: Report) -> list[str]:
+    """Give each main measure, beside the theory's value or else the one at the start."""
+    first = report.ticks[0]
+    last = report.ticks[-1]
+    predicted = predictions(report)[-1]
+    names = ["segregation", "assortativity"]
+    if report.model == "platform":
+        names = [*HEADLINE, *last.graph.among(["polarisation"])]
+    lines = []
+    for name in names:
+        notes = []
+        if name in predicted:
+            notes = [*_recent_mean(report, name), f"theory {figure(predicted[name])}"]
+        elif report.tick:
+            notes = [f"{figure(first[name])} at the start"]
+        line = f"{title_of(name)}: {figure(last[name])}"
+        lines.append(f"{line} ({'; '.join(notes)})." if notes else f"{line}.")
+    return lines
+
+
+def _cohorts(report: Report) -> list[str]:
+    """During a rollout, say how each cohort answered its offers."""
+    rollout = report.settings.get("rollout")
+    if not rollout:
+        return []
+    last = report.ticks[-1]
+    users = last.cohorts or {}
+    offered = last.offered_by_cohort or {}
+    accepted = last.accepted_by_cohort or {}
+    names = {"treated": report.settings["recommender"], "control": rollout["old"]["recommender"]}
+    return [
+        f"{cohort.capitalize()}: {plural(users[cohort], 'user')} on {name}, who accepted "
+        f"{accepted[cohort]:,} of {plural(offered[cohort], 'offer')} in the last tick."
+        for cohort, name in names.items()
+    ]
 
 
 def _still_adjusting(records: Sequence[TickRecord], equilibrium: float) -> bool:
@@ -200,7 +225,8 @@ def closing_lines(report: Report) -> str:
             for option in ("replay", "tick_length", "opinion", "influence"):
                 if value := report.settings.get(option):
                     reading += [f"--{option.replace('_', '-')}", value]
-            reading += ["--mutual"] * bool(report.settings.get("mutual"))
+            if report.settings.get("mutual"):
+                reading.append("--mutual")
             ideas.append(shlex.join(["compare", graph, *rivals, *reading]))
     else:
         acceptance = 0.5 if report.ticks[-1].acceptance > 0.85 else 1

@@ -1,5 +1,7 @@
 """What a sweep or an equilibrium found, in plain sentences."""
 
+import math
+
 from emulator.errors import plural
 from emulator.models.game.foresight import Foresight
 from emulator.records import from_json
@@ -14,8 +16,9 @@ from emulator.studies.statistics import paired
 
 
 def sweep_headline(results: StudyResults) -> str:
-    are_alike = all(accepts_alike(cell.settings) for cell in results.summary)
-    return f"{ACCEPT_ALIKE} " * are_alike + _extremes(results)
+    if all(accepts_alike(cell.settings) for cell in results.summary):
+        return f"{ACCEPT_ALIKE} {_extremes(results)}"
+    return _extremes(results)
 
 
 def _extremes(results: StudyResults) -> str:
@@ -27,9 +30,9 @@ def _extremes(results: StudyResults) -> str:
     low, lowest = known[0]
     high, highest = known[-1]
     # The extremes of many cells differ by luck alone, so allow for every pair that could be them.
-    values = (results.values(cell, "assortativity") for cell in (highest, lowest))
-    pairs = len(known) * (len(known) - 1) // 2
-    gap = paired(next(values), next(values), pairs * results.caution)
+    highs = results.values(highest, "assortativity")
+    lows = results.values(lowest, "assortativity")
+    gap = paired(highs, lows, math.comb(len(known), 2) * results.caution)
     span = f"Mean assortativity ended between {low:.3f} and {high:.3f}"
     if gap.interval is None:
         return f"{span}. Without more replicates, that cannot be told from luck."
@@ -50,14 +53,16 @@ def sweep_details(results: StudyResults) -> list[str]:
     )
     spans = list(dict.fromkeys(replay_findings.span(cell.dates) for cell in cells if cell.dates))
     basis += f" History is replayed {joined(spans)}." if spans else ""
-    checks = [
-        f"With {label(cell.options)}: " * bool(cell.options) + line
-        for cell in cells
-        if cell.settings.get("foresight")
-        for line in rest_lines(from_json(Foresight, cell.settings["foresight"]))
-    ]
-    checks += [ASSUMED] * ("polarisation" in cells[0].measures)
-    return [basis, *checks] + [STOPPED_EARLY] * bool(results.replicates_auto)
+    lines = [basis]
+    for cell in cells:
+        if rules := cell.settings.get("foresight"):
+            opening = f"With {label(cell.options)}: " if cell.options else ""
+            lines += [opening + line for line in rest_lines(from_json(Foresight, rules))]
+    if "polarisation" in cells[0].measures:
+        lines.append(ASSUMED)
+    if results.replicates_auto:
+        lines.append(STOPPED_EARLY)
+    return lines
 
 
 def rest_lines(foresight: Foresight) -> list[str]:

@@ -62,7 +62,7 @@ def _preference(term: Phrasing, weight: float, error: float) -> str:
         often = "nearly always" if weight > 0 else "hardly ever"
         return f"{often} picks {whom.rstrip(',')} (too few exceptions to say by how much)"
     low, high = (multiple((weight + side * 1.96 * error) * step) for side in (-1, 1))
-    doubt = ", which may be no preference at all" * (abs(weight) < 1.96 * error)
+    doubt = ", which may be no preference at all" if abs(weight) < 1.96 * error else ""
     return f"follows {whom} {multiple(weight * step)} times as readily ({low} to {high}{doubt})"
 
 
@@ -110,7 +110,8 @@ def basis(fit: Fit) -> str:
         typical += (
             f" {share(fit.taste.follow_back)} of first moves were returned within their tick."
         )
-        typical += f" {ONE_DATE}" * (not fit.taste.is_of_a_replay)
+        if not fit.taste.is_of_a_replay:
+            typical += f" {ONE_DATE}"
     return f"Fitted{upto} to {fit.taste.follows:,} {which}. {typical}"
 
 
@@ -174,7 +175,9 @@ def answers(taste: Taste, log: LoggedOffers) -> list[str]:
         f"- selectivity is {taste.selectivity:.2f} ({low:.2f} to {high:.2f}), where 0 ignores "
         "the taste and 1 follows it fully",
     ]
-    return lines + ["The log does not show that the taste bears on answers."] * (low <= 0)
+    if low <= 0:
+        lines.append("The log does not show that the taste bears on answers.")
+    return lines
 
 
 def fit_text(fit: Fit) -> str:

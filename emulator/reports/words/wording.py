@@ -29,8 +29,9 @@ def figure(value: Any, digits: int = 4) -> str:
         return f"{value:,}"
     if isinstance(value, float):
         # The paper's segregation lives in its last digits on a large graph.
-        crowded = 0 < 1 - value < 0.001
-        return f"{value:,.{digits + 2 * crowded if abs(value) < 100 else 1}f}"
+        if 0 < 1 - value < 0.001:
+            digits += 2
+        return f"{value:,.{digits if abs(value) < 100 else 1}f}"
     return one_line(str(value))
 
 
@@ -66,7 +67,7 @@ def broken(text: str, width: int) -> str:
     wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
     lines = []
     for line in text.split("\n"):
-        wrapper.subsequent_indent = "  " * line.startswith("- ")
+        wrapper.subsequent_indent = "  " if line.startswith("- ") else ""
         lines.append(wrapper.fill(line))
     return "\n".join(lines)
 

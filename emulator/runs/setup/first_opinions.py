@@ -35,13 +35,15 @@ def assign(
     else:
         name = column_named(model.opinion, {**graph.properties, **coming}, "--opinion", "group")
         values = graph.properties.get(name) or [None] * size
-        values = values + (coming.get(name) or [None] * len(timeline.groups) if timeline else [])
-        for value in (v for v in values if v is not None and type(v) not in (int, float)):
-            raise _unusable(name, f"it is not numeric: it holds {listing([value])}")
+        if timeline:
+            values = values + (coming.get(name) or [None] * len(timeline.groups))
+        if odd := [each for each in values if each is not None and type(each) not in (int, float)]:
+            raise _unusable(name, f"it is not numeric: it holds {listing(odd[:1])}")
         views = np.array(values, float)
     known = views[:size][~np.isnan(views[:size])]
     if len(np.unique(known)) < 2:
-        raise _unusable(name, "it never varies" + " among the first users" * bool(timeline))
+        among_whom = " among the first users" if timeline else ""
+        raise _unusable(name, f"it never varies{among_whom}")
     if np.nanmax(np.abs(views)) > _LARGEST:
         raise _unusable(name, "some of its numbers are too large")
     if missing := int(np.isnan(views).sum()):

@@ -82,7 +82,8 @@ def _called(
                 f"returned {name!r} in the shape {values.shape}, and must return {pairs.shape}: "
                 "a value for each pair"
             )
-        for at in np.flatnonzero(~(np.abs(values) <= _LARGEST_VALUE))[:1]:
+        if len(wild := np.flatnonzero(~(np.abs(values) <= _LARGEST_VALUE))):
+            at = wild[0]
             user, candidate = (graph.ids[end[at]] for end in unpack(pairs))
             fault = "too large" if np.isfinite(values[at]) else "not finite"
             raise program.refusal(
@@ -132,9 +133,9 @@ class TermReader:
         known = graph.user_properties()
         traits = graph.network.traits
         kinds = (self._taste.own_terms if self._taste else None) or {}
-        for name in (name for name in wanted if kinds.get(name) == "code"):
+        if coded := [name for name in wanted if kinds.get(name) == "code"]:
             raise WeaktiesError(
-                f"The taste's term {name!r} comes from Python. Name its file with --taste-by."
+                f"The taste's term {coded[0]!r} comes from Python. Name its file with --taste-by."
             )
         names = dict.fromkeys(column_named(name, known, "--taste-by") for name in wanted)
         for name in (name for name in names if self._sources_of.get(name) is not known[name]):
@@ -150,6 +151,7 @@ class TermReader:
 
 
 def _checked_new(terms: dict[str, Floats], others: Mapping[str, Floats]) -> dict[str, Floats]:
-    for name in terms.keys() & {*NAMES, *others}:
+    if clashes := terms.keys() & {*NAMES, *others}:
+        name = min(clashes)
         raise SettingError(f"The taste has a term {name!r} already. Give yours another name.")
     return terms

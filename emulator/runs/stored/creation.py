@@ -10,6 +10,7 @@ from datetime import UTC, datetime
 from emulator import limits
 from emulator.errors import SettingError
 from emulator.graphs.labelled import LabelledGraph
+from emulator.models.base import State
 from emulator.models.measures.structure import is_mutual
 from emulator.options.models import Platform
 from emulator.progress import warn
@@ -72,21 +73,19 @@ def create(
     on_named: Callable[[str, str], None] = lambda name, uid: None,
     mark: str = "",
 ) -> tuple[str, str]:
-    """Make a run and tick it. Returns its name, and its uid, which begins with `mark`.
+    """Make a run and tick it. Return its name, and its uid, which begins with `mark`.
 
-    A run that replaces another does all its ticks as a draft, so that no failure costs the old one.
+    It is built as a draft, which nobody sees until it takes its name. A run that replaces another
+    does all its ticks as a draft, so that no failure costs the old one.
     """
     graph, model_state = engine.starting_graph(settings, given)
     if maker := settings.offer_maker():
         maker.check_alone(lambda: connection)
     ensure_schema(connection)
-    replacing = False
-    # An unnamed run takes the next name, if another has just taken this one.
-    with connection.transaction() as transaction, suppress(*[drafts.NameTaken] * (not name)):
-        wanted = name or _free_name(connection, settings)
-        replacing = drafts.check_free(transaction, wanted, replace and bool(name))
+    is_replacing = _check_name(connection, name, settings, replace)
     settings.warn_of_best_responses()
     settings = settings.fitted_to(graph)
+
     with drafts.draft(connection) as draft:
         nodes = load(connection, draft.name, graph)
         with connection.transaction() as transaction:
@@ -94,26 +93,7 @@ def create(
             if maker:
                 maker.check_on(live)
             model_state |= utility_for(lambda: connection, settings)
-            settings, state, record = engine.open_run(settings, live, model_state)
-            header = Header(
-                name=draft.name,
-                uid=mark + secrets.token_hex(8),
-                model=settings.model.name,
-                created=_now(),
-                groups=list(graph.network.groups),
-                settings=settings.options(),
-                source=to_json(replaced(given.origin, mutual=given.began_mutual)) if given else {},
-                changes=[],
-                state=state,
-                tick=0,
-                commit=secrets.token_hex(8),
-            )
-            transaction.run("describe_draft", header=header.properties())
-            catalogue.record_tick(transaction, header, record)
-            if given:
-                keep_start(transaction, draft.name, graph)
-            if settings.timeline:
-                keep_timeline(transaction, draft.name, settings.timeline)
+            header, settings = _store_first_tick(live, settings, model_state, given, mark)
             transaction.commit()
 
         def tick(after_each: Callable[[], None] = lambda: None) -> None:
@@ -121,20 +101,71 @@ def create(
             ticker.start_from(header, settings, live)
             ticker.run(ticks, after_each)
 
-        if replacing:
+        if is_replacing:
             tick(draft.renew)
         if name:
             drafts.publish(connection, draft.name, name, header.uid, replace)
-        while not name:  # Others may be making unnamed runs too.
-            with suppress(drafts.NameTaken):
-                free = _free_name(connection, settings)
-                drafts.publish(connection, draft.name, free, header.uid, replace=False)
-                name = free
+        else:
+            name = _publish_unnamed(connection, draft.name, header.uid, settings)
     on_named(name, header.uid)
-    if not replacing:
+    if not is_replacing:
         live.name = name
         tick()
     return name, header.uid
+
+
+def _check_name(
+    connection: Connection, name: str | None, settings: Settings, replace: bool
+) -> bool:
+    """Refuse a name that is in use, before the long work. Return whether it replaces a run."""
+    with connection.transaction() as transaction:
+        if name:
+            return drafts.check_free(transaction, name, replace)
+        # An unnamed run will take the next name, if another has just taken this one.
+        with suppress(drafts.NameTaken):
+            drafts.check_free(transaction, _free_name(connection, settings), replace=False)
+    return False
+
+
+def _store_first_tick(
+    live: StoredGraph,
+    settings: Settings,
+    model_state: State,
+    given: LabelledGraph | None,
+    mark: str,
+) -> tuple[Header, Settings]:
+    """Measure tick 0 of a draft, and store its header, its record and what it started from."""
+    transaction = live.transaction
+    settings, state, record = engine.open_run(settings, live, model_state)
+    header = Header(
+        name=live.name,
+        uid=mark + secrets.token_hex(8),
+        model=settings.model.name,
+        created=_now(),
+        groups=list(live.network.groups),
+        settings=settings.options(),
+        source=to_json(replaced(given.origin, mutual=given.began_mutual)) if given else {},
+        changes=[],
+        state=state,
+        tick=0,
+        commit=secrets.token_hex(8),
+    )
+    transaction.run("describe_draft", header=header.properties())
+    catalogue.record_tick(transaction, header, record)
+    if given:
+        keep_start(transaction, live.name, given)
+    if settings.timeline:
+        keep_timeline(transaction, live.name, settings.timeline)
+    return header, settings
+
+
+def _publish_unnamed(connection: Connection, draft_name: str, uid: str, settings: Settings) -> str:
+    """Give a draft the first free name, which others may be racing for, and return that."""
+    while True:
+        name = _free_name(connection, settings)
+        with suppress(drafts.NameTaken):
+            drafts.publish(connection, draft_name, name, uid, replace=False)
+            return name
 
 
 def fork(connection: Connection, name: str, uid: str, new_name: str, replace: bool) -> str:

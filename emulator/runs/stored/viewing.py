@@ -30,7 +30,9 @@ def view(connection: Connection, name: str, uid: str, by: str | None = None) -> 
     with connection.transaction() as transaction, task("Measuring"):
         header = catalogue.lock(transaction, name, uid)
         has_opinions = header.settings.get("opinion") is not None
-        traits = ("x", "y") * (header.model == "opinion") + (OPINION,) * has_opinions
+        traits: tuple[str, ...] = ("x", "y") if header.model == "opinion" else ()
+        if has_opinions:
+            traits += (OPINION,)
         snapshot = snapshots.read(transaction, header, traits)
         first = read_first_opinions(transaction, name) if has_opinions else None
         snapshot.warn_of_strays()

@@ -66,7 +66,7 @@ def named_address(
         )
     return Address(
         uri=f"{parts.scheme}://{parts.netloc}",
-        routing=f"?{parts.query}" * bool(parts.query),
+        routing=f"?{parts.query}" if parts.query else "",
         username=username or uri_username or os.environ.get(f"{prefix}_USERNAME") or "neo4j",
         password=password or uri_password or os.environ.get(f"{prefix}_PASSWORD"),
         database=database or os.environ.get(f"{prefix}_DATABASE") or None,

@@ -66,9 +66,9 @@ class Progress:
         span = f"{seconds / 60:.0f} minutes" if seconds < 6000 else f"{seconds / 3600:.1f} hours"
         policies = [each for cell in self._cells for each in cell.all_settings.policies]
         own = {p.recommender.name: p.recommender for p in policies if not p.recommender.built_in}
-        ways = ["--replicates auto"] * (count != "auto" and count > FEWEST_AUTO)
+        ways = ["--replicates auto"] if count != "auto" and count > FEWEST_AUTO else []
         ways += [f"{name} in Python" for name in own if own[name].language == "cypher"][:2]
-        quicker = f" It may be much quicker with {', or with '.join(ways)}." * bool(ways)
+        quicker = f" It may be much quicker with {', or with '.join(ways)}." if ways else ""
         return f"This will take {'about' if is_whole else 'at least'} {span}.{quicker}"
 
 

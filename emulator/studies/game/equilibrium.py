@@ -81,7 +81,7 @@ def _by_formula(settings: Settings) -> Equilibrium:
             "segregation", point[0], point[1], rest.acceptance
         ),
         unique=True,
-        equilibria=[[point, point]] * rest.is_equilibrium,
+        equilibria=[[point, point]] if rest.is_equilibrium else [],
         fit=SurfaceFit(False, 0.0, 0, game.sizes),
         warnings=warnings,
         best_responses={"other": others, **curves},

@@ -207,7 +207,7 @@ def _acceptance_claims(found: Experiments) -> list[Claim]:
             _near(
                 f"Mean segregation at C = {c:.3g}",
                 theory.segregation(c, SIZE, SIZE),
-                _SEGREGATION_TOLERANCE * (c > 0.5),
+                _SEGREGATION_TOLERANCE if c > 0.5 else 0,
                 mean,
             )
             for c, mean in means.items()

@@ -33,5 +33,5 @@ def next_count(cells: Sequence[Cell], runs: Sequence[Sequence[Replicate]]) -> in
         return FEWEST_AUTO
     mixing = np.array([[run.record["assortativity"] for run in own] for own in runs], float)
     # A lone cell has nothing to differ from, so there its own level counts.
-    effects = mixing - mixing[[cell.baseline for cell in cells]] * (len(cells) > 1)
+    effects = mixing - mixing[[cell.baseline for cell in cells]] if len(cells) > 1 else mixing
     return max(replicates_needed(each[~np.isnan(each)].tolist(), played) for each in effects)

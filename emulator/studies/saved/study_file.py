@@ -55,8 +55,9 @@ class StudyFile:
         self._saved = self._saved_with(self._table(table, keys.SAVED_WITH))
         vary = self._varied(self._table(table, keys.VARY))
         values = {_NAMES[word]: self._typed(word, value) for word, value in table.items()}
-        for name in (name for name in ("graph", "recommenders") if not values.get(name)):
-            raise SettingError(f"{path} names no {name}. Add `{name} = ...` at its top.")
+        for name in ("graph", "recommenders"):
+            if not values.get(name):
+                raise SettingError(f"{path} names no {name}. Add `{name} = ...` at its top.")
         self._values = keys.with_files(
             values | {keys.VARY: vary}, lambda _, name: _NamedPath(name, path.parent)
         )
@@ -143,10 +144,11 @@ class StudyFile:
 
     def _saved_with(self, table: dict[str, Any]) -> dict[str, Any]:
         saved = self._by_word(table, _SAVED_KEYS, keys.SAVED_WITH)
-        for word in (word for word in saved if not isinstance(saved[word], _SAVED_KEYS[word])):
-            raise self._fault(
-                word, f"{word} is not as --save wrote it. Delete it.", keys.SAVED_WITH
-            )
+        for word, value in saved.items():
+            if not isinstance(value, _SAVED_KEYS[word]):
+                raise self._fault(
+                    word, f"{word} is not as --save wrote it. Delete it.", keys.SAVED_WITH
+                )
         # Lines that are added at the file's end land here.
         for key, value in saved.get("files", {}).items():
             if not (isinstance(value, str) and re.fullmatch("[0-9a-f]{16}", value)):
@@ -197,7 +199,8 @@ def _unknown(key: str, word: str, known: Collection[str], table: str) -> str:
     if table and not hint and (hint := suggestion(word, _NAMES)):
         hint += " That belongs above the first [table]."
     hint = hint or " The keys are the options of `weakties compare`."
-    return f"there is no key {listing([key])}{f' in [{table}]' * bool(table)}.{hint}"
+    where = f" in [{table}]" if table else ""
+    return f"there is no key {listing([key])}{where}.{hint}"
 
 
 def _check_trust(study: Path, scripts: list[_NamedPath]) -> None:
@@ -205,7 +208,7 @@ def _check_trust(study: Path, scripts: list[_NamedPath]) -> None:
     for path in map(Path, scripts):
         text, modules = keys.contents(path, is_python=True)
         if trust.trusted_at(text, modules) is None:
-            unread.append(f"{path}{' with the modules beside it' * bool(modules)}")
+            unread.append(f"{path} with the modules beside it" if modules else str(path))
     if unread:
         raise trust.Untrusted(
             f"{study} names Python that you have not run before, and that could do whatever you "
