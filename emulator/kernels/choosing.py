@@ -20,6 +20,12 @@ Scratch = tuple[Indexes, Indexes, Floats]
 
 
 @helper
+def _new_scratch(size: int) -> Scratch:
+    """Make the working arrays for a graph of so many users."""
+    return np.zeros(size, np.int32), np.empty(size + 1, np.int32), np.zeros(size)
+
+
+@helper
 def _count_paths(
     followees: Adjacency,
     followers: Adjacency,
@@ -163,11 +169,8 @@ def unaided_finds(
     """
     size = len(graph.groups)
     groups = graph.groups
-    paths, near, true_odds = scratch = (
-        np.zeros(size, np.int32),
-        np.empty(size + 1, np.int32),
-        np.zeros(size),
-    )
+    scratch = _new_scratch(size)
+    paths, near, true_odds = scratch
     found = np.full(len(seekers), -1)
     each = len(draws) // max(1, len(seekers))
     for at, user in enumerate(seekers):
@@ -203,11 +206,8 @@ def many_finds(
     """As `unaided_finds`, but `each` independent draws for every seeker, end to end."""
     size = len(graph.groups)
     groups = graph.groups
-    paths, near, true_odds = scratch = (
-        np.zeros(size, np.int32),
-        np.empty(size + 1, np.int32),
-        np.zeros(size),
-    )
+    scratch = _new_scratch(size)
+    paths, near, true_odds = scratch
     found = np.full(len(seekers) * each, -1)
     ends = np.zeros(size + 1)
     for at, user in enumerate(seekers):
