@@ -31,6 +31,8 @@ class ChildLost(Exception):
 
 
 class Child:
+    """A process that runs `main`, to which messages can be sent."""
+
     def __init__(
         self, main: "Callable[[Parent], None]", environment: Mapping[str, str] | None = None
     ) -> None:
@@ -71,6 +73,7 @@ class Child:
             raise self._lost() from None
 
     def _lost(self) -> ChildLost:
+        """End it, and return the error that says how it went."""
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(2)
         self.end()
@@ -78,7 +81,7 @@ class Child:
         return ChildLost(f"signal {-code}" if code < 0 else f"exit code {code}")
 
     def kill(self) -> None:
-        """Safe from any thread. Whoever is waiting for it gets ChildLost."""
+        """Kill it and all that it started, from any thread. Whoever waits for it gets ChildLost."""
         with self._ending, suppress(OSError):
             # Until it has been waited for, the leader's id cannot be another's.
             if self._leader and self._leader.returncode is None:
@@ -90,6 +93,7 @@ class Child:
         self._process.kill()
 
     def end(self) -> None:
+        """Kill it, wait for it, and close its pipes."""
         self.kill()
         self._process.wait()
         with self._ending:
@@ -102,7 +106,7 @@ class Child:
 
 
 class Parent:
-    """The other end, as the child sees it."""
+    """The parent process, as the child sees it."""
 
     def __init__(self) -> None:
         # Whatever the child's code prints goes to standard error, and what it reads is empty.
@@ -135,6 +139,7 @@ class Parent:
 
 
 def serve(module: str, function: str) -> None:
+    """In a new child, import its main function and run it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
     workers.is_own_process = True
     main = getattr(import_module(module), function)

@@ -18,13 +18,14 @@ class ConnectionLost(WeaktiesError):
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:
-    """Quoted names for a message, cut short when there are many."""
+    """Quote some names for a message, and count the rest if there are many."""
     quoted = [repr(name if len(name) <= 60 else name[:57] + "...") for name in map(str, names)]
     more = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + more
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
+    """Return " Did you mean ...?" with the nearest known name, or nothing if none is near."""
     close = difflib.get_close_matches(name, list(known), n=1)
     return f" Did you mean {close[0]!r}?" if close else ""
 
@@ -34,6 +35,7 @@ def plural(count: int, noun: str) -> str:
 
 
 def file_error(action: str, path: object, error: OSError) -> WeaktiesError:
+    """Word a failure to use a file, with its likely cure."""
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         cure = "the disk is full. Free some space, then try again."
     elif isinstance(error, FileNotFoundError):

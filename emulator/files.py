@@ -48,7 +48,7 @@ def writing_bytes(path: Path, mode: int = 0o666) -> Iterator[BinaryIO]:
 
 @contextmanager
 def writing(path: Path, mode: int = 0o666) -> Iterator[TextIO]:
-    """The same for UTF-8 text, gzipped if the name ends in .gz."""
+    """Write UTF-8 text whole or not at all, gzipped if the name ends in .gz."""
     with writing_bytes(path, mode) as file:
         zipped = path.suffix.lower() == ".gz"
         sink = gzip.GzipFile("", "wb", 5, file, mtime=0) if zipped else file

@@ -23,12 +23,14 @@ SWEEP_RUNS = 100_000
 
 
 def whole(name: str, value: object, low: int, high: int) -> int:
+    """Return a setting as an int, or refuse one that is not a whole number in range."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         raise SettingError(f"{name} must be a whole number from {low:,} to {high:,}, not {value}.")
     return int(value)
 
 
 def number(name: str, value: object, low: float, high: float = math.inf) -> float:
+    """Return a setting as a float, or refuse one that is not a finite number in range."""
     if isinstance(value, Real) and not isinstance(value, bool):
         checked = float(value)
         if math.isfinite(checked) and low <= checked <= high:

@@ -15,6 +15,7 @@ def _paths(folder: str) -> dict[str, Path]:
 
 @cache
 def query(name: str, folder: str = "store") -> str:
+    """Return the text of a Cypher file, by its name and its top folder."""
     return _paths(folder)[name].read_text(encoding="utf-8")
 
 

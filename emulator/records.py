@@ -13,11 +13,15 @@ T = TypeVar("T")
 
 
 def inline() -> Any:
-    """A field whose keys stand beside the others. It gets all the keys that no other field has."""
+    """Declare a field whose keys stand beside the others in JSON.
+
+    It gets all the unclaimed keys.
+    """
     return field(metadata={"inline": True})
 
 
 def to_json(value: Any) -> Any:
+    """Turn a record, or any nesting of records, lists and mappings, into plain JSON."""
     if isinstance(value, str | int | float | None):
         return value
     if isinstance(value, Mapping):
@@ -35,13 +39,14 @@ def to_json(value: Any) -> Any:
 
 
 def from_json(kind: type[T], plain: Any) -> T:
-    """The reverse. Keys that the record lacks are passed over, and values are not checked."""
+    """Rebuild a record from its JSON. Unknown keys are passed over, and values are not checked."""
     record: T = _reader(kind)(plain)  # type: ignore[arg-type]
     return record
 
 
 @cache
 def _reader(kind: Any) -> Callable[[Any], Any]:
+    """Return the function that rebuilds a value of some type from its JSON."""
     origin = get_origin(kind)
     parts = get_args(kind)
     if isinstance(kind, type) and is_dataclass(kind):
@@ -69,7 +74,7 @@ def _record_reader(kind: type) -> Callable[[Any], Any]:
 
 
 def flattened(record: Any) -> dict[str, Any]:
-    """Its JSON as one row, with keys such as "strategy.red"."""
+    """Return a record's JSON as one row, with keys such as "strategy.red"."""
     flat = {}
     for key, value in (record if isinstance(record, Mapping) else to_json(record)).items():
         if isinstance(value, Mapping):

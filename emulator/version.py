@@ -7,7 +7,10 @@ __version__ = "0.3.0"
 
 @cache
 def build() -> dict[str, str]:
-    """All that a seeded result depends on. The source can change while its version stays."""
+    """Describe all that a seeded result depends on.
+
+    The source can change while its version stays.
+    """
     import hashlib
     from pathlib import Path
 

@@ -25,7 +25,7 @@ _one_core = ContextVar("one_core", default=False)
 
 
 def workers() -> int:
-    """How many queries or runs are worked on at once. Each uses a single core."""
+    """Return how many queries or runs to work on at once. Each uses a single core."""
     chosen = os.environ.get("WEAKTIES_WORKERS", "").strip()
     if not chosen:
         return 1 if _one_core.get() else max(1, _cores() // _sharers)
@@ -35,7 +35,7 @@ def workers() -> int:
 
 
 def concurrent_queries() -> int:
-    """Unless told otherwise, no more than a server of unknown size should be sent at once."""
+    """Return how many queries to send at once: by default no more than any server can take."""
     return workers() if os.environ.get("WEAKTIES_WORKERS", "").strip() else min(8, workers())
 
 
@@ -46,7 +46,7 @@ def _cores() -> int:
 
 @contextmanager
 def sharing_cores(processes: int) -> Iterator[None]:
-    """While several processes work, each takes only its share."""
+    """Within the block, let each of several processes take only its share of the cores."""
     global _sharers
     before = _sharers
     _sharers = processes
@@ -58,7 +58,7 @@ def sharing_cores(processes: int) -> Iterator[None]:
 
 @contextmanager
 def on_one_core() -> Iterator[None]:
-    """For this thread, whose scheduler has work for the other cores."""
+    """Within the block, keep this thread to one core. Its scheduler has work for the others."""
     before = _one_core.set(True)
     try:
         yield
@@ -67,7 +67,7 @@ def on_one_core() -> Iterator[None]:
 
 
 def wait_for(event: threading.Event, seconds: float) -> bool:
-    """In short steps, since on Windows Ctrl-C cannot interrupt one long wait."""
+    """Wait for an event, in short steps, since on Windows Ctrl-C cannot interrupt one long wait."""
     until = time.monotonic() + seconds
     while not event.wait(min(_SECONDS_A_STEP, max(0.0, until - time.monotonic()))):
         if time.monotonic() >= until:
@@ -76,6 +76,7 @@ def wait_for(event: threading.Event, seconds: float) -> bool:
 
 
 def result_of(future: "Future[T]") -> T:
+    """Wait for a future's result, in a way that Ctrl-C can interrupt."""
     done = threading.Event()
     future.add_done_callback(lambda _: done.set())
     wait_for(done, math.inf)

@@ -84,11 +84,14 @@ class Database:
 
     @property
     def _connection(self) -> Connection:
+        """The connection, which a lazy database opens on first use."""
         with self._lock:
             self._opened = self._opened or self._opening()
         return self._opened
 
     def _for_study(self) -> Connect:
+        """Return a function that connects and prepares the schema. Many studies never call it."""
+
         @cache
         def with_schema() -> Connection:
             ensure_schema(self._connection)
@@ -461,6 +464,7 @@ class Database:
         client: DaskClient | str | None,
         on_ready: Callable[[str | None], object] = lambda _: None,
     ) -> Results:
+        """Play a study here or on Dask, and `deliver` its results before returning them."""
         from emulator.runs.working_copy import WorkingCopies
         from emulator.studies.executors.dask_cluster import executor
         from emulator.studies.study import play_comparison, play_sweep

@@ -22,26 +22,27 @@ _MOST_FUNCTIONS = 8
 
 
 def functions_of(settings: Settings) -> list[UserCode]:
+    """List the Python functions that a run uses, which the store cannot keep for it."""
     recommenders = (policy.recommender for policy in settings.policies)
     code = [each.code for each in recommenders if isinstance(each, PythonRecommender)]
     return [each for each in (*code, *settings.terms.code) if not each.is_all_in_text]
 
 
 def _unread(header: Header) -> list[Recommender | UserCode]:
-    """The stored texts that this user has never vouched for."""
+    """List the run's stored texts that this user has never vouched for."""
     settings = Settings.stored(header.model, header.settings)
     stored: list[Recommender | UserCode] = [policy.recommender for policy in settings.policies]
     return [each for each in [*stored, *settings.terms.code] if not each.was_trusted]
 
 
 @contextmanager
-def running(
+def with_run_code(
     header: Callable[[], Header],
     functions: list[UserCode],
     policy: Policy | None,
     others: Sequence[Any] = (),
 ) -> Iterator[Policy | None]:
-    """Yields the policy to use. `functions` are kept up to those that the run then needs.
+    """Around any use of a run's recommender: settle trust, and yield the policy to use.
 
     --trust covers the recommenders that are named. With none, it covers all that the run stores.
     """
@@ -57,14 +58,15 @@ def running(
     try:
         yield policy
     except Untrusted as error:
-        raise _explained(error, header(), is_named) from None
+        raise _explain_refusal(error, header(), is_named) from None
     finally:
         if len(functions) > _MOST_FUNCTIONS:
             now = header()
             functions[:] = functions_of(Settings.stored(now.model, now.settings, functions))
 
 
-def _explained(error: Untrusted, header: Header, is_named: bool) -> WeaktiesError:
+def _explain_refusal(error: Untrusted, header: Header, is_named: bool) -> WeaktiesError:
+    """Reword a refusal of untrusted code, with the commands that read it and trust it."""
     unread = _unread(header)
     name = shlex.quote(header.name)
     if is_named and all(each.text != error.text for each in unread):

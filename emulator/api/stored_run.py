@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from emulator import reports
-from emulator.api.own_code import running
+from emulator.api.own_code import with_run_code
 from emulator.errors import SettingError, WeaktiesError, listing
 from emulator.files import check_writable, writing
 from emulator.graphs.values import scalar
@@ -52,6 +52,7 @@ class Run:
 
     @property
     def _key(self) -> tuple[Connection, str, str]:
+        """What the store knows the run by. The uid tells it from a later run of the same name."""
         return self._connection, self.name, self._uid
 
     def _header(self) -> Header:
@@ -101,7 +102,7 @@ class Run:
             (3, 'popular')
         """
         share = None if rollout is None else ROLLOUT.checked(rollout)
-        with running(self._header, self._functions, policy) as policy:
+        with with_run_code(self._header, self._functions, policy) as policy:
             Ticker(*self._key, acceptance, policy, self._functions, share).run(count)
 
     def history(self) -> list[dict[str, Any]]:
@@ -242,7 +243,7 @@ class Run:
             ...     run.recommend(["0"], policy=policy)
             [{'user': '0', 'candidate': '33', 'score': 4.0}]
         """
-        with running(self._header, self._functions, policy) as policy:
+        with with_run_code(self._header, self._functions, policy) as policy:
             return list(to_json(preview(*self._key, users, policy, explain, self._functions)))
 
     def evaluate(
@@ -298,7 +299,7 @@ class Run:
         else:
             test = evaluation.hide_later(graph, seed, split)
         with (
-            running(self._header, self._functions, policy, names),
+            with_run_code(self._header, self._functions, policy, names),
             WorkingCopies(lambda: self._connection) as copies,
         ):
             tick = header.tick + 1

@@ -20,6 +20,7 @@ class Results(dict[str, Any]):
     """The one that makes them again, for the page."""
 
     def _document(self, rows: str = "summary") -> "reports.Document":
+        """Return the report on these results, whichever kind of study they are of."""
         if "verdict" in self:
             return reports.of_comparison(self, rows=rows)
         return reports.of_sweep(self, rows=rows)
@@ -62,6 +63,7 @@ class Results(dict[str, Any]):
 
 
 def as_results(study: Study, found: "StudyResults") -> Results:
+    """Turn typed results into the JSON that users get, adding the verdict and any decision."""
     from emulator.reports.commands import study_command
     from emulator.reports.words.decision import decision
     from emulator.reports.words.verdict import verdict

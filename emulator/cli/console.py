@@ -43,6 +43,7 @@ _leaving = threading.Lock()
 
 
 def say(message: str) -> None:
+    """Print a message on standard error, safe for the terminal."""
     # Our own messages indent their further lines, so any other break is from a user's text.
     print(re.sub(r"\n(?! )", r"\\n", printable(message)), file=sys.stderr, flush=True)
 
@@ -53,7 +54,7 @@ def fail(message: object, code: int = 1) -> int:
 
 
 class _Speaker(logging.Handler):
-    """A command gives each warning once."""
+    """Prints the library's log. A command gives each warning only once."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -69,6 +70,7 @@ class _Speaker(logging.Handler):
 
 @contextmanager
 def speaking() -> Iterator[None]:
+    """Within the block, print the library's messages and show its progress."""
     speaker = _Speaker()
     level = progress.log.level
     progress.log.addHandler(speaker)
@@ -84,7 +86,10 @@ def speaking() -> Iterator[None]:
 
 @contextmanager
 def _bar(description: str, total: int | None) -> Iterator[progress.Advance]:
-    """Appears only if the work lasts, which also spares short commands the import of rich."""
+    """Show a progress bar, but only if the work lasts.
+
+    That spares short commands the import of rich.
+    """
     done = 0
     shown = list[Any]()
 
@@ -118,7 +123,7 @@ def _bar(description: str, total: int | None) -> Iterator[progress.Advance]:
 
 
 def if_interrupted(advice: str) -> None:
-    """What to tell the user if Ctrl-C comes from now on."""
+    """Set what to tell the user if Ctrl-C comes from now on."""
     global _advice
     _advice = advice
 
@@ -135,13 +140,14 @@ def refining_advice(better: Callable[[], str]) -> Iterator[None]:
 
 
 def _plainer(error: UnicodeError) -> tuple[str, int]:
+    """Replace characters that a terminal cannot show by plain ones."""
     assert isinstance(error, UnicodeEncodeError)
     text = error.object[error.start : error.end].translate(_PLAIN)
     return text.encode("ascii", "backslashreplace").decode(), error.end
 
 
 def take_over() -> None:
-    """Settings for the whole process, which a program that imports us would not want."""
+    """Set up the whole process for the command, as a program that imports us would not want."""
     workers.is_own_process = True
     codecs.register_error("plainer", _plainer)
     for name in ("stdout", "stderr"):
@@ -157,6 +163,7 @@ def take_over() -> None:
 
 
 def _on_interrupt(*_: object) -> None:
+    """Raise KeyboardInterrupt, and leave after a second if the command has not ended by then."""
     interrupted.set()
     # Leaving abruptly is always safe: the server rolls back whatever was not committed.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -167,6 +174,7 @@ def _on_interrupt(*_: object) -> None:
 
 
 def leave_interrupted() -> NoReturn:
+    """Say that the command was stopped and what to do, and exit at once."""
     _leaving.acquire()
     show_cursor = "\x1b[?25h" if os.isatty(2) else ""
     message = printable(

@@ -10,7 +10,7 @@ import emulator
 from emulator import Policy
 from emulator.cli import values
 from emulator.options.acceptance import ACCEPTANCE
-from emulator.options.declaring import Option, built, declared
+from emulator.options.declaring import Option, build_from, declared
 from emulator.options.models import MODELS
 from emulator.options.policy import parameter_value
 from emulator.options.run_options import run_options
@@ -36,6 +36,8 @@ _TYPES = {
 
 
 def together(*decorators: Decorator) -> Decorator:
+    """Combine click's decorators into one, keeping their order in the help."""
+
     def apply(command: Any) -> Any:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -45,12 +47,13 @@ def together(*decorators: Decorator) -> Decorator:
 
 
 def named_uri() -> str | None:
+    """Return the value of --uri."""
     uri: str | None = click.get_current_context().find_root().params["uri"]
     return uri
 
 
 def database() -> "Database":
-    """That of --uri or the environment. It connects when it must, until the command ends."""
+    """Return the database of --uri or the environment. It connects only when it must."""
     root = click.get_current_context().find_root()
     return root.with_resource(emulator.connect(named_uri(), lazy=True))
 
@@ -67,6 +70,7 @@ def _help(option: Option) -> str:
 
 
 def flag(option: Option, **more: Any) -> Decorator:
+    """Make click's option for a declared one. `more` goes to `click.option`."""
     spelling = option.flag
     if option.kind == "flag":
         more |= {"is_flag": True, "default": None}
@@ -85,6 +89,7 @@ def flag(option: Option, **more: Any) -> Decorator:
 
 
 def with_default(option: Option) -> Decorator:
+    """Make a flag that has its usual value when it is not given."""
     return flag(option, default=option.usual)
 
 
@@ -93,16 +98,18 @@ def flags(options: Iterable[Option]) -> Decorator:
 
 
 def acceptance(usual: str) -> Decorator:
+    """Make the flag --acceptance, with these words for its default."""
     return flag(replace(ACCEPTANCE, usual_in_words=usual))
 
 
 def of_run(model_name: str) -> Decorator:
+    """Make the argument and all the flags of a run of one model."""
     graph = [click.argument("graph")] if MODELS[model_name].takes_graph else []
     return together(*graph, flags(run_options(model_name)))
 
 
 def policy_from(given: Mapping[str, Any]) -> Policy:
-    return built(Policy, given)
+    return build_from(Policy, given)
 
 
 RECOMMENDER, *SERVING = declared(Policy)

@@ -8,7 +8,7 @@ import click
 from emulator import SettingError
 from emulator.cli import flags
 from emulator.cli.values import ASSIGNMENT
-from emulator.options.declaring import declared_as
+from emulator.options.declaring import option_named
 from emulator.options.policy import parameter_value
 from emulator.options.run_options import check_variable
 from emulator.options.study import Study
@@ -25,21 +25,21 @@ GRID = flags.together(
         metavar="OPTION=A,B",
         help="Try each value of an option or a param.KEY. May repeat. A colon is a value's comma.",
     ),
-    flags.with_default(declared_as(Study, "replicates")),
-    flags.flag(declared_as(Study, "measure")),
+    flags.with_default(option_named(Study, "replicates")),
+    flags.flag(option_named(Study, "measure")),
     SCHEDULER,
 )
 
 
 def arguments(kind: type[Study], model: str, flagged: dict[str, Any]) -> dict[str, Any]:
-    """For the API. A flag sets the study's field of its name, or else an option of each run."""
+    """Sort a command's flags into the API's arguments: the study's own, and each run's options."""
     own = {each.name: flagged.pop(each.name) for each in fields(kind) if each.name in flagged}
     client = flagged.pop("scheduler")
     return own | {"vary": _varied(model, own["vary"]), "client": client, "options": flagged}
 
 
 def _varied(model: str, assignments: tuple[tuple[str, str], ...]) -> dict[str, list[Any]]:
-    """Each value is read as its option would read it."""
+    """Parse --vary. Each value is read as its own option would read it."""
     context = click.get_current_context()
     by_flag = {flag.lstrip("-"): param for param in context.command.params for flag in param.opts}
     vary: dict[str, list[Any]] = {}

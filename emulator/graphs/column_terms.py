@@ -26,19 +26,23 @@ _SHARE_WITH_A_SEPARATOR = 0.2
 
 
 class Unusable(WeaktiesError):
+    """A column cannot tell users apart, or cannot be compared."""
+
     def __init__(self, column: str, reason: str) -> None:
         super().__init__(f"The column {column!r} cannot be a term of the taste: {reason}.")
 
 
 @dataclass(frozen=True)
 class ColumnTerm:
+    """How alike two users are on one column."""
+
     kind: str
     compare: Compare
     is_known: Bools
 
     @cached_property
     def _mean(self) -> float:
-        """Over random pairs of different users who have a value."""
+        """The mean likeness of random pairs of users who have a value, which fills any gaps."""
         known = np.flatnonzero(self.is_known)
         generator = np.random.default_rng(0)
         first = generator.integers(len(known), size=_PAIRS_FOR_THE_MEAN)
@@ -54,6 +58,7 @@ class ColumnTerm:
 
 
 def column_term(name: str, values: list[Any]) -> ColumnTerm:
+    """Make a column into a term, of whichever kind suits its values."""
     values = _with_lists([None if value != value else value for value in values])
     known = [value for value in values if value is not None]
     is_known = np.array([value is not None for value in values])
@@ -83,7 +88,7 @@ def _word(value: Any) -> str:
 
 
 def _with_lists(values: list[Any]) -> list[Any]:
-    """A table can hold a list only as text: ["a", "b"], or a;b, or a|b."""
+    """Parse the lists in a column, which a table holds as text: ["a", "b"], or a;b, or a|b."""
     texts = {value for value in values if type(value) is str}
     if not texts or any(type(value) is not str for value in values if value is not None):
         return values
@@ -103,6 +108,7 @@ def _constant(name: str) -> Unusable:
 
 
 def _standardised(name: str, values: list[Any]) -> Floats:
+    """Return a column's numbers in units of their standard deviation."""
     numbers = np.array(values, float)
     if not np.isfinite(numbers[~np.isnan(numbers)]).all():
         raise Unusable(
@@ -116,6 +122,8 @@ def _standardised(name: str, values: list[Any]) -> Floats:
 
 
 def gap_term(numbers: Floats) -> ColumnTerm:
+    """Make the term that falls as two users' numbers are further apart."""
+
     def compare(users: Ints, others: Ints) -> Floats:
         return -np.abs(numbers[users] - numbers[others])
 
@@ -123,6 +131,7 @@ def gap_term(numbers: Floats) -> ColumnTerm:
 
 
 def _equal(name: str, values: list[Any]) -> Compare:
+    """Compare users by whether their values are the same."""
     numbers: dict[str, int] = {}
     codes = np.array(
         [-1 if v is None else numbers.setdefault(_word(v), len(numbers)) for v in values]
@@ -135,6 +144,7 @@ def _equal(name: str, values: list[Any]) -> Compare:
 
 
 def _shared(name: str, values: list[Any]) -> Compare:
+    """Compare users by ln(1 + the words that their lists share)."""
     lists = [frozenset(filter(None, map(_word, value or ()))) for value in values]
     users_of = Counter(word for words in lists for word in words)
     if len({words for words, value in zip(lists, values, strict=True) if value is not None}) == 1:
@@ -150,6 +160,8 @@ def _shared(name: str, values: list[Any]) -> Compare:
 
 
 def _cosine(vectors: Floats) -> Compare:
+    """Compare users by the cosine of their unit vectors."""
+
     def cosine(users: Ints, others: Ints) -> Floats:
         step = max(1, _NUMBERS_AT_ONCE // vectors.shape[1])
         found = np.empty(len(users))

@@ -27,7 +27,10 @@ def graph_at(start: LabelledGraph, timeline: Timeline, tick: int) -> WorkingGrap
 
 
 def cut(graph: LabelledGraph, calendar: Calendar) -> tuple[LabelledGraph, Timeline]:
-    """Users and groups are put in a new order, since the file's may tell of the future."""
+    """Cut a dated graph into that of tick 0, and the timeline of the rest.
+
+    Users and groups are put in a new order, since the file's own may tell of the future.
+    """
     assert graph.dates is not None
     network = graph.network
     ticks = calendar.ticks_of(graph.dates)

@@ -22,17 +22,19 @@ _FOLLOWS_AT_ONCE = 100_000
 
 
 def plain_dates(dates: Floats) -> list[float | None]:
-    """As they are stored and written: whole where they can be, and None where unknown."""
+    """Return dates as they are stored and written: whole if they can be, and None if unknown."""
     return [None if d != d else int(d) if d.is_integer() else d for d in dates.tolist()]
 
 
 class Follows(NamedTuple):
+    """Some follows with their dates."""
+
     pairs: Ints
     dates: Floats
     """NaN where there is none."""
 
     def moved(self, places: Ints) -> "Follows":
-        """User u becomes `places[u]`, or leaves with its follows if that is -1."""
+        """Renumber them: user u becomes `places[u]`, or leaves with its follows if that is −1."""
         users, others = (places[end] for end in unpack(self.pairs))
         kept = np.flatnonzero((users >= 0) & (others >= 0))
         kept = kept[np.argsort(pack(users[kept], others[kept]))]
@@ -72,6 +74,7 @@ class LabelledGraph:
 
     @classmethod
     def drawn(cls, network: Network) -> "LabelledGraph":
+        """Label a graph that a model drew. Each user's id is its index."""
         traits = {name: values.tolist() for name, values in network.traits.items()}
         return cls([str(index) for index in range(network.size)], network, traits)
 
@@ -92,7 +95,10 @@ class LabelledGraph:
         return union(self.network.recommended, *made)
 
     def real(self) -> "LabelledGraph":
-        """As it was before any run. Nothing is fitted to a simulated follow, or tested on one."""
+        """Return it as it was before any run.
+
+        Nothing is fitted to or tested on a simulated follow.
+        """
         graph = self.without(self.simulated) if len(self.simulated) else self
         if not self.dropped:
             return graph
@@ -106,7 +112,7 @@ class LabelledGraph:
         return replace(graph, network=network, dates=dates, dropped=None).with_first_opinions()
 
     def with_first_opinions(self) -> "LabelledGraph":
-        """Anchored ones tell of every follow, so they would give hidden follows away."""
+        """Work out any opinions afresh. Old ones would give hidden follows away."""
         if self.influence is None:
             return self
         opinions = self.influence.at_first(self.network)
@@ -116,7 +122,7 @@ class LabelledGraph:
         )
 
     def checksum(self) -> str:
-        """The same only for the same graph. Study files hold it, so it must stay as it is."""
+        """Return a digest of its contents. Study files hold it, so it must stay as it is."""
         network = self.network
         dates = np.empty(0) if self.dates is None else self.dates
         arrays = [network.follows, network.recommended, network.membership, dates]
@@ -135,6 +141,7 @@ class LabelledGraph:
         return {name: values[user] for name, values in columns if values[user] is not None}
 
     def without(self, follows: Ints) -> "LabelledGraph":
+        """Return it with some follows removed."""
         return replace(
             self,
             network=self.network.changed(Change(removed=follows)),
@@ -150,10 +157,11 @@ class LabelledGraph:
         return plain_dates(self.dates[self.network.follows.searchsorted(follows)])
 
     def follow_kinds(self) -> list[dict[str, Any]]:
+        """List each set of properties that its follows have, beginning with the empty one."""
         return [{}, *(properties for properties, _ in self.follow_properties)]
 
     def follow_rows(self) -> Iterator[tuple[int, int, int, float | None]]:
-        """Each follow as (user, other, its place in `follow_kinds()`, its date)."""
+        """Yield each follow as (user, other, its place in `follow_kinds()`, its date)."""
         follows = self.network.follows
         kinds = np.zeros(len(follows), np.int32)
         for kind, (_, pairs) in enumerate(self.follow_properties, 1):

@@ -26,15 +26,17 @@ def groups_by_size(groups: list[str | None]) -> tuple[str, ...]:
 
 
 def by_group(network: Network) -> Partition:
+    """Split the users by their group. Those with none come last."""
     return Partition([*network.groups, NO_VALUE], network.membership % (len(network.groups) + 1))
 
 
 def names_the_groups(column: str, origin: Origin) -> bool:
+    """Whether a column's name is `group`, or the one that the groups were read from."""
     return folded(column) in ("group", folded(origin.group_column or "group"))
 
 
 def column_named(column: str, known: Collection[str], flag: str, *also: str) -> str:
-    """As the graph spells it."""
+    """Find a column in any letter case, and return its name as the graph spells it."""
     alike = [column] if column in known else [n for n in known if folded(n) == folded(column)]
     if len(alike) != 1:
         choice = f" Choose from {listing([*also, *known], 20)}." if known or also else ""
@@ -46,6 +48,7 @@ def column_named(column: str, known: Collection[str], flag: str, *also: str) -> 
 def by_column(
     column: str, network: Network, origin: Origin, properties: Callable[[], Mapping[str, list[Any]]]
 ) -> Partition:
+    """Split the users by a property: by its values, or into quarters if it has many numbers."""
     if names_the_groups(column, origin):
         return by_group(network)
     known = properties()
@@ -67,6 +70,7 @@ def by_column(
 
 
 def _in_quarters(values: np.ndarray) -> Partition:
+    """Split the users into four bands of a number, named by their ranges."""
     known = ~np.isnan(values)
     cuts = np.unique(np.quantile(values[known], [0.25, 0.5, 0.75, 1], method="lower"))
     codes = np.where(known, cuts.searchsorted(values), len(cuts))

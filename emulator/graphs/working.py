@@ -32,11 +32,11 @@ class WorkingGraph(ABC):
 
     @property
     def first_ids(self) -> list[str]:
-        """Those by which the run's start, offers, cohorts and timeline know the users."""
+        """Each user's id before any edit by hand, by which the run's past knows it."""
         return [self.renamed.get(user, user) for user in self.ids] if self.renamed else self.ids
 
     def apply(self, change: Change, since: int | None = None) -> None:
-        """`since` is the tick to put on the new follows, if they are to have one."""
+        """Make a change. `since` is the tick to put on the new follows, if they are to have one."""
         self.network = self.network.changed(change)
         if change.joining:
             self.ids = self.ids + change.joining.ids
@@ -50,7 +50,7 @@ class WorkingGraph(ABC):
 
     @abstractmethod
     def brokerage(self) -> dict[str, int]:
-        """As `models.measures.brokerage` defines it."""
+        """Count each group's brokerage, as `models/measures/counts.py` defines it."""
 
     @abstractmethod
     def _read_details(self) -> LabelledGraph: ...
@@ -60,11 +60,12 @@ class WorkingGraph(ABC):
         return self._details
 
     def note_offers(self, tick: int, offers: Ints, taken: Bools) -> None:
+        """Keep a tick's offers and their answers, for Python that learns from them."""
         self._offers.add(offers, taken)
         self._first_noted = min(self._first_noted, tick)
 
     def offer_history(self) -> OfferHistory:
-        """Those of the ticks that were noted here, and of the run's ticks before them."""
+        """Return the offers that were noted here, and those of the run's earlier ticks."""
         if not self._has_earlier_offers:
             for offers, taken in self._earlier_offers(self._first_noted):
                 self._offers.add(offers, taken)
@@ -75,6 +76,7 @@ class WorkingGraph(ABC):
         return iter(())
 
     def user_properties(self) -> Mapping[str, list[Any]]:
+        """Return each property of the users, as a list by index."""
         properties = self._known_details().properties
         for name, values in self.network.traits.items():  # These move from tick to tick.
             if name not in self._listed or self._listed[name][0] is not values:
@@ -82,12 +84,12 @@ class WorkingGraph(ABC):
         return {**properties, **{name: listed for name, (_, listed) in self._listed.items()}}
 
     def follow_times(self) -> tuple[Floats, Ints]:
-        """Each follow's date, or NaN; and the tick that made it, or 0."""
+        """Return each follow's date, or NaN; and the tick that made it, or 0."""
         return self._known_details().times(self.network)
 
 
 class _Details:
-    """What a Python recommender may ask for. Few do, so it is brought up to date only then."""
+    """The properties and times that Python may ask for, brought up to date only when it does."""
 
     def __init__(self, graph: LabelledGraph) -> None:
         self.properties = graph.properties
@@ -104,6 +106,7 @@ class _Details:
         }
 
     def note(self, network: Network, change: Change, tick: int) -> None:
+        """Note when a change's follows were made, for `times` to work in later."""
         date = change.dating.simulated if change.dating else np.nan
         self._made.append((union(change.simulated, change.recommended), tick, date))
         if change.dating:
@@ -112,6 +115,7 @@ class _Details:
             self.times(network)
 
     def times(self, network: Network) -> tuple[Floats, Ints]:
+        """Return each follow's date and tick, working in the changes since the last call."""
         if start := self._start:
             self._start = None
             self._follows = start.network.follows
@@ -144,7 +148,7 @@ class _Details:
 
 
 class MemoryGraph(WorkingGraph):
-    """For throwaway work that no Cypher reads."""
+    """A working graph that is only in memory, for throwaway work that no Cypher reads."""
 
     def __init__(self, start: LabelledGraph) -> None:
         super().__init__(start.network, start.ids)

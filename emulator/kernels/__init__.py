@@ -30,13 +30,14 @@ _MODULES = ("choosing", "paths", "ranking")
 
 
 def compile_once() -> None:
-    """Unless the cache has them, compile them now, so that other processes need not."""
+    """Compile the kernels now unless the cache has them, so that other processes need not."""
     if (place := kernels_folder()) is None or not (place / "complete").exists():
         load()
 
 
 @functools.cache
 def load() -> None:
+    """Load every kernel, compiling first if need be. Only one process compiles at a time."""
     from filelock import FileLock
 
     place = kernels_folder()

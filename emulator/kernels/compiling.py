@@ -35,12 +35,12 @@ def _numba_type(hint: Any) -> Any:
 
 
 def helper(loop: Loop) -> Loop:
-    """For kernels to call. It is compiled as part of them."""
+    """Mark a loop for kernels to call. It is compiled as part of them."""
     return cast(Loop, numba.njit(**_OPTIONS)(loop))
 
 
 def kernel(loop: Loop) -> Loop:
-    """Compiled now, or loaded from the cache, so that no time limit pays for it later."""
+    """Compile a loop now, or load it from the cache, so that no time limit pays for it later."""
     hints = get_type_hints(loop)
     signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
     if folder := kernels_folder():

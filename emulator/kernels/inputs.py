@@ -12,14 +12,14 @@ Floats = NDArray[np.float64]
 
 
 class Adjacency(NamedTuple):
-    """Row r is targets[offsets[r]:offsets[r + 1]]."""
+    """Lists of indexes, end to end: row r is targets[offsets[r]:offsets[r + 1]]."""
 
     offsets: Ints
     targets: Indexes
 
 
 class Weighted(NamedTuple):
-    """The same, with a weight for each target."""
+    """The same as `Adjacency`, with a weight for each target."""
 
     offsets: Ints
     targets: Indexes
@@ -27,17 +27,20 @@ class Weighted(NamedTuple):
 
 
 def weighted(offsets: Any, targets: Any, weights: Any) -> Weighted:
+    """Make a `Weighted`, with each array in the type that the kernels were compiled for."""
     types = np.int64, np.int32, np.float64
     parts = zip((offsets, targets, weights), types, strict=True)
     return Weighted(*(np.require(part, kind, ["C", "W"]) for part, kind in parts))
 
 
 def rows_of(matrix: Any) -> Weighted:
-    """Of a SciPy CSR array."""
+    """Make a `Weighted` of a SciPy CSR array."""
     return weighted(matrix.indptr, matrix.indices, matrix.data)
 
 
 class Users(NamedTuple):
+    """A graph, as the kernels take it."""
+
     followees: Adjacency
     follower_counts: Ints
     groups: Ints

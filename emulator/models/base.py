@@ -90,7 +90,10 @@ class Dynamics(ABC):
 
     @abstractmethod
     def begin(self, streams: RandomStreams, given: Network | None) -> tuple[Network, State]:
-        """Tick 0. A graph is given only if the model takes one."""
+        """Return the graph and the state of tick 0.
+
+        A graph is given only if the model takes one.
+        """
 
     def open_tick(self, turn: Turn, graph: LiveGraph) -> Turn:
         """Let any new users join the graph, and return the turn for the rest of the tick."""
@@ -98,26 +101,26 @@ class Dynamics(ABC):
 
     @abstractmethod
     def act(self, turn: Turn) -> tuple[Change, State]:
-        """What users do before the recommender runs."""
+        """Return what users do before the recommender runs, and the new state."""
 
     @abstractmethod
     def controller_gains(self, measure: str, first: Measured) -> tuple[float, float]:
-        """The default gain and damping for steering a measure, given those of tick 0."""
+        """Return the default gain and damping for steering a measure, given tick 0's."""
 
     def audience(self, turn: Turn) -> Ints:
-        """The users to whom the recommender makes offers."""
+        """Return the users to whom the recommender makes offers."""
         return np.arange(turn.network.size)
 
     def chances(self, turn: Turn, offers: Ints) -> Floats:
-        """The probability that each offer is accepted."""
+        """Return the probability that each offer is accepted."""
         return np.full(len(offers), turn.acceptance)
 
     def settle(self, turn: Turn, audience: Ints, accepted: Ints) -> Change:
-        """What users do once the offers are answered."""
+        """Return what users do once the offers are answered."""
         return Change(recommended=accepted)
 
     def conclude(self, turn: Turn, audience: Ints) -> Change:
-        """What happens once the tick's follows are made. `turn` has the graph with those."""
+        """Return what happens once the tick's follows are made. `turn` has the graph with those."""
         return Change()
 
     def add_to_first_record(self, record: TickRecord, network: Network) -> TickRecord:
@@ -131,9 +134,10 @@ class Dynamics(ABC):
         return record
 
     def objection(self, network: Network, ids: list[str]) -> str | None:
-        """Why the model cannot run on this graph, which someone may have edited."""
+        """Say why the model cannot run on this graph, which someone may have edited."""
         return None
 
 
 def cross_pairs(sizes: Mapping[str, int]) -> int:
+    """Count the ordered pairs of users who are in different groups."""
     return sum(sizes.values()) ** 2 - sum(size**2 for size in sizes.values())

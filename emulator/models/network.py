@@ -15,14 +15,14 @@ NO_GROUP = -1
 
 
 def membership_of(names: Iterable[str | None], groups: tuple[str, ...]) -> Ints:
-    """The reverse of `Network.group_names`."""
+    """Return each user's position in `groups`, from its group's name."""
     codes: dict[str | None, int] = {group: code for code, group in enumerate(groups)}
     return np.array([codes.get(name, NO_GROUP) for name in names], np.int64)
 
 
 @dataclass(frozen=True)
 class Newcomers:
-    """They take the next indexes, so that nobody else's moves, nor any draw made by position."""
+    """Users who join. They take the next indexes, so no other index or draw by position moves."""
 
     ids: list[str]
     membership: Ints
@@ -43,9 +43,10 @@ class Dating:
 
 @dataclass(frozen=True)
 class Change:
-    """Users join first. Then removals apply, so a pair may be both removed and added.
+    """What one step of a tick does to a graph.
 
-    Arrays are sorted.
+    Users join first. Then removals apply, so a pair may be both removed and added. Arrays are
+    sorted.
     """
 
     removed: Ints = field(default_factory=nothing)
@@ -70,6 +71,11 @@ class Change:
 
 @dataclass(frozen=True)
 class Network:
+    """A graph's users, groups and follows. It never changes: `changed` returns another.
+
+    A user is an index from 0. Follows are a sorted array of pairs, as `arrays.py` packs them.
+    """
+
     groups: tuple[str, ...]
     membership: Ints
     """Each user's position in `groups`, or NO_GROUP."""
@@ -82,7 +88,7 @@ class Network:
     """Those that the user chose for some groups."""
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without what is cached, which is quicker to work out again than to send."""
+        """Pickle it without what is cached, which is quicker to work out again than to send."""
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @property
@@ -97,7 +103,7 @@ class Network:
         return [names[group] for group in self.membership.tolist()]
 
     def tally(self, users: Ints) -> dict[str, int]:
-        """How many of these users are in each group."""
+        """Count how many of these users are in each group."""
         counts = np.bincount(self.membership[users] + 1, minlength=len(self.groups) + 1)
         return dict(zip(self.groups, counts[1:].tolist(), strict=True))
 
@@ -121,11 +127,12 @@ class Network:
 
     @cached_property
     def followers(self) -> Ints:
+        """How many follow each user."""
         return np.bincount(self.follows & 0xFFFFFFFF, minlength=self.size)
 
     @cached_property
     def reverse(self) -> "Network":
-        """With every follow turned round."""
+        """The same graph with every follow turned round."""
         return Network(self.groups, self.membership, np.sort(arrays.flipped(self.follows)))
 
     @property
@@ -133,14 +140,17 @@ class Network:
         return Users(self.adjacency, self.followers, self.membership)
 
     def follows_of(self, users: Ints) -> Ints:
+        """Return the follows that these users make."""
         return self.follows[arrays.spans(self.offsets[users], self.followees[users])]
 
     def shares_group(self, pairs: Ints) -> Bools:
+        """Say which pairs are within a group. A user with no group shares none."""
         own, other = (self.membership[end] for end in unpack(pairs))
         same: Bools = (own == other) & (own != NO_GROUP)
         return same
 
     def crosses(self, pairs: Ints) -> Bools:
+        """Say which pairs join two different groups. A user with no group crosses none."""
         own, other = (self.membership[end] for end in unpack(pairs))
         cross: Bools = (own != other) & (own != NO_GROUP) & (other != NO_GROUP)
         return cross

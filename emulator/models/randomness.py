@@ -18,6 +18,8 @@ def new_seed() -> int:
 
 @dataclass(frozen=True)
 class RandomStreams:
+    """The randomness of one tick. Call it with a purpose, to get that purpose's generator."""
+
     seed: int
     tick: int
 
@@ -26,11 +28,12 @@ class RandomStreams:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
     def integer(self, purpose: str) -> int:
+        """Return one purpose's seed, for code that draws for itself."""
         return int(self(purpose).integers(1, PRIME))
 
 
 def sample(values: Ints, count: int, generator: np.random.Generator) -> Ints:
-    """At most `count` of some sorted values, sorted."""
+    """Draw at most `count` of some sorted values, and return them sorted."""
     if count >= len(values):
         return values
     return np.sort(generator.choice(values, count, replace=False))

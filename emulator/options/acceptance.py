@@ -37,7 +37,10 @@ STEERABLE = {
 
 
 class Rule:
-    """What the tick loop asks of a rule. These answers are those of one that never moves."""
+    """A way for acceptance to move from tick to tick.
+
+    The defaults here are for one that never does.
+    """
 
     start: float | None
     called: ClassVar[str] = ""
@@ -47,6 +50,7 @@ class Rule:
     """How many of the latest records `remark` looks at. If any, each tick must be measured."""
 
     def options(self) -> dict[str, Any]:
+        """Return its settings, by the names of their options."""
         return {ACCEPTANCE.name: self.start, **values_of(self)}
 
     @property
@@ -55,10 +59,14 @@ class Rule:
         return None
 
     def tuned(self, gains: Callable[[str], tuple[float, float]]) -> Self:
-        """With the defaults that depend on the graph: a gain and a damping for each measure."""
+        """Return it with the defaults that depend on the graph.
+
+        `gains` gives those for a measure.
+        """
         return self
 
     def first_memory(self) -> Memory:
+        """Return what it carries into tick 1."""
         assert self.start is not None
         return {"acceptance": self.start}
 
@@ -67,15 +75,18 @@ class Rule:
         return self.first_memory()
 
     def having_measured(self, memory: Memory, measures: Figures) -> Memory:
+        """Return what it carries to the next tick, given this tick's measures."""
         return memory
 
     def remark(self, records: Sequence[Figures]) -> str | None:
-        """A warning, once some ticks are done."""
+        """Return a warning, if the latest records show that it is failing at its purpose."""
         return None
 
 
 @dataclass(frozen=True)
 class Fixed(Rule):
+    """Acceptance that stays as it is."""
+
     start: float
 
     def __post_init__(self) -> None:
@@ -141,6 +152,7 @@ class Markov(Rule):
 def _checked_matrix(
     rows: Sequence[Sequence[float]] | None, size: int
 ) -> tuple[tuple[float, ...], ...]:
+    """Return valid transitions among so many states: those given, or uniform ones."""
     if rows is None:
         states = range(size)
         rows = [[(i != j) / (size - 1) for j in states] for i in states] if size > 1 else [[1.0]]

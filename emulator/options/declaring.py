@@ -1,4 +1,4 @@
-"""What an option is."""
+"""What an option is, and how one is declared as a field of a dataclass."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
@@ -30,6 +30,8 @@ Kind = Literal[
 
 @dataclass(frozen=True)
 class Option:
+    """One option's description. Its flag, help, checks and stored key all come from this."""
+
     kind: Kind
     """How its value is written on the command line."""
     help: str
@@ -51,6 +53,7 @@ class Option:
 
     @property
     def word(self) -> str:
+        """Its name as users write it, such as cross-quota."""
         return self.spelled or self.name.replace("_", "-")
 
     @property
@@ -58,6 +61,7 @@ class Option:
         return f"--{self.word}"
 
     def checked(self, value: Any) -> Any:
+        """Return a value in its plain type, or refuse one that is out of range."""
         if self.choices and value not in self.choices:
             *others, last = self.choices
             raise SettingError(f"{self.word} must be {', '.join(others)} or {last}.")
@@ -71,12 +75,12 @@ class Option:
 
 
 def option(kind: Kind, help: str, default: Any = None, **more: Any) -> Any:
-    """A dataclass field that is an option. `more` sets the other fields of `Option`."""
+    """Declare a dataclass field as an option. `more` sets the other fields of `Option`."""
     return field(default=default, metadata={"option": Option(kind, help, **more)})
 
 
 def declared(owner: Any) -> tuple[Option, ...]:
-    """The options among a dataclass's fields."""
+    """List the options among a dataclass's fields, each with its name and its default."""
     found = [(each, each.metadata["option"]) for each in fields(owner) if each.metadata]
     return tuple(
         replace(
@@ -86,7 +90,8 @@ def declared(owner: Any) -> tuple[Option, ...]:
     )
 
 
-def declared_as(owner: Any, name: str) -> Option:
+def option_named(owner: Any, name: str) -> Option:
+    """Return one of a dataclass's options."""
     return next(each for each in declared(owner) if each.name == name)
 
 
@@ -100,21 +105,23 @@ def check_fields(instance: Any) -> None:
 
 
 def given(owner: Any, options: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of the options that are that class's, and are set."""
+    """Pick out, from options by name, those that belong to a dataclass and are not None."""
     names = (each.name for each in declared(owner))
     return {name: options[name] for name in names if options.get(name) is not None}
 
 
-def built(owner: type[T], options: Mapping[str, Any]) -> T:
+def build_from(owner: type[T], options: Mapping[str, Any]) -> T:
+    """Make a dataclass from whichever of some options by name are its own."""
     return owner(**given(owner, options))
 
 
 def values_of(instance: Any) -> dict[str, Any]:
+    """Return the values of a dataclass's options, by name."""
     return {each.name: getattr(instance, each.name) for each in declared(instance.__class__)}
 
 
 def as_list(given: Any) -> list[Any]:
-    """Several things, one, or None."""
+    """Return a list, from several things, from one, or from None."""
     if given is None:
         return []
     is_several = isinstance(given, Iterable) and not isinstance(given, str)

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from emulator import limits
 from emulator.errors import SettingError
 from emulator.options.argument_types import Codes, Duration, FilePath, When
-from emulator.options.declaring import as_list, check_fields, declared, declared_as, option
+from emulator.options.declaring import as_list, check_fields, declared, option, option_named
 from emulator.options.replay_span import as_written, replayed_share, tick_length
 from emulator.options.taste import LARGEST_SELECTIVITY, checked_taste
 
@@ -20,6 +20,8 @@ TUNING = {"anchored": "stubbornness", "bounded": "confidence"}
 
 @dataclass(frozen=True)
 class Model:
+    """The options of one kind of run. Its class says what such a run takes."""
+
     name: ClassVar[str]
     default_acceptance: ClassVar[float]
     takes_graph: ClassVar[bool] = False
@@ -94,10 +96,12 @@ class Game(Model):
 
     @property
     def sizes(self) -> tuple[int, int]:
+        """Red's number of users, and blue's."""
         return _pair("size", self.size)
 
 
 def _pair(name: str, value: Any) -> tuple[Any, Any]:
+    """Return red's value and blue's, from one number for both or from two."""
     values = list(value) if isinstance(value, Iterable) else [value]
     if len(values) not in (1, 2):
         raise SettingError(f"{name} takes one number, or two: red's and blue's.")
@@ -223,7 +227,10 @@ class Platform(Model):
             object.__setattr__(self, "taste", checked_taste(self.taste))
 
     def with_usual_influence(self) -> "Platform":
-        """Only once all its options are known, since each rule takes its own."""
+        """Return it with the defaults for opinions filled in, and refuse any that do not apply.
+
+        This must wait until all its options are known, since each rule takes its own.
+        """
         rule = self.influence or "anchored"
         for each in (o for o in declared(Platform) if o.name in ("influence", *TUNING.values())):
             is_given = getattr(self, each.name) is not None
@@ -238,12 +245,12 @@ class Platform(Model):
         name = TUNING[rule]
         given = getattr(self, name)
         tuning: dict[str, Any] = {
-            name: declared_as(Platform, name).usual if given is None else given
+            name: option_named(Platform, name).usual if given is None else given
         }
         return replace(self, influence=rule, **tuning)
 
     def _in_a_replay(self) -> dict[str, Any]:
-        """The settings that it implies. Refuses those that are out of place."""
+        """Return the settings that --replay implies, and refuse those that are out of place."""
         given = [each for each in declared(Platform) if getattr(self, each.name) != each.usual]
         for each in given:
             if self.replay is None and each.name in ("tick_length", "unaided", "follow_back"):

@@ -118,11 +118,12 @@ class Policy:
 
 
 def is_ours(parameter: str) -> bool:
+    """Whether a parameter's name is reserved for weakties."""
     return parameter in OUR_PARAMETERS or parameter.startswith(PRIVATE_PREFIX)
 
 
 def parameter_value(text: str) -> Any:
-    """JSON if it is JSON, and else the text itself."""
+    """Read a parameter from the command line: as JSON if it is JSON, and else as text."""
     try:
         value = json.loads(text)
         json.dumps(value, allow_nan=False)
@@ -132,6 +133,7 @@ def parameter_value(text: str) -> Any:
 
 
 def _plain_parameter(name: str, value: Any) -> Any:
+    """Return a parameter's value as plain JSON, or refuse one that Cypher could not take."""
     if is_ours(name):
         raise SettingError(f"The parameter ${name} is set by weakties. Choose another name.")
 

@@ -123,6 +123,7 @@ class ReadOptions:
                 ) from None
 
     def given(self) -> dict[str, Any]:
+        """Return the options that differ from their defaults. A frame of users shows as "NODES"."""
         values = ((f.name, getattr(self, f.name), f.default) for f in fields(self))
         found = {
             name: value for name, value, default in values if name != "nodes" and value != default

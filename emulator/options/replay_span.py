@@ -18,10 +18,12 @@ class TickLength(NamedTuple):
 
 
 def as_written(given: object) -> str:
+    """Return a date or a length of time as the text that a user would type."""
     return f"{given.total_seconds():.0f}s" if isinstance(given, timedelta) else str(given).strip()
 
 
 def tick_length(text: str) -> TickLength:
+    """Parse --tick-length."""
     found = re.fullmatch(_NUMBER + "([a-z]*)", text.lower())
     unit = _SPELLED_OUT.get(found[2].removesuffix("s"), found[2]) if found else ""
     if not found or not float(found[1]) or unit not in ("", *_SECONDS):
@@ -33,7 +35,7 @@ def tick_length(text: str) -> TickLength:
 
 
 def replayed_share(start: str) -> float | None:
-    """None if the start is a date."""
+    """Parse a --replay such as 20% as a share. Return None if it is a date instead."""
     if not start.endswith("%"):
         return None
     if not (found := re.fullmatch(_NUMBER + "%", start)) or not 0 < float(found[1]) < 100:

@@ -7,7 +7,7 @@ from typing import Any, Self
 from emulator import limits
 from emulator.errors import SettingError, listing, suggestion
 from emulator.options.acceptance import ACCEPTANCE, RULE_OPTIONS, Acceptance, Rule, parse_rule
-from emulator.options.declaring import Option, built, declared, values_of
+from emulator.options.declaring import Option, build_from, declared, values_of
 from emulator.options.models import MODELS, Model
 from emulator.options.policy import Policy
 from emulator.options.read_options import ReadOptions
@@ -49,10 +49,10 @@ class RunOptions:
             raise SettingError("A replay has fitted users. Leave out --behaviour.")
         seed = options.get("seed")
         return cls(
-            model=built(MODELS[model_name], options),
+            model=build_from(MODELS[model_name], options),
             acceptance=parse_rule(options),
-            policy=built(Policy, options),
-            reading=built(ReadOptions, options),
+            policy=build_from(Policy, options),
+            reading=build_from(ReadOptions, options),
             seed=None if seed is None else SEED.checked(seed),
             ticks=options.get("ticks"),
             events=bool(options.get("events")),
@@ -92,6 +92,7 @@ def check_variable(model_name: str, name: str) -> None:
 
 
 def _check_name(model_name: str, name: str, known: Iterable[str], purpose: str = "") -> None:
+    """Refuse an unknown option's name, and suggest the nearest."""
     if name not in known:
         spelled = [option.replace("_", "-") if purpose else option for option in known]
         hint = suggestion(name, spelled) or f" Choose from {listing(spelled, 50)}."

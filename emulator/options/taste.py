@@ -11,6 +11,7 @@ LARGEST_SELECTIVITY = 100
 
 
 def checked_taste(given: Any) -> dict[str, Any]:
+    """Return a taste with its numbers checked, or refuse what is no taste."""
     weights = given.get("weights") if isinstance(given, Mapping) else None
     if not isinstance(weights, Mapping) or "typical" not in given:
         raise SettingError(

@@ -33,6 +33,8 @@ BELOW_ZERO = (
 
 @dataclass(frozen=True)
 class Scored:
+    """Pairs of a user and a candidate, each with a score."""
+
     pairs: Ints = field(default_factory=nothing)
     scores: Floats = field(default_factory=lambda: np.empty(0))
     starved: int = 0
@@ -54,6 +56,8 @@ class Scored:
 
 @dataclass(frozen=True)
 class Request:
+    """What a scorer is asked for in one tick."""
+
     audience: Ints
     streams: RandomStreams
     params: Mapping[str, object]
@@ -81,10 +85,15 @@ class Scorer(ABC):
 
     @abstractmethod
     def score(self, graph: WorkingGraph, request: Request) -> Scored:
-        """With no limit, a pair may repeat or be followed already."""
+        """Score the audience's candidates.
+
+        With no limit, a pair may repeat or be followed already.
+        """
 
 
 class Idle(Scorer):
+    """The scorer of `none`, which offers nobody."""
+
     def score(self, graph: WorkingGraph, request: Request) -> Scored:
         return Scored()
 
@@ -103,7 +112,7 @@ class Recommender(ABC):
         """The key under which a run's settings hold the text."""
 
     def texts(self) -> dict[str, str]:
-        """As a run's settings hold it."""
+        """Return its source as a run's settings hold it."""
         return {self.language: self.text}
 
     @property
@@ -126,7 +135,7 @@ class Recommender(ABC):
 
     @abstractmethod
     def scorer(self, by_matrix: bool = False, trusted: bool = False) -> Scorer:
-        """`by_matrix` asks for its compiled twin, if it has one."""
+        """Put it to work. `by_matrix` asks for its compiled twin, if it has one."""
 
     @property
     @abstractmethod
@@ -139,7 +148,7 @@ class Recommender(ABC):
 
     @abstractmethod
     def lacking(self, parameter: str) -> str:
-        """What to say when a parameter has no value."""
+        """Say that a parameter has no value and how to give one, to follow its name."""
 
     @property
     @abstractmethod
@@ -155,4 +164,5 @@ class Recommender(ABC):
         return False
 
     def refusal(self, reason: str) -> WeaktiesError:
+        """Return an error that opens with its name."""
         return RECOMMENDER.refusal(self.name, reason)

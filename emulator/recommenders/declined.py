@@ -9,11 +9,14 @@ from emulator.models.arrays import Bools, Ints, nothing, pack, unpack
 
 @dataclass(frozen=True)
 class Declined:
+    """Offers that were declined, each with its tick."""
+
     pairs: Ints = field(default_factory=nothing)
     ticks: Ints = field(default_factory=nothing)
     """When each was declined."""
 
     def since(self, tick: int) -> "Declined":
+        """Return those that were declined in that tick or later."""
         return self[self.ticks >= tick]
 
     def __getitem__(self, which: Bools) -> "Declined":
@@ -23,10 +26,14 @@ class Declined:
         return Declined(np.append(self.pairs, other.pairs), np.append(self.ticks, other.ticks))
 
     def adding(self, pairs: Ints, tick: int) -> "Declined":
+        """Return these, and some more that were declined in one tick."""
         return self + Declined(pairs, np.full(len(pairs), tick))
 
     def renumbered(self, old_indexes: Ints) -> "Declined":
-        """After users were added or deleted by hand; user i had `old_indexes[i]`, or -1."""
+        """Return them under new indexes, after users were added or deleted by hand.
+
+        User i had the index `old_indexes[i]`, or −1 if it is new.
+        """
         new = {old: index for index, old in enumerate(old_indexes.tolist())}
         users, others = (
             np.array([new.get(old, -1) for old in end.tolist()], np.int64)

@@ -14,7 +14,7 @@ from emulator.queries import query, query_names
 from emulator.recommenders.base import RECOMMENDER, Recommender
 from emulator.recommenders.cypher.recommender import CypherRecommender
 from emulator.recommenders.python.recommender import BUILT_IN, PythonRecommender, built_in_text
-from emulator.user_code.code import IDENTITY, KINDS, CodeFile, CodeFunction, UserCode, restored_code
+from emulator.user_code.code import IDENTITY, KINDS, CodeFile, CodeFunction, UserCode, restore_code
 
 LANGUAGES = ("cypher", *KINDS)
 SOURCE_KEYS = (*LANGUAGES, IDENTITY)
@@ -26,7 +26,7 @@ def built_in_names() -> list[str]:
 
 
 def load(given: Any) -> Recommender:
-    """From whatever `Policy` takes."""
+    """Load a recommender from a built-in name, a path, Cypher as text, or a function."""
     if not isinstance(given, str | os.PathLike):
         return PythonRecommender.of(CodeFunction.of(RECOMMENDER, given))
     if given in BUILT_IN:
@@ -40,24 +40,27 @@ def load(given: Any) -> Recommender:
 
 
 def names_a_file(text: str) -> bool:
+    """Whether a text would be loaded as a file's path."""
     if text in built_in_names() or _is_cypher(text):
         return False
-    return _spelled(text) not in built_in_names() or Path(text).exists()
+    return _usual_spelling(text) not in built_in_names() or Path(text).exists()
 
 
-def _spelled(name: str) -> str:
+def _usual_spelling(name: str) -> str:
     return name.lower().replace("_", "-")
 
 
 def _is_cypher(text: str) -> bool:
+    """Whether a text is itself a query, and not the name of a file."""
     has_clause = re.search(r"\bRETURN\s|\bMATCH\s*\(", text, re.IGNORECASE)
     return "\n" in text or bool(has_clause and not os.path.exists(text))  # noqa: PTH110
 
 
 def _from_file(path: Path, label: str) -> Recommender:
+    """Load a file. A bare word that names none may be a built-in recommender, spelled loosely."""
     if not path.suffix and len(path.parts) < 2 and not path.exists():
-        if _spelled(str(path)) in built_in_names():
-            return load(_spelled(str(path)))
+        if _usual_spelling(str(path)) in built_in_names():
+            return load(_usual_spelling(str(path)))
         raise SettingError(
             f"{str(path)!r} is neither a built-in recommender nor a file."
             f"{suggestion(str(path), built_in_names())} `weakties recommenders` lists them."
@@ -69,12 +72,13 @@ def _from_file(path: Path, label: str) -> Recommender:
 
 
 def texts(recommender: Recommender) -> dict[str, str | None]:
-    """Its text under the name of its language, and None under the others."""
+    """Return a recommender's text under the name of its language, and None under the others."""
     return dict.fromkeys(LANGUAGES) | recommender.texts()
 
 
-def restored(settings: Mapping[str, Any], functions: Sequence[UserCode] = ()) -> Recommender:
+def restore(settings: Mapping[str, Any], functions: Sequence[UserCode] = ()) -> Recommender:
+    """Rebuild the recommender that a run's settings hold. It may be one of the `functions`."""
     name = settings["recommender"]
     if settings.get("cypher") is not None:
         return CypherRecommender(name, settings["cypher"])
-    return PythonRecommender.of(restored_code(RECOMMENDER, name, settings, functions))
+    return PythonRecommender.of(restore_code(RECOMMENDER, name, settings, functions))

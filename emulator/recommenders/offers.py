@@ -20,7 +20,11 @@ _SHARE_WORTH_A_WARNING = 0.02
 
 
 class OfferMaker:
-    """It gives each warning once, or never if `quiet`. A study prefers a recommender's twin."""
+    """Serves a policy: it asks the recommender for scores, and turns them into offers.
+
+    It warns of odd scores once, or never if `quiet`. `in_study` prefers a recommender's compiled
+    twin.
+    """
 
     def __init__(
         self,
@@ -37,6 +41,7 @@ class OfferMaker:
 
     @property
     def reads_store(self) -> bool:
+        """Whether the graph must be in Neo4j."""
         return self._scorer.reads_store
 
     @property
@@ -50,11 +55,13 @@ class OfferMaker:
         return self.policy.recommender.language != "cypher" and not self.policy.recommender.built_in
 
     def check_alone(self, connect: Connect) -> None:
+        """Refuse a recommender that is wrong whatever the graph."""
         if self.policy.engine == "matrix" and self.reads_store:
             log.info("%s has no compiled twin, so it runs in Neo4j.", self.policy.recommender.name)
         self._scorer.check_alone(connect)
 
     def check_on(self, graph: WorkingGraph) -> None:
+        """Try the recommender on the graph that it is meant for."""
         everyone = np.arange(graph.network.size)
         self._scorer.check_on(graph, self._request(everyone, RandomStreams(0, 1), nothing()))
 
@@ -65,13 +72,13 @@ class OfferMaker:
         streams: RandomStreams,
         declined: Declined | None = None,
     ) -> Scored:
-        """Each user's top candidates, or all of them when sampling. Sorted by pair."""
+        """Return each user's top candidates, or all of them when sampling, sorted by pair."""
         if not len(audience):
             return Scored()
         withheld = np.sort(self._withheld(declined or Declined(), streams.tick).pairs)
         rows = self._scorer.score(graph, self._request(audience, streams, withheld))
         found = shortlist(rows, self.policy, graph.network, withheld, streams.integer("ties"))
-        self._watch(found, rows.starved / len(audience))
+        self._warn_of_odd_scores(found, rows.starved / len(audience))
         return found
 
     def offers(
@@ -81,6 +88,7 @@ class OfferMaker:
         streams: RandomStreams,
         declined: Declined | None = None,
     ) -> Scored:
+        """Return the tick's offers: the candidates, thinned by their scores when sampling."""
         found = self.candidates(graph, audience, streams, declined)
         left_out = self._sampled(found.pairs)
         if left_out.any():
@@ -88,7 +96,7 @@ class OfferMaker:
         return found[~left_out]
 
     def _sampled(self, pairs: Ints) -> Bools:
-        """Which candidates are offered only by chance."""
+        """Say which candidates are offered only by chance."""
         return np.full(len(pairs), self.policy.top is None)
 
     def ranked(
@@ -98,24 +106,27 @@ class OfferMaker:
         streams: RandomStreams,
         declined: Declined | None = None,
     ) -> Scored:
+        """Return the candidates, each user's best first."""
         return best_first(
             self.candidates(graph, audience, streams, declined), streams.integer("ties")
         )
 
     def remember_declined(self, declined: Declined, refused: Ints, tick: int) -> Declined:
-        """What to carry to the next tick, once these offers were refused in this one."""
+        """Return the declined offers to carry on, once these were refused in this tick."""
         return self._withheld(declined, tick).adding(refused if self.remembers else nothing(), tick)
 
     def add_to_record(
         self, record: TickRecord, network: Network, offered: Ints, accepted: Ints
     ) -> TickRecord:
-        """The tick's record, with anything of its own."""
+        """Return the tick's record, with any figures that only this kind of policy has."""
         return record
 
     def _withheld(self, declined: Declined, tick: int) -> Declined:
+        """Return the declined offers that fatigue still keeps back in a tick."""
         return declined.since(tick - self.policy.fatigue)
 
     def _request(self, audience: Ints, streams: RandomStreams, withheld: Ints) -> Request:
+        """Ask for enough candidates that a full top is left once the withheld are dropped."""
         policy = self.policy
         limit = self.policy.top
         if limit is not None and len(withheld):
@@ -125,7 +136,7 @@ class OfferMaker:
             audience, streams, policy.params, limit, policy.favours_cross, policy.time_limit, moment
         )
 
-    def _watch(self, found: Scored, starved: float) -> None:
+    def _warn_of_odd_scores(self, found: Scored, starved: float) -> None:
         if self._watching and starved > _SHARE_WORTH_A_WARNING:
             self._watching = False
             warn(BELOW_ZERO, self.policy.recommender.name)

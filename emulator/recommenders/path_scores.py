@@ -16,7 +16,10 @@ _PATHS_AS_DEAR_AS_A_SCORE = 16
 
 @dataclass(frozen=True)
 class PathScores:
-    """`first` has a row for each user who is served, and `second` a column for every candidate."""
+    """Scores that are sums over two-hop paths, not yet worked out.
+
+    `first` has a row for each user who is served, and `second` a column for every candidate.
+    """
 
     first: Weighted
     second: Weighted
@@ -29,18 +32,19 @@ class PathScores:
     def through(
         cls, first: Any, second: Any, formula: Formula = Formula.SUM, bias: float = 1
     ) -> Self:
-        """From two CSR arrays."""
+        """Describe the paths through two CSR arrays."""
         paths = second.indptr[first.indices + 1] - second.indptr[first.indices]
         cost = int(paths.sum(dtype=np.int64)) // _PATHS_AS_DEAR_AS_A_SCORE
         return cls(rows_of(first), rows_of(second), cost, formula, bias)
 
     @classmethod
     def given(cls, scores: Weighted, cost: int) -> Self:
-        """Scores that have been worked out: each user's one hop is to its own row."""
+        """Wrap scores that are worked out already. Each user's one hop is to its own row."""
         steps = np.arange(len(scores.offsets))
         return cls(weighted(steps, steps[:-1], np.ones(len(steps) - 1)), scores, cost)
 
     def best(self, users: Ints, network: Network, request: Request, seed: int) -> Scored:
+        """Work out the scores, and keep each user's best new candidates."""
         limit = network.size if request.limit is None else min(request.limit, network.size)
         scoring = self.first, self.second, int(self.formula), float(self.bias)
         cut = limit, request.by_side, seed

@@ -8,7 +8,7 @@ from emulator.recommenders.base import Scored
 
 
 def rounded(scores: Floats) -> Floats:
-    """To 12 significant digits, so that the order of summation cannot change a run."""
+    """Round scores to 12 significant digits, so that the order of summation cannot change a run."""
     usual = (scores > 1e-290) & (scores < 1e290)
     tame = np.where(usual, scores, 1.0)
     scale = 10.0 ** (11 - np.floor(np.log10(tame)))
@@ -16,7 +16,7 @@ def rounded(scores: Floats) -> Floats:
 
 
 def tie_order(pairs: Ints, seed: int) -> Ints:
-    """A hash that shuffles each user's candidates differently."""
+    """Return a hash of each pair, which shuffles each user's tied candidates differently."""
 
     def squared(values: Ints) -> Ints:
         return (values % PRIME) ** 2 % PRIME
@@ -26,5 +26,6 @@ def tie_order(pairs: Ints, seed: int) -> Ints:
 
 
 def best_first(scored: Scored, seed: int) -> Scored:
+    """Sort by user, and then by score from the highest down."""
     users = unpack(scored.pairs)[0]
     return scored[np.lexsort((scored.pairs, tie_order(scored.pairs, seed), -scored.scores, users))]

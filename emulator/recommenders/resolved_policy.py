@@ -23,7 +23,7 @@ _STORED = [option.name for option in declared(Policy) if option.name in _USUAL a
 
 @dataclass(frozen=True)
 class ResolvedPolicy:
-    """The fields of `Policy`, but for `sample`: a `top` of None samples."""
+    """A `Policy` with nothing left open. It has no `sample`: a `top` of None samples."""
 
     recommender: Recommender
     params: Mapping[str, object]
@@ -37,10 +37,11 @@ class ResolvedPolicy:
 
     @classmethod
     def usual(cls, recommender: str, top: int | None) -> "ResolvedPolicy":
+        """Return the default policy for a recommender."""
         return replace(cls(loading.load(recommender), **_USUAL), top=top)
 
     def under(self, policy: Policy, loaded: Recommender | None = None) -> "ResolvedPolicy":
-        """This, changed by what the policy sets. `loaded` spares reading its file again."""
+        """Return it changed by whatever a policy sets. `loaded` spares reading a file again."""
         changes = given(Policy, values_of(policy))
         recommender = self.recommender
         if "recommender" in changes:
@@ -56,10 +57,11 @@ class ResolvedPolicy:
         return replace(self, recommender=recommender, **changes).checked()
 
     def ranking(self) -> "ResolvedPolicy":
-        """This, with a top in place of any sampling."""
+        """Return it with a top in place of any sampling."""
         return self.under(Policy(sample=False))
 
     def checked(self) -> Self:
+        """Return it, unless its options conflict or its parameters do not fit its recommender."""
         if self.cross_quota and self.top is None:
             raise SettingError("cross-quota keeps top slots, so it needs --top K, not sampling.")
         if self.top is not None and self.cross_quota > self.top:
@@ -76,6 +78,7 @@ class ResolvedPolicy:
 
     @property
     def favours_cross(self) -> bool:
+        """Whether other groups' candidates are ranked apart from the rest."""
         return self.cross_boost != 1 or self.cross_quota > 0
 
     @property
@@ -85,6 +88,7 @@ class ResolvedPolicy:
         return plain and self.recommender.same_as("arm")
 
     def options(self) -> dict[str, Any]:
+        """Return it as a run's settings hold it."""
         source = {"recommender": self.recommender.name, **loading.texts(self.recommender)}
         return {
             **source,
@@ -96,12 +100,13 @@ class ResolvedPolicy:
     def from_options(
         cls, options: Mapping[str, Any], functions: Sequence[UserCode] = ()
     ) -> "ResolvedPolicy":
-        """A run that was stored before an option existed has its usual value."""
+        """Rebuild it from a run's settings. An option newer than the run has its default."""
         chosen = _USUAL | {name: options[name] for name in _STORED if name in options}
-        return cls(loading.restored(options, functions), **chosen)
+        return cls(loading.restore(options, functions), **chosen)
 
 
 def _check_built_in(values: Mapping[str, object]) -> None:
+    """Refuse a built-in recommender's parameter that is out of range."""
     for name in sorted(values.keys() & {"fanout", "circle", "steps", "rounds", "rank"}):
         limits.whole(name, values[name], 1, 2**31 - 1)
     if "damping" in values:

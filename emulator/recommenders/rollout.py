@@ -26,6 +26,8 @@ COHORTS = ("control", "treated")
 
 @dataclass(frozen=True)
 class Rollout:
+    """The old policy of a rollout, and which users have been moved off it."""
+
     old: ResolvedPolicy
     share: float
     since: int = 1
@@ -36,14 +38,20 @@ class Rollout:
     """In hexadecimal. Users whose places are below it are treated, whoever comes or goes."""
 
     def treated(self, ids: list[str], seed: int, timeline: Timeline | None = None) -> Bools:
-        """Users stand in one seeded order, by id, so that raising the share keeps those treated."""
+        """Say which users get the new policy.
+
+        Users stand in one seeded order, by id, so raising the share keeps those who were treated.
+        """
         line = self.line or self.drawn_among(ids, seed, timeline).line or "0"
         return np.asarray(self._places(ids, seed) < int(line, 16))
 
     def drawn_among(
         self, ids: list[str], seed: int, timeline: Timeline | None, before: "Rollout | None" = None
     ) -> "Rollout":
-        """In a replay the line is drawn among those of tick 0, so that no newcomer moves it."""
+        """Return it with the line drawn that puts its share of these users below.
+
+        In a replay the line is drawn among the users of tick 0, so that no newcomer moves it.
+        """
         places = self._places(timeline.founders if timeline else ids, seed)
         count = round(self.share * len(places))
         if count == 0:
@@ -62,6 +70,7 @@ class Rollout:
         return replace(self, line=f"{line:x}")
 
     def _places(self, ids: list[str], seed: int) -> NDArray[np.uint64]:
+        """Return each user's place in the seeded order, as a hash of its id."""
         hashes = np.array([zlib.crc32(user.encode()) for user in ids], np.uint64)
         for salt in RandomStreams(seed, self.since)("cohorts").integers(
             2**63, size=3, dtype=np.uint64
@@ -70,6 +79,7 @@ class Rollout:
         return hashes
 
     def options(self) -> dict[str, Any]:
+        """Return it as a run's settings hold it."""
         return vars(self) | {"old": self.old.options()}
 
     @classmethod
@@ -78,7 +88,7 @@ class Rollout:
 
 
 class RolloutMaker(OfferMaker):
-    """Its own `policy` is the new one."""
+    """Serves each cohort by its own policy. Its `policy` is the new one."""
 
     def __init__(
         self,
@@ -150,4 +160,5 @@ class RolloutMaker(OfferMaker):
         )
 
     def _of_treated(self, pairs: Ints) -> Bools:
+        """Say which pairs belong to a treated user."""
         return self._treated[unpack(pairs)[0]]

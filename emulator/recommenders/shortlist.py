@@ -12,7 +12,10 @@ from emulator.recommenders.resolved_policy import ResolvedPolicy
 def shortlist(
     rows: Scored, policy: ResolvedPolicy, network: Network, withheld: Ints, seed: int
 ) -> Scored:
-    """Each user's top candidates, or all of them when sampling. Sorted by pair."""
+    """Return each user's top new candidates, or all of them when sampling, sorted by pair.
+
+    Rows for one pair are summed. Then come the cross boost, and the slots of the cross quota.
+    """
     if not len(rows):
         return rows
     rows = rows[np.argsort(rows.pairs, kind="stable")]

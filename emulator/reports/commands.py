@@ -20,18 +20,20 @@ from emulator.runs.stored.report import Report
 _LONGEST_VALUE = 1_000
 
 
-def _spelled(value: Any) -> str:
+def _spell(value: Any) -> str:
+    """Write a value as its flag takes it."""
     if isinstance(value, Mapping):
         if value.keys() == {"measure", "value"} and not isinstance(value["value"], str):
             return f"{value['measure']}={value['value']}"
-        return _spelled([f"{key}={each}" for key, each in value.items()])
+        return _spell([f"{key}={each}" for key, each in value.items()])
     if isinstance(value, list):
-        parts = [f'"{p}"' if isinstance(p, str) and "," in p else _spelled(p) for p in value]
+        parts = [f'"{p}"' if isinstance(p, str) and "," in p else _spell(p) for p in value]
         return (";" if value and isinstance(value[0], list) else ",").join(parts)
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def _flags(options: Iterable[Option], values: Mapping[str, Any]) -> Iterator[str]:
+    """Yield the words of a command that set some options to those values."""
     for option in options:
         value = values.get(option.name)
         if option.kind == "parameters":
@@ -50,20 +52,21 @@ def _flags(options: Iterable[Option], values: Mapping[str, Any]) -> Iterator[str
         elif value is True:
             yield option.flag
         elif value is not False and value not in (None, {}, []):
-            yield from (option.flag, _spelled(value))
+            yield from (option.flag, _spell(value))
 
 
 def _argument(text: str) -> str:
+    """Keep a path that begins with a dash from being read as a flag."""
     return f"./{text}" if text.startswith("-") else text
 
 
 def graph_arguments(origin: Origin) -> list[str]:
-    """The graph and the flags that it was read with."""
+    """Return the words that name a graph, and the flags that it was read with."""
     return [_argument(origin.graph or "GRAPH"), *_flags(run_options("platform"), origin.reading)]
 
 
 def study_command(study: Study, seed: int) -> str | None:
-    """None if it holds what no command can name, such as a function or a frame."""
+    """Return the command that plays a study again; or None if it has a function or a frame."""
     try:
         plain = json.loads(json.dumps(vars(study), default=os.fspath))
     except (TypeError, ValueError):
@@ -94,17 +97,17 @@ def study_command(study: Study, seed: int) -> str | None:
 
 
 def _varied(name: str, value: Any) -> str:
-    """As --vary takes it: a colon stands for a list's own commas."""
+    """Write one value as --vary takes it, where a colon stands for a list's own commas."""
     is_text = isinstance(value, str) and parameter_value(value) == value
     if name.startswith(("param.", "taste")) and not is_text:
         text = json.dumps(value, separators=(",", ":"))
     else:
-        text = _spelled(value)
+        text = _spell(value)
     return text.replace(",", ":") if isinstance(value, list) else text
 
 
 def reproducing(report: Report) -> list[str]:
-    """One command for the start, and one for each change made on the way."""
+    """Return the commands that make a run again: one to start it, and one for each change."""
     model = report.model
     ends = [*(change["tick"] - 1 for change in report.changes), report.tick]
     unsaid = {option.name: option.usual for option in declared(Policy)}
@@ -125,13 +128,13 @@ def reproducing(report: Report) -> list[str]:
         )
         words = ["tick", report.name, "-n", str(end - change["tick"] + 1), *flags]
         if ROLLOUT.name in change["to"]:
-            words += [ROLLOUT.flag, _spelled((change["to"][ROLLOUT.name] or {}).get("share", 1))]
+            words += [ROLLOUT.flag, _spell((change["to"][ROLLOUT.name] or {}).get("share", 1))]
         commands.append(words)
     return [shlex.join(["weakties", *command]) for command in commands]
 
 
 def _changed(settings: Mapping[str, Any], moved: Mapping[str, Any]) -> dict[str, Any]:
-    """The options that `tick` must be given, for those settings to move."""
+    """Return the options that `tick` must be given, for those settings to move."""
     names = {"recommender" if name in SOURCE_KEYS else name for name in moved}
     if not names.isdisjoint(option.name for option in RULE_OPTIONS):
         names.add(ACCEPTANCE.name)

@@ -22,7 +22,7 @@ _REFERENCE = re.compile(r"[@#](?=\w)")
 
 
 def _text(text: str) -> str:
-    """Users' names stay text: no markup, no link, and nobody is notified."""
+    """Escape a text, so that users' names make no markup or link and notify nobody."""
     escaped = _MARKUP.sub(r"\\\g<0>", one_line(text).strip())
     escaped = _OUR_COMMAND.sub(r"`\1`", escaped)
     return _REFERENCE.sub(r"\g<0>&#8203;", _BLOCK_START.sub(r"\1\\\2", escaped))

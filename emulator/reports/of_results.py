@@ -33,7 +33,10 @@ class Viewable(Protocol):
 
 
 def _chapter(function: str, *arguments: Any) -> "Callable[[], Chapter]":
-    """Late, since pages load matplotlib."""
+    """Return a function that makes a page's chapter.
+
+    It imports late, since pages load matplotlib.
+    """
     return lambda: getattr(import_module("emulator.reports.pages"), function)(*arguments)
 
 
@@ -68,6 +71,7 @@ def of_runs(
 
 
 def _rows(rows: str, results: Mapping[str, Any], found: StudyResults) -> Rows:
+    """Return the function that gives a study's rows of one kind, for its CSV and its frame."""
     kinds: dict[str, Rows] = {
         "summary": partial(study_tables.sweep_rows, found),
         "runs": lambda: results["runs"],

@@ -12,7 +12,7 @@ import jinja2
 from markupsafe import Markup, escape
 
 from emulator.progress import task
-from emulator.recommenders.loading import SOURCE_KEYS, restored
+from emulator.recommenders.loading import SOURCE_KEYS, restore
 from emulator.reports import sections
 from emulator.reports.changes import change_label, settings_at
 from emulator.reports.commands import reproducing
@@ -45,7 +45,7 @@ _TEMPLATES = jinja2.Environment(
 
 
 def _prose(text: str) -> Markup:
-    """Escaped, with `commands` set as code, and a figure kept on one line with its margin."""
+    """Escape a text, set `commands` as code, and keep a figure on one line with its margin."""
     escaped = str(escape(text.replace(" ± ", "\u00a0±\u00a0")))
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escaped))
 
@@ -55,6 +55,8 @@ _TEMPLATES.filters["prose"] = _prose
 
 @dataclass(frozen=True)
 class Chapter:
+    """All that a page shows of one result, in the order of the template."""
+
     title: str
     lead: str
     points: Sequence[str]
@@ -71,6 +73,7 @@ class Chapter:
 
 
 def page(*chapters: Chapter) -> str:
+    """Draw the chapters' plots, and return the whole page."""
     with task("Drawing", sum(len(chapter.plots) for chapter in chapters)) as advance:
 
         def images(plot: Plot) -> list[str]:
@@ -83,6 +86,8 @@ def page(*chapters: Chapter) -> str:
 
 
 def _settings_table(columns: Mapping[str, Mapping[str, Any]]) -> Table:
+    """Lay out settings with a column for each run, leaving out code and what is empty."""
+
     def cell(value: Any) -> str:
         if isinstance(value, Mapping) and "share" in value and "old" in value:
             return f"{value['share']:g}, from {value['old']['recommender']}"
@@ -101,7 +106,8 @@ def _settings_table(columns: Mapping[str, Mapping[str, Any]]) -> Table:
 
 
 def _queries(settings: Sequence[Mapping[str, Any]]) -> dict[str, str]:
-    used = (restored(each) for each in settings if each.get("recommender"))
+    """Return the source of each recommender and each term that some settings use, by heading."""
+    used = (restore(each) for each in settings if each.get("recommender"))
     queries = {recommender.text: recommender.name for recommender in used}
     names = list(queries.values())
     by_heading = {}
@@ -118,6 +124,7 @@ def _code(kind: str, texts: Sequence[Mapping[str, str]]) -> dict[str, str]:
 
 
 def _policies(report: Report) -> list[dict[str, Any]]:
+    """Return a run's settings at its start, and after each change."""
     return [settings_at(report, tick) for tick in (0, *(c["tick"] for c in report.changes))]
 
 
@@ -149,6 +156,7 @@ def runs_chapter(views: Sequence[View], title: str | None = None) -> Chapter:
 
 
 def _shared_settings(cells: Sequence[CellSummary]) -> Table:
+    """Lay out the settings that all the cells have in common."""
     shared = {
         name: value
         for name, value in cells[0].settings.items()
@@ -158,6 +166,7 @@ def _shared_settings(cells: Sequence[CellSummary]) -> Table:
 
 
 def _listings(results: StudyResults, command: str | None) -> dict[str, str]:
+    """Return what a study's page ends with: its command and its code, by heading."""
     sources = _queries([cell.settings for cell in results.summary])
     sources |= _code("The measure", results.measure_code or ())
     return ({"To reproduce": command} if command else {}) | sources

@@ -23,6 +23,7 @@ def _ending_in_the_decision(results: ComparisonResults, *parts: object) -> str:
 
 
 def in_detail(results: ComparisonResults) -> str:
+    """Write every table of a comparison, and then its assumptions and its verdict."""
     found = verdict(results)
     card = scorecard.scorecard(scenarios(results))
     parts = [
@@ -35,7 +36,10 @@ def in_detail(results: ComparisonResults) -> str:
 
 
 def in_one_screen(results: ComparisonResults) -> str:
-    """Points that do not fit are left to the scorecard, which has their figures and marks."""
+    """Write the scorecard and the verdict, with as many points as fit one screen.
+
+    The other points are left to the scorecard, which has their figures and marks.
+    """
     found = verdict(results)
     card = scorecard.scorecard(scenarios(results))
     note = f"{in_brief(results)} {scorecard.MARKS} --details has the assumptions."

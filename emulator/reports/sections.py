@@ -17,6 +17,8 @@ _MOST_SCENARIOS = 12
 
 @dataclass(frozen=True)
 class Section:
+    """A table with its heading, and what it shows in sentences."""
+
     heading: str
     table: Table
     findings: Sequence[str] = ()
@@ -31,6 +33,7 @@ class Section:
 
 
 def of_runs(reports: Sequence[Report]) -> list[Section]:
+    """Return the sections on who has gained in some runs."""
     parts = [
         (report, key)
         for report in reports
@@ -49,7 +52,7 @@ def of_runs(reports: Sequence[Report]) -> list[Section]:
 
 
 def asked_for(results: ComparisonResults) -> list[Section]:
-    """Those of --rollout, --by and --require."""
+    """Return the sections that --by, --rollout and --require ask for."""
     found = [_who_gains(scenarios(results)[0], "by")] if results.by_column else []
     if results.rollout is not None:
         found.append(Section("The test against the truth", rollout.table(results), key=rollout.KEY))
@@ -71,6 +74,7 @@ def _who_gains(scenario: Scenario, key: str) -> Section:
 
 
 def of_comparison(results: ComparisonResults) -> list[Section]:
+    """Return all the sections of a comparison's page."""
     played = scenarios(results)
     keys = [key for key in gains.keys_of(played[0].none.cell) if key != "by"]
     return [

@@ -15,7 +15,7 @@ from emulator.models.randomness import new_seed
 from emulator.models.replay.timeline import Timeline
 from emulator.models.taste.appeal import Taste
 from emulator.options.acceptance import Acceptance, Fixed, Rule, parse_rule, with_usual_start
-from emulator.options.declaring import as_list, built, values_of
+from emulator.options.declaring import as_list, build_from, values_of
 from emulator.options.models import MODELS, Game, Model, Platform
 from emulator.options.policy import Policy
 from emulator.options.run_options import TICKS, RunOptions, by_name, how_it_runs
@@ -106,7 +106,7 @@ class Settings:
         cls, model_name: str, options: Mapping[str, Any], functions: Sequence[UserCode] = ()
     ) -> "Settings":
         """Rebuild settings from what `options()` gave. The run may need some of the `functions`."""
-        model = built(MODELS[model_name], options)
+        model = build_from(MODELS[model_name], options)
         taste = None
         if isinstance(model, Platform) and model.taste is not None:
             taste = from_json(Taste, model.taste)

@@ -34,6 +34,7 @@ _FOR_A_RUN = {
 
 
 def graph_from(given: Any, options: ReadOptions, connect: Connect) -> LabelledGraph:
+    """Return the graph that a user names. `connect` is called only if it is in a database."""
     if isinstance(given, LabelledGraph):
         if options.given():
             raise SettingError("That graph has been read. To choose or vary how, pass its path.")
@@ -58,7 +59,7 @@ def _from_database(given: str, options: ReadOptions, connect: Connect) -> Labell
 
 
 def _from_run(connection: Connection, name: str, options: ReadOptions) -> LabelledGraph:
-    """As it stands. Follows that the run made lose their ticks, and are marked as simulated."""
+    """Read a stored run as a new graph. Follows that it made are marked as simulated."""
     if misplaced := options.given().keys() - _FOR_A_RUN:
         option = min(misplaced)
         raise SettingError(
@@ -77,7 +78,7 @@ def _from_run(connection: Connection, name: str, options: ReadOptions) -> Labell
         follow_properties=[(_without_tick(kind), pairs) for kind, pairs in graph.follow_properties],
     )
     if options.given().keys() - {"date"}:
-        graph = _regrouped(graph, f"run:{name}", replace(options, date=None))
+        graph = _regroup(graph, f"run:{name}", replace(options, date=None))
         origin = graph.origin
     else:
         colours = {"colours": graph.origin.colours} if graph.origin.colours else {}
@@ -86,11 +87,13 @@ def _from_run(connection: Connection, name: str, options: ReadOptions) -> Labell
 
 
 def _without_tick(kind: dict[str, Any]) -> dict[str, Any]:
+    """Return a follow's properties with its tick replaced by the mark of a simulated follow."""
     kept = {key: value for key, value in kind.items() if key != "since"}
     return kept | {SIMULATED: True} if "since" in kind else kept
 
 
-def _regrouped(graph: LabelledGraph, where: str, options: ReadOptions) -> LabelledGraph:
+def _regroup(graph: LabelledGraph, where: str, options: ReadOptions) -> LabelledGraph:
+    """Apply options such as --group or --only to a run's graph, keeping its follows' details."""
     raw = RawGraph(where, states_direction=True)
     network = graph.network
     raw.rename(graph.ids)

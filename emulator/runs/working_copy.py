@@ -15,9 +15,10 @@ Copy = AbstractContextManager[tuple[WorkingGraph, Callable[[], None]]]
 
 
 class WorkingCopies:
-    """A large stored copy is kept for the next use, since undoing a run costs less than an import.
+    """Lends out copies of graphs to play on. Threads may share it.
 
-    Those that are left are dropped as the `with` block ends. Threads may share it.
+    A large stored copy is kept for the next use, since undoing a run costs less than an import.
+    Those that are left are dropped as the `with` block ends.
     """
 
     def __init__(self, connect: Connect) -> None:
@@ -33,7 +34,11 @@ class WorkingCopies:
             self._idle.pop()[1].__exit__(*failure)
 
     def of(self, graph: LabelledGraph, stored: bool, rounds: int = 1, growth: int = 0) -> Copy:
-        """`growth` is how many follows are known to be coming."""
+        """Lend a copy of a graph: in memory, or if `stored` in Neo4j.
+
+        `rounds` is how many rounds of changes it will see, and `growth` how many follows are known
+        to be coming. Together they decide whether one transaction can hold it.
+        """
         if not stored:
             return nullcontext((MemoryGraph(graph), lambda: None))
         if scratch.fits_a_transaction(graph, rounds, growth):
@@ -42,6 +47,7 @@ class WorkingCopies:
 
     @contextmanager
     def _draft_of(self, graph: LabelledGraph) -> Iterator[scratch.Lent]:
+        """Lend a committed copy, reusing an idle one of the same graph if there is any."""
         with self._taking:
             self._idle.sort(key=lambda idle: idle[0].ids is graph.ids)
             copy, dropping = self._idle.pop() if self._idle else (None, ExitStack())

@@ -53,7 +53,7 @@ class Draft:
 
 @contextmanager
 def _leased(connection: Connection, name: str) -> Iterator[Draft]:
-    """Whatever still has the name at the end is deleted."""
+    """Hold a reserved name for the block. Whatever still has it at the end is deleted."""
     held = Draft(connection, name)
     try:
         held.renew()
@@ -70,6 +70,7 @@ def _leased(connection: Connection, name: str) -> Iterator[Draft]:
 
 @contextmanager
 def draft(connection: Connection) -> Iterator[Draft]:
+    """Yield a new, empty draft, which is deleted at the end unless it has been published."""
     with _leased(connection, reserved_name()) as held:
         owner = connection.address.username
         connection.run("create_draft", run=held.name, format=FORMAT, owner=owner)
@@ -77,7 +78,7 @@ def draft(connection: Connection) -> Iterator[Draft]:
 
 
 def check_free(transaction: Transaction, name: str, replace: bool) -> bool:
-    """Whether a run has the name, and may be replaced. Either way the name is then locked."""
+    """Lock a name, and refuse it if it is taken. Return whether a run there is to be replaced."""
     # A refusal need not wait for a tick to let go of the lock.
     is_refused = not replace and bool(transaction.run("find_run", run=name))
     if is_refused or catalogue.lock_if_present(transaction, name):
@@ -119,6 +120,7 @@ def publish(connection: Connection, draft_name: str, name: str, uid: str, replac
 
 
 def drop(connection: Connection, name: str) -> None:
+    """Delete a run. It loses its name in one step, and is then deleted in batches."""
     retired = reserved_name()
     with _leased(connection, retired), connection.transaction(tag=retired) as transaction:
         if not catalogue.lock_if_present(transaction, name):
@@ -128,6 +130,7 @@ def drop(connection: Connection, name: str) -> None:
 
 
 def _retire(transaction: Transaction, name: str, draft_name: str) -> None:
+    """Turn a run into a draft, which no command sees."""
     owner = transaction.connection.address.username
     transaction.run("retire_run", run=name, draft=draft_name, owner=owner)
     transaction.run("rename_users", old=name, new=draft_name)
@@ -145,7 +148,7 @@ def clear_leftovers(connection: Connection) -> None:
 
 
 def _discard(connection: Connection, name: str) -> None:
-    """Delete in batches, since one large transaction would exhaust the heap."""
+    """Delete a draft in batches, since one large transaction would exhaust the heap."""
     if not connection.run("abandon_draft", run=name):
         return
     nodes, followees = map(np.array, connection.run("list_users", run=name)[0])
@@ -169,5 +172,6 @@ def _batch_starts(work: np.ndarray) -> np.ndarray:
 
 
 def tick_batches(connection: Connection, name: str) -> list[list[int]]:
+    """Return the nodes of a run's ticks, in batches."""
     ticks = connection.run("list_ticks", run=name)[0]["nodes"]
     return [ticks[start : start + _TICKS_A_BATCH] for start in range(0, len(ticks), _TICKS_A_BATCH)]

@@ -25,7 +25,7 @@ Lent = tuple[StoredGraph, Callable[[], None]]
 
 
 class ScratchGraph(StoredGraph):
-    """Nobody else edits it, so its copy in memory gives the same counts, and sooner."""
+    """A stored graph that nobody else edits, so it can be counted from its copy in memory."""
 
     made = nothing()
     """Every follow that has been added."""
@@ -43,6 +43,7 @@ class ScratchGraph(StoredGraph):
 
 
 def fits_a_transaction(graph: LabelledGraph, rounds: int, growth: int) -> bool:
+    """Whether one transaction can hold a graph through so many rounds of changes."""
     size = graph.network.size + len(graph.network.follows) + growth
     return size <= _MOST_UNCOMMITTED and size * rounds <= _MOST_REWRITTEN
 
@@ -51,7 +52,7 @@ def fits_a_transaction(graph: LabelledGraph, rounds: int, growth: int) -> bool:
 def uncommitted_copy(
     connection: Connection, graph: LabelledGraph, kind: type[StoredGraph] = ScratchGraph
 ) -> Iterator[Lent]:
-    """In a transaction that is rolled back, with nothing to sync, drop or leave behind."""
+    """Lend a copy in a transaction that is rolled back, so that nothing is left behind."""
     with connection.transaction() as transaction:
         name = drafts.reserved_name()
         nodes = load(connection, name, graph, within=transaction)
@@ -70,7 +71,7 @@ class DraftCopy:
 
     @contextmanager
     def lent(self, graph: LabelledGraph) -> Iterator[Lent]:
-        """`graph` is the one that was loaded, or another cut from the same by `without`."""
+        """Lend the copy, as `graph`: the one that was loaded, or one cut from it by `without`."""
         connection = self._connection
         name = self._draft.name
         if self._live:
@@ -91,6 +92,7 @@ class DraftCopy:
             live.verify()
 
     def _restore(self, left: ScratchGraph, graph: LabelledGraph) -> None:
+        """Undo whatever the last borrower changed."""
         self._draft.renew()
         batch = partial(committed, self._connection, self._draft.name)
         with batch() as transaction:  # Had it been cleared, its nodes might now be another run's.

@@ -46,12 +46,12 @@ class Cell:
 
     @property
     def all_settings(self) -> Settings:
-        """With every policy that it plays."""
+        """The settings with every policy that it plays, which includes a rollout's old one."""
         return self.settings
 
     @property
     def has_function(self) -> bool:
-        """Such a cell cannot be played in another process, or known again later."""
+        """Whether it uses a Python function, which cannot be sent elsewhere or known again."""
         code = *self.settings.terms.code, *self.own.code
         recommenders = [each.recommender for each in self.all_settings.policies]
         return not all(c.is_all_in_text for c in code) or not all(
@@ -60,14 +60,16 @@ class Cell:
 
     @property
     def needs_server(self) -> bool:
+        """Whether its runs are kept, or are read by Cypher."""
         maker = self.all_settings.offer_maker(in_study=True)
         return self.keep is not None or bool(maker and maker.reads_store)
 
     def kept_name(self, replicate: int) -> str:
+        """Return the name under which one of its runs is stored."""
         return checked_name(f"{self.keep}-{replicate + 1}")
 
     def description(self) -> list[Any]:
-        """All but the graph that decides its results, as JSON."""
+        """Return, as JSON, all that decides its results apart from the graph."""
         settings = bearing_on_results(self.settings.options())
         played = self.ticks, self.average_last, self.baseline, self.keep
         return [self.options, settings, *played, self.own.texts()]
@@ -132,7 +134,7 @@ class Grid:
 
 
 def fingerprint(cells: Sequence[Cell], *more: object) -> str | None:
-    """The same only for studies with the same results, files' contents included."""
+    """Return a digest that only a study with the same results has, or None if none can be had."""
     if any(cell.has_function for cell in cells):
         return None
     digest = hashlib.sha256(json.dumps([build(), FORMAT, more]).encode())
@@ -144,7 +146,7 @@ def fingerprint(cells: Sequence[Cell], *more: object) -> str | None:
 
 
 def graph_checksum(cells: Sequence[Cell]) -> str | None:
-    """One for all, if the graph is varied."""
+    """Return the checksum of the cells' graph, or one for all of them if it is varied."""
     checksums = list(dict.fromkeys(cell.checksum for cell in cells))
     if len(checksums) == 1:
         return checksums[0]

@@ -5,22 +5,24 @@ from typing import Any
 
 
 def label(options: Mapping[str, Any]) -> str:
+    """Name a cell by its varied values, as in "top=2, fatigue=3"."""
     return ", ".join(f"{name}={value_label(value)}" for name, value in options.items())
 
 
 def value_label(value: Any) -> str:
-    return brief(_spelled(value))
+    """Write one value as --vary would take it, cut short if it is long."""
+    return brief(_spell(value))
 
 
 def brief(text: str, most: int = 80) -> str:
-    """On one line. A parameter may be a whole table of numbers, which no label could hold."""
+    """Put a text on one line, and cut it short. A parameter may be a whole table of numbers."""
     text = text.replace("\n", "\\n")
     return text if len(text) <= most else f"{text[: most // 2]}… ({len(text):,} characters)"
 
 
-def _spelled(value: Any) -> str:
+def _spell(value: Any) -> str:
     if isinstance(value, Mapping):
-        return "=".join(map(_spelled, value.values()))
+        return "=".join(map(_spell, value.values()))
     if isinstance(value, list | tuple):
-        return ":".join(map(_spelled, value))
+        return ":".join(map(_spell, value))
     return f"{value:g}" if isinstance(value, float) else str(value)

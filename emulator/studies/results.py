@@ -28,6 +28,7 @@ count's intervals are those for the more striking of this many comparisons."""
 
 
 def _scalars(figures: Mapping[str, Figure]) -> dict[str, float | None]:
+    """Leave out the figures that have a value for each group."""
     return {name: each for name, each in figures.items() if not isinstance(each, dict)}
 
 
@@ -61,7 +62,7 @@ class Replicate:
 
     @cached_property
     def figures(self) -> dict[str, float | None]:
-        """All that a study's summary has a mean of."""
+        """Each of its figures that a study's summary has a mean of, by name."""
         figures = {
             name: self.record[name]
             for name in (*SUMMED_UP, *self.record.graph.among(OPINION_NAMES))
@@ -78,6 +79,8 @@ class Replicate:
 
 @dataclass(frozen=True, kw_only=True)
 class ComparedReplicate(Replicate):
+    """One run of a comparison, which keeps more than a sweep's does."""
+
     path: dict[str, list[float | None]]
     outcomes: dict[str, float]
     gains: Gains
@@ -110,6 +113,8 @@ class Estimate:
 
 @dataclass(frozen=True, kw_only=True)
 class CellSummary:
+    """One cell's runs, summed up."""
+
     options: dict[str, Any]
     measures: dict[str, Estimate]
     settings: dict[str, Any]
@@ -120,7 +125,7 @@ class CellSummary:
 
 @dataclass(frozen=True, kw_only=True)
 class ComparedSet(SetGains):
-    """Means over a cell's runs. The lead in net gain is against the baseline too."""
+    """What a set of users gained, as means over a cell's runs and against the baseline."""
 
     net_gain_difference: float
     net_gain_difference_interval: list[float] | None
@@ -128,6 +133,8 @@ class ComparedSet(SetGains):
 
 @dataclass(frozen=True)
 class ComparedGains(Gains):
+    """Who gained in a cell, by each of the usual ways to split the users."""
+
     groups: Mapping[str, ComparedSet]
     popularity: Mapping[str, ComparedSet]
     arrival: Mapping[str, ComparedSet] | None = None
@@ -150,7 +157,7 @@ Doubt = Literal["undefined", "one run", "baseline near 0", "few users", "few run
 
 @dataclass(frozen=True)
 class Judgement:
-    """Of one cell, by one requirement."""
+    """Whether one cell meets one requirement."""
 
     requirement: str
     difference: float | None
@@ -163,6 +170,7 @@ class Judgement:
 
 
 def all_hold(answers: Iterable[bool | None]) -> bool | None:
+    """Return False if any answer is False; else None if any is unknown; else True."""
     given = set(answers)
     return False if False in given else None if None in given else True
 
@@ -178,6 +186,8 @@ class Confirmation:
 
 @dataclass(frozen=True)
 class Choice:
+    """What --best asked for, and which cell it chose."""
+
     measure: str
     better: str
     cell: int | None
@@ -212,12 +222,15 @@ class ComparedCell(CellSummary):
 
     @property
     def passes(self) -> bool | None:
+        """Whether it meets every requirement, on any fresh seeds too. None if unsure."""
         again = self.confirmation.requirements if self.confirmation else []
         return all_hold(each.passes for each in [*(self.requirements or ()), *again])
 
 
 @dataclass(frozen=True, kw_only=True)
 class StudyResults:
+    """All that a study found: each run, and each cell's summary."""
+
     model: str
     seed: int
     replicates: int
@@ -233,23 +246,26 @@ class StudyResults:
 
     @property
     def caution(self) -> int:
-        """The `comparisons` that its intervals allow for."""
+        """How many comparisons its intervals allow for. More make them wider."""
         return AUTO_CAUTION if self.replicates_auto else 1
 
     def span(self, cell: int) -> slice:
-        """Where a cell's runs are, in the order of their seeds."""
+        """Return where a cell's runs are in `runs`. They are in the order of their seeds."""
         return slice(cell * self.replicates, (cell + 1) * self.replicates)
 
     def values(self, cell: int, measure: str) -> list[float | None]:
-        """Those that its interval is taken over. They pair up with another cell's."""
+        """Return the values that a cell's interval is taken over. They pair with another cell's."""
         return [run.figures.get(measure) for run in self.runs[self.span(cell)]]
 
     def measures(self, cell: int) -> list[str]:
+        """List the measures that a cell's runs have."""
         return list(self.runs[self.span(cell).start].figures)
 
 
 @dataclass(frozen=True, kw_only=True)
 class ComparisonResults(StudyResults):
+    """A study's results, with what only a comparison has."""
+
     runs: Sequence[ComparedReplicate]
     summary: Sequence[ComparedCell]
     rollout: float | None
@@ -269,13 +285,14 @@ class ComparisonResults(StudyResults):
 
     @property
     def passes(self) -> bool | None:
+        """The gate's answer: whether all challengers pass, or with --best whether any does."""
         answers = [self.summary[number].passes for number in self.challengers]
         if self.choice is None:
             return all_hold(answers)
         return True if any(answers) else None if None in answers else False
 
     def is_over_users(self, cell: int, measure: str) -> bool:
-        """Whether its values are for folds of the users, and not for runs."""
+        """Whether a measure's values are one for each fold of the users, and not for each run."""
         return measure == "precision" and bool(self.runs[self.span(cell).start].newest)
 
     def values(self, cell: int, measure: str) -> list[float | None]:

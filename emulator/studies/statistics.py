@@ -11,7 +11,7 @@ _ROUNDING = 1e-12
 
 
 def t_quantile(freedom: int, comparisons: int = 1) -> float:
-    """Student's 97.5th percentile; further out for the most striking of several comparisons."""
+    """Return Student's 97.5th percentile, or Bonferroni's for several comparisons."""
     from scipy.special import stdtrit  # Loads in a fraction of the time of scipy.stats.
 
     return float(stdtrit(freedom, 1 - 0.025 / comparisons))
@@ -20,7 +20,7 @@ def t_quantile(freedom: int, comparisons: int = 1) -> float:
 def estimate(
     values: Sequence[float | None], comparisons: int = 1
 ) -> tuple[float | None, list[float] | None]:
-    """The mean of those that are defined, and an interval if there are two or more."""
+    """Return the mean of the values that are defined, and its interval if there are two or more."""
     known = [value for value in values if value is not None]
     if len(known) < 2:
         return (known[0] if known else None), None
@@ -33,11 +33,14 @@ def estimate(
 
 @dataclass(frozen=True)
 class Difference:
+    """A mean and its 95% interval. Either is None where it cannot be had."""
+
     mean: float | None
     interval: Sequence[float] | None
 
     @property
     def margin(self) -> float:
+        """Half the interval's width."""
         return (self.interval[1] - self.interval[0]) / 2 if self.interval else 0.0
 
     @property
@@ -47,7 +50,7 @@ class Difference:
 
     @property
     def sign(self) -> int:
-        """0 unless the whole interval is on one side of 0."""
+        """1 or −1 if the whole interval is on that side of 0, and otherwise 0."""
         if self.interval is None:
             return 0
         return (self.interval[0] > _ROUNDING) - (self.interval[1] < -_ROUNDING)
@@ -56,7 +59,7 @@ class Difference:
 def paired(
     values: Sequence[float | None], baseline: Sequence[float | None], comparisons: int = 1
 ) -> Difference:
-    """Each value minus the baseline's of the same seed."""
+    """Estimate the mean of each value minus the baseline's of the same seed."""
     gaps = [
         None if a is None or b is None else a - b for a, b in zip(values, baseline, strict=True)
     ]
@@ -64,7 +67,7 @@ def paired(
 
 
 def mean_fields(records: Sequence[Any]) -> Any:
-    """Of records of one kind, or mappings: the mean of each number in them, however deep."""
+    """Average some records of one kind, or mappings, number by number however deep."""
     if len(records) == 1 or not records:
         return records[0] if records else None
     last = records[-1]
@@ -81,7 +84,7 @@ def mean_fields(records: Sequence[Any]) -> Any:
 def relative(
     values: Sequence[float], baseline: Sequence[float], comparisons: int = 1
 ) -> Difference:
-    """The paired difference as a share of the baseline, with Fieller's interval.
+    """Estimate the paired difference as a share of the baseline, with Fieller's interval.
 
     There is no interval unless the baseline is surely not 0, since the share could be anything.
     """

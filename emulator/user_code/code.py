@@ -26,7 +26,7 @@ _NO_DEFAULT = inspect.Parameter.empty
 
 @dataclass(frozen=True)
 class UserCode(ABC):
-    """Two are equal if they are taken to be the same code."""
+    """A user's Python, from a file or a function. Two are equal if taken to be the same code."""
 
     language: ClassVar[str]
     """The key under which a run's settings hold the text."""
@@ -59,11 +59,12 @@ class UserCode(ABC):
         """Trust a text from the database, for good."""
 
     def stands_for(self, stored: "UserCode") -> bool:
+        """Whether this is the code that a run stored."""
         own, theirs = ((each.role, each.language, each.name, each.text) for each in (self, stored))
         return own == theirs and stored.identity in (None, self.identity)
 
     def texts(self) -> dict[str, str]:
-        """As a run's settings hold it."""
+        """Return it as a run's settings hold it."""
         return {self.language: self.text} | ({IDENTITY: self.identity} if self.identity else {})
 
     def mentions(self, column: str) -> bool:
@@ -72,6 +73,7 @@ class UserCode(ABC):
 
     @property
     def parameters(self) -> Parameters:
+        """What --param may set: its functions' keyword-only arguments."""
         keywords = self._keywords
         required = frozenset(name for name, default in keywords.items() if default is _NO_DEFAULT)
         defaults = {name: default for name, default in keywords.items() if _is_plain(default)}
@@ -87,6 +89,7 @@ def _is_plain(value: Any) -> bool:
 
 
 def _literal(default: ast.expr | None) -> Any:
+    """Return an argument's default if it is a literal, and else its syntax."""
     try:
         return _NO_DEFAULT if default is None else ast.literal_eval(default)
     except (ValueError, TypeError):
@@ -95,7 +98,10 @@ def _literal(default: ast.expr | None) -> Any:
 
 @dataclass(frozen=True)
 class CodeFile(UserCode):
-    """Its text is only parsed here. Nothing runs it but its runner, and that only if trusted."""
+    """A file of Python.
+
+    It is only parsed here: nothing runs it but its runner, if it is trusted.
+    """
 
     language: ClassVar[str] = "python"
     is_all_in_text: ClassVar[bool] = True
@@ -107,6 +113,7 @@ class CodeFile(UserCode):
 
     @classmethod
     def read(cls, role: CodeRole, path: Path, name: str) -> Self:
+        """Read a file and the modules beside it, without running them."""
         text = read_small_text(path, limits.QUERY_BYTES)
         modules = modules_beside(text, path.resolve().parent)
         return cls(role, name, text, of_modules(modules), str(path.resolve()), modules).checked()
@@ -131,6 +138,7 @@ class CodeFile(UserCode):
         return {node.name: node for node in defined if node.name in (self.role.function, "train")}
 
     def checked(self) -> Self:
+        """Return it, unless it plainly lacks the function that its role needs."""
         if not self._functions and self.role.function not in self.text:
             raise self.role.lacking(self.name, self.role.example)
         return self
@@ -152,11 +160,11 @@ class CodeFile(UserCode):
         return (ast.get_docstring(self._tree) or "").partition("\n")[0]
 
     def runner(self) -> Runner:
-        return in_child(self._permitted)
+        return in_child(self._script_if_trusted)
 
     @property
     def trusted_path(self) -> str | None:
-        """Where the user has it, or had it when running this text before."""
+        """Where the user has the file, or had it when running this text before."""
         with_these = trust.trusted_at(self.text, self.identity or "")
         return self.path or with_these or trust.trusted_at(self.text)
 
@@ -168,7 +176,8 @@ class CodeFile(UserCode):
         if not self.was_trusted:
             trust.remember(self.text, str(Path.cwd() / Path(self.name).name))
 
-    def _permitted(self) -> Script:
+    def _script_if_trusted(self) -> Script:
+        """Return what a child needs to run this file, or refuse a text that is not trusted."""
         if (path := self.trusted_path) is None:
             raise trust.Untrusted(
                 f"{self.role.noun} {self.name} is Python that came from the database, and you have "
@@ -194,7 +203,7 @@ class CodeFile(UserCode):
 
 @dataclass(frozen=True)
 class CodeFunction(UserCode):
-    """A run stores its source only to show it, and to know it again."""
+    """A function of the caller's. A run stores its source only to show it and know it again."""
 
     language: ClassVar[str] = "function"
     is_all_in_text: ClassVar[bool] = False
@@ -203,7 +212,7 @@ class CodeFunction(UserCode):
 
     @classmethod
     def of(cls, role: CodeRole, given: Any) -> Self:
-        """From a function; or from a module or other object that has it, and perhaps `train`."""
+        """Wrap a function; or a module or an object that has it, and perhaps `train`."""
         if isinstance(given, cls):
             return given
         if not callable(getattr(given, role.function, given)):
@@ -231,6 +240,7 @@ class CodeFunction(UserCode):
 
     @property
     def _present(self) -> Program:
+        """The function itself, which a run that was read from the store may lack."""
         if self.program is None:
             raise self.role.refusal(
                 self.name,
@@ -244,17 +254,17 @@ KINDS: dict[str, Callable[[CodeRole, str, str, str | None], UserCode]] = {
 }
 
 
-def restored_code(
+def restore_code(
     role: CodeRole, name: str, texts: Mapping[str, str | None], functions: Sequence[UserCode]
 ) -> UserCode:
-    """From its text under its language. A function is no more than that, unless it is given."""
+    """Rebuild code from a run's settings. A function is only text, unless it is in `functions`."""
     language, text = next((kind, text) for kind in KINDS if (text := texts.get(kind)) is not None)
     stored = KINDS[language](role, name, text, texts.get(IDENTITY))
     return next((each for each in functions if each.stands_for(stored)), stored)
 
 
 def given_code(role: CodeRole, given: Any) -> UserCode:
-    """From a file's path, or a function."""
+    """Load code from a file's path, or from a function."""
     if isinstance(given, str | os.PathLike):
         return CodeFile.read(role, Path(given), str(given))
     return CodeFunction.of(role, given)

@@ -17,6 +17,7 @@ Fetch = Callable[[str], Any]
 
 
 def fetching(graph: WorkingGraph) -> Fetch:
+    """Return the function by which users' code fetches the costly parts of a graph."""
     sources: dict[str, Callable[[], Any]] = {
         "ids": lambda: graph.ids,
         "properties": graph.user_properties,
@@ -27,7 +28,10 @@ def fetching(graph: WorkingGraph) -> Fetch:
 
 
 class Graph:
-    """Each array is a copy, made on first use, so changing it never changes the run."""
+    """What users' code gets as `graph`.
+
+    Each array is a copy, so changing it never changes the run.
+    """
 
     def __init__(
         self,
@@ -106,7 +110,7 @@ class Graph:
 
 
 def _as_array(values: list[Any]) -> np.ndarray:
-    """Numbers, or a row of them for each user, with NaN for a gap. Anything else, as objects."""
+    """Turn a property into an array: of numbers or their rows, with NaN for gaps; or of objects."""
     known = [value for value in values if value is not None]
     if all(isinstance(value, Real) for value in known):
         return np.array(values, None if len(known) == len(values) else float)

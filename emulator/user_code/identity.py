@@ -18,6 +18,8 @@ _NEVER_BESIDE = {*sys.stdlib_module_names, "emulator", "weakties"}
 
 
 class Source(NamedTuple):
+    """A module's file and its text."""
+
     path: str
     text: str
 
@@ -27,7 +29,7 @@ class Source(NamedTuple):
 
 
 def modules_beside(text: str, folder: Path) -> dict[str, Source]:
-    """By name, those in the folder that the text imports, and that they do in turn."""
+    """Find the modules in a folder that a text imports, and that they do in turn."""
     found: dict[str, Source] = {}
     waiting = [(text, "")]
     while waiting and len(found) < _MOST_MODULES:
@@ -41,7 +43,10 @@ def modules_beside(text: str, folder: Path) -> dict[str, Source]:
 
 
 def _imported(text: str, package: str) -> Iterator[str]:
-    """With their packages. A name in quotes counts if `importlib` could be given it."""
+    """Yield each module that a text may import, and its packages.
+
+    A name in quotes counts too, if the text could give it to `importlib`.
+    """
     with suppress(SyntaxError, ValueError, RecursionError, MemoryError):
         for node in ast.walk(ast.parse(text)):
             names = []
@@ -62,6 +67,7 @@ def _imported(text: str, package: str) -> Iterator[str]:
 
 
 def _source(folder: Path, name: str) -> Source | None:
+    """Read a module from a folder, if it is there."""
     stem = folder.joinpath(*name.split("."))
     for path in (stem / "__init__.py", stem.with_name(f"{stem.name}.py")):
         with suppress(OSError, SyntaxError, ValueError):
@@ -72,19 +78,23 @@ def _source(folder: Path, name: str) -> Source | None:
 
 
 def of_modules(modules: Mapping[str, Source]) -> str | None:
+    """Return a digest of some modules' texts, or None if there are none."""
     texts = sorted((name, source.text) for name, source in modules.items())
     return hashlib.sha256(repr(texts).encode()).hexdigest()[:16] if texts else None
 
 
 def of_functions(*functions: Any) -> str:
-    """It differs between two closures, partials or objects that hold different values."""
+    """Return a digest of some functions, which also covers the values that they hold."""
     digest = _Digest()
     digest.add(functions)
     return digest.hash.hexdigest()[:16]
 
 
 class _Digest:
-    """Values are pickled into a hash. One that cannot be is known by where it is in memory."""
+    """Hashes values by pickling them.
+
+    One that cannot be pickled is known by its place in memory.
+    """
 
     def __init__(self) -> None:
         self.hash = hashlib.sha256()
@@ -101,6 +111,7 @@ class _Digest:
                 self.write(str(id(value)).encode())
 
     def add_function(self, function: FunctionType) -> None:
+        """Hash a function's code, its defaults, its closure and the globals that it reads."""
         if id(function) in self._met:
             return
         self._met.add(id(function))
@@ -114,6 +125,7 @@ class _Digest:
 
 
 def _names(code: CodeType) -> Iterator[str]:
+    """Yield every global name that some code uses, in inner functions too."""
     yield from code.co_names
     for inner in code.co_consts:
         yield from _names(inner) if isinstance(inner, CodeType) else ()
@@ -123,7 +135,7 @@ class _Pickler(pickle.Pickler):
     digest: _Digest
 
     def reducer_override(self, value: Any) -> Any:
-        """For what pickle would only name, or would refuse."""
+        """Hash by content what pickle would only name, or would refuse."""
         if isinstance(value, CodeType):
             return tuple, ((value.co_code, value.co_consts, value.co_names),)
         if isinstance(value, FunctionType):

@@ -40,6 +40,8 @@ _MOST_LOADED = 4
 
 @dataclass(frozen=True)
 class Script:
+    """A file's code, as it is sent to the process that runs it."""
+
     role: CodeRole
     name: str
     text: str
@@ -53,11 +55,13 @@ class Script:
 
 
 class Runner(Protocol):
+    """Runs a task on some loaded code and a graph, within so many seconds."""
+
     def __call__(self, task: Task[T], graph: WorkingGraph, seconds: float) -> T: ...
 
 
 def in_process(program: Program) -> Runner:
-    """Nothing can interrupt the task here, so it must watch its own time."""
+    """Return a runner for this process. Nothing can interrupt it, so a task must watch its time."""
 
     def run(task: Task[T], graph: WorkingGraph, seconds: float) -> T:
         return task(program, graph.network, fetching(graph))
@@ -72,6 +76,7 @@ _idle_lock = threading.Lock()
 
 
 def _borrow(kind: object) -> Child:
+    """Return an idle child that has run code of this kind, or else start one."""
     with _idle_lock:
         _idle[:] = [each for each in _idle if each[1].owner == os.getpid()]
         for place in reversed(range(len(_idle))):
@@ -86,6 +91,7 @@ def _borrow(kind: object) -> Child:
 
 
 def _give_back(kind: object, child: Child) -> None:
+    """Keep a child for later, and end the one that has been idle longest if there are too many."""
     with _idle_lock:
         _idle.append((kind, child))
         if len(_idle) > _MOST_IDLE:
@@ -100,7 +106,10 @@ def _end_idle() -> None:
 
 
 def in_child(permitted: Callable[[], Script | Program]) -> Runner:
-    """`permitted` raises unless the text may be run. It is asked once, when first needed."""
+    """Return a runner that uses a process of its own.
+
+    `permitted` gives the code, or raises if it may not be run. It is asked once, when first needed.
+    """
     permitted = cache(permitted)
 
     def run(task: Task[T], graph: WorkingGraph, seconds: float) -> T:
@@ -129,6 +138,7 @@ def in_child(permitted: Callable[[], Script | Program]) -> Runner:
 
 
 def _converse(child: Child, job: Any, fetch: Fetch) -> Any:
+    """Send a child a job, answer what it asks of the graph, and return its outcome."""
     child.send(job)
     while True:
         wanted, outcome = child.receive()
@@ -206,6 +216,8 @@ class _Loaded:
 
 
 def _serve(parent: Parent) -> None:
+    """In a child, load each script that the parent sends and run its task, for ever."""
+
     def fetch(wanted: str) -> Any:
         parent.send((wanted, None))
         return parent.receive()

@@ -44,6 +44,8 @@ class CodeRole:
 
 @dataclass(frozen=True)
 class Parameters:
+    """The parameters of a recommender."""
+
     names: frozenset[str]
     """Those that --param may set."""
     required: frozenset[str]
@@ -53,6 +55,8 @@ class Parameters:
 
 @dataclass(frozen=True)
 class Program:
+    """Users' functions, loaded and ready to call."""
+
     role: CodeRole
     name: str
     main: Callable[..., Any]
@@ -66,6 +70,7 @@ class Program:
         return self.role.refusal(self.name, reason)
 
     def takes(self, function: Callable[..., Any] | None) -> set[str]:
+        """Return the parameters that one of its functions would really receive."""
         parameters = inspect.signature(function).parameters.values() if function else ()
         takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters)
         declared = self.declared.get(self.role.function if function is self.main else "train", ())
@@ -74,7 +79,7 @@ class Program:
     def bound(
         self, function: Callable[..., Any], params: Mapping[str, object]
     ) -> Callable[..., Any]:
-        """One of its functions, given its own copy of the parameters that it takes."""
+        """Return one of its functions, with its own copy of the parameters that it takes."""
         wanted = self.takes(function)
         own = copy.deepcopy({name: value for name, value in params.items() if name in wanted})
         code = getattr(inspect.unwrap(getattr(function, "func", function)), "__code__", None)
@@ -92,7 +97,7 @@ class Program:
 
 
 def keyword_parameters(function: Callable[..., Any] | None) -> dict[str, object]:
-    """Each keyword-only argument, with its default or `inspect.Parameter.empty`."""
+    """Return each keyword-only argument, with its default or `inspect.Parameter.empty`."""
     parameters = inspect.signature(function).parameters.values() if function else ()
     return {each.name: each.default for each in parameters if each.kind is each.KEYWORD_ONLY}
 

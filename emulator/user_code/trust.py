@@ -22,12 +22,16 @@ class Untrusted(WeaktiesError):
 
 
 def _record(text: str, kind: str) -> Path:
+    """Return the file that notes one's trust in a text."""
     hashes = (hashlib.sha256(each.encode(errors="surrogatepass")) for each in (text, kind) if each)
     return home() / "trusted" / "-".join(each.hexdigest() for each in hashes)
 
 
 def remember(text: str, path: str, kind: str = "") -> None:
-    """`kind` keeps apart the records of one text: as Cypher, or with certain modules."""
+    """Note that this user has run a text, from that path.
+
+    `kind` keeps apart the records of one text: as Cypher, or with certain modules beside it.
+    """
     if trusted_at(text, kind) != path:
         _unsaved[_record(text, kind)] = path
         with suppress(WeaktiesError):
@@ -37,7 +41,7 @@ def remember(text: str, path: str, kind: str = "") -> None:
 
 
 def trusted_at(text: str, kind: str = "") -> str | None:
-    """The path from which this user ran that very text, if it has."""
+    """Return the path from which this user ran that very text, or None if it never has."""
     try:
         return _record(text, kind).read_text(encoding="utf-8")
     except (OSError, ValueError):

@@ -12,7 +12,7 @@ from emulator import Policy, SettingError, reports
 from emulator.cli import console, flags, output, studying
 from emulator.cli.grouped_help import Grouped
 from emulator.cli.values import FILE
-from emulator.options.declaring import declared, declared_as
+from emulator.options.declaring import declared, option_named
 from emulator.options.run_options import EVENTS, run_options
 from emulator.options.study import Comparison, Study
 from emulator.reports.formats import OF_COMPARISONS
@@ -43,6 +43,7 @@ def _show(
     details: bool,
     rows: str | None,
 ) -> None:
+    """Play a comparison, deliver its document, and exit with 3 if a gate did not pass."""
     if rows and destination.kind != "csv":
         raise SettingError("--rows is for CSV. Add --format csv, or -o FILE.csv.")
     document = partial(reports.of_comparison, details=details, rows=rows or "summary")
@@ -89,7 +90,7 @@ def compare(destination: output.Output, details: bool, rows: str | None, **flagg
 @_SHOWING
 @studying.SCHEDULER
 @flags.flag(
-    replace(declared_as(Policy, "trust"), help="Run the code that it names. Read that first.")
+    replace(option_named(Policy, "trust"), help="Run the code that it names. Read that first.")
 )
 def study(file: Path, trust: bool | None, scheduler: str | None, **showing: Any) -> None:
     """Play a comparison again, from the file that `compare --save` wrote.

@@ -8,7 +8,7 @@ import click
 import emulator
 from emulator import Platform, reports
 from emulator.cli import flags, output
-from emulator.options.declaring import declared, declared_as, given
+from emulator.options.declaring import declared, given, option_named
 from emulator.options.read_options import ReadOptions
 from emulator.reports.formats import DRAWN
 
@@ -18,9 +18,9 @@ from emulator.reports.formats import DRAWN
 @click.option("--split", metavar="DATE", help="Fit up to this date, and test on later follows.")
 @click.option("--offers", metavar="FILE", help="A log with user, candidate and accepted.")
 @click.option("--seed", type=int, default=0, show_default=True, help="For the sample of follows.")
-@flags.flag(replace(declared_as(Platform, "taste_by"), help="A further term. May repeat."))
-@flags.flag(replace(declared_as(Platform, "replay"), help="Fit for a replay, and hindcast it."))
-@flags.flag(declared_as(Platform, "tick_length"))
+@flags.flag(replace(option_named(Platform, "taste_by"), help="A further term. May repeat."))
+@flags.flag(replace(option_named(Platform, "replay"), help="Fit for a replay, and hindcast it."))
+@flags.flag(option_named(Platform, "tick_length"))
 @output.options(DRAWN, usual="json")
 @flags.flags(declared(ReadOptions))
 def fit(graph: str, destination: output.Output, **flagged: Any) -> None:

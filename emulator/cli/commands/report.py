@@ -4,7 +4,7 @@ import click
 
 from emulator import reports
 from emulator.cli import console, flags, output
-from emulator.options.declaring import declared_as
+from emulator.options.declaring import option_named
 from emulator.options.study import Comparison
 from emulator.reports.browser import QUERIES
 from emulator.reports.formats import DRAWN
@@ -12,7 +12,7 @@ from emulator.reports.formats import DRAWN
 
 @click.command()
 @click.argument("names", metavar="NAME...", nargs=-1, required=True)
-@flags.flag(declared_as(Comparison, "by"))
+@flags.flag(option_named(Comparison, "by"))
 @output.options(DRAWN)
 def report(
     names: tuple[str, ...],

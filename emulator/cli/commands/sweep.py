@@ -7,7 +7,7 @@ import click
 from emulator import reports
 from emulator.cli import console, flags, output, studying
 from emulator.cli.grouped_help import Grouped
-from emulator.options.declaring import declared_as
+from emulator.options.declaring import option_named
 from emulator.options.models import MODELS
 from emulator.options.study import Sweep
 from emulator.reports.formats import DRAWN
@@ -37,7 +37,7 @@ def _sweep_command(model: str) -> click.Command:
         f"\b\nExample:\n  weakties sweep {model} {_EXAMPLES[model]}",
     )
     @studying.GRID
-    @flags.with_default(declared_as(Sweep, "average_last"))
+    @flags.with_default(option_named(Sweep, "average_last"))
     @click.option("--keep", is_flag=True, help="Keep the runs, as NAME-CELL-REPLICATE.")
     @click.option("--name", default="sweep", show_default=True, help="For --keep.")
     @output.options(DRAWN)

@@ -70,8 +70,10 @@ def counted(network: Network) -> Counts:
 
 
 def brokerage(network: Network) -> dict[str, int]:
-    """By the broker's group: the pairs (fan, stranger) where a fan from that group follows the
-    broker, the broker follows a stranger from another, and the fan does not.
+    """Count the pairs that each group's members broker.
+
+    A pair is (fan, stranger): a fan from the broker's group follows the broker, the broker follows
+    a stranger from another group, and the fan does not.
     """
     inside, cross = (
         sparse_matrix(network.follows[which(network.follows)], network.size, network.size)

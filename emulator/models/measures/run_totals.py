@@ -23,13 +23,15 @@ def precision_by_fold(fold_of_each_hit: Ints, folds: int, slots: int) -> list[fl
 
 
 def _counting(counts: Ints, users: Ints, size: int) -> Ints:
-    """With room for those who have joined since."""
+    """Add one to a count for each mention of a user, with room for users who have joined since."""
     more = np.bincount(users, minlength=size)
     more[: len(counts)] += counts
     return more
 
 
 class RunTotals:
+    """Counts of a run's offers so far, by user. docs/measures.md defines the measures here."""
+
     def __init__(self, start: Network) -> None:
         self.start = self.end = start
         self.offered = self.accepted = 0
@@ -40,6 +42,7 @@ class RunTotals:
 
     @classmethod
     def known_in_sum(cls, end: Network, offered: int, accepted: int) -> Self:
+        """Make the totals of a stored run, of which only the two sums are known."""
         totals = cls(end)
         totals.offered = offered
         totals.accepted = accepted
@@ -59,11 +62,13 @@ class RunTotals:
         self.times_taken = _counting(self.times_taken, unpack(accepted)[1], size)
 
     def reach(self) -> float | None:
+        """Return the share of active users who got any offer."""
         return ratio(
             *(int(np.count_nonzero(each)) for each in (self.offers_got, self.times_active))
         )
 
     def cross_hubs(self) -> int | None:
+        """Return the fewest accounts that receive half of the new cross follows."""
         new = self.end.follows[~among(self.end.follows, self.start.follows)]
         if not len(followed := unpack(new[self.end.crosses(new)])[1]):
             return None
@@ -74,9 +79,11 @@ class RunTotals:
         return np.asarray(self.start.followees == 0)
 
     def dormant_share(self) -> float | None:
+        """Return the share of taken offers that go to accounts which follow nobody."""
         return ratio(int(self.times_taken[self._is_dormant()].sum()), self.accepted)
 
     def cut_off(self) -> int | None:
+        """Count the users who have lost their last follow within their own group."""
         if not self.start.groups:
             return None
         before, after = (counted(each).inside_followees for each in (self.start, self.end))
@@ -84,7 +91,10 @@ class RunTotals:
 
 
 class ReplayTotals(RunTotals):
-    """Also how the offers stand to what people really did. Newcomers have the last indexes."""
+    """The totals of a replay, which also set offers beside what people really did.
+
+    Newcomers have the last indexes.
+    """
 
     def __init__(self, start: Network, real_follows: Ints) -> None:
         super().__init__(start)
@@ -106,12 +116,15 @@ class ReplayTotals(RunTotals):
         return ~among(np.arange(self.end.size), unpack(self._real_follows)[0])
 
     def anyway_share(self) -> float | None:
+        """Return the share of taken offers that the user really followed too."""
         return ratio(self._anyway, self.accepted)
 
     def newcomer_reach(self) -> float | None:
+        """Return the share of active newcomers who got an offer as they joined."""
         return ratio(self._served_newcomers, self._active_newcomers)
 
     def newcomer_share(self) -> float | None:
+        """Return the share of offers in which a newcomer was the candidate."""
         return ratio(int(self.times_offered[self.start.size :].sum()), self.offered)
 
     def real_precision(self, top: int | None) -> list[float]:

@@ -13,6 +13,8 @@ from emulator.records import inline
 
 @dataclass(frozen=True)
 class Measured:
+    """A graph's counts and measures at one moment."""
+
     follows: int
     cross_follows: int
     groups: dict[str, int]
@@ -27,6 +29,7 @@ class Measured:
         return cls(int(counts.followees.sum()), counts.cross, sizes, measures)
 
     def among(self, names: Iterable[str]) -> list[str]:
+        """Return those of some measures that it has."""
         return [name for name in names if name in self.measures]
 
     def __getitem__(self, name: str) -> float | None:
@@ -43,6 +46,8 @@ class Measured:
 
 @dataclass(frozen=True, kw_only=True)
 class TickRecord:
+    """What happened in one tick, and the graph that it left."""
+
     tick: int
     date: float | None = None
     """When the tick ends. This and the next four are there in a replay."""

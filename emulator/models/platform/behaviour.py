@@ -15,7 +15,7 @@ from emulator.options.models import Platform
 
 @dataclass(frozen=True)
 class Behaviour(ABC):
-    """Each step sees the graph as the tick found it."""
+    """How users answer offers, find people and drop follows, on the graph as the tick found it."""
 
     best_response: ClassVar[str | None] = None
 
@@ -24,7 +24,7 @@ class Behaviour(ABC):
     """What fitted users like. It is None for any others, and until it has been learnt."""
 
     def objection(self, network: Network) -> str | None:
-        """Why users cannot behave so on this graph."""
+        """Say why users cannot behave so on this graph, if they cannot."""
         return None
 
     def first_state(self, network: Network) -> State:
@@ -35,14 +35,14 @@ class Behaviour(ABC):
 
     @abstractmethod
     def answers(self, turn: Turn, offers: Ints) -> Floats:
-        """The probability that each offer is accepted, before cross-acceptance."""
+        """Return the probability that each offer is accepted, before cross-acceptance."""
 
     @abstractmethod
     def finds(
         self, turn: Turn, seekers: Ints, accepted: Ints, generator: np.random.Generator
     ) -> Ints:
-        """A new follow, sorted, for each seeker that has anyone left to find."""
+        """Return a new follow for each seeker that has anyone left to find, sorted."""
 
     @abstractmethod
     def drops(self, turn: Turn, follows: Ints, generator: np.random.Generator) -> Floats:
-        """A number for each of these follows. A user gives up its lowest first."""
+        """Return a number for each of these follows. A user gives up its lowest first."""

@@ -17,18 +17,21 @@ _STEP = 0.2
 
 @dataclass(frozen=True)
 class Influence:
-    """Anchored with a stubbornness, and else bounded."""
+    """A rule for opinions: anchored if it has a stubbornness, and otherwise bounded."""
 
     stubbornness: float | None
 
     def at_first(self, network: Network) -> Floats:
-        """The opinions on a graph that no tick has moved."""
+        """Return the opinions on a graph that no tick has moved."""
         inner = network.traits[INNER_VIEW]
         return inner if self.stubbornness is None else anchored(network, inner, self.stubbornness)
 
 
 def anchored(network: Network, inner: Floats, stubbornness: float) -> Floats:
-    """Friedkin and Johnsen's fixed point. It starts afresh, so it depends on the graph alone."""
+    """Solve for Friedkin and Johnsen's opinions.
+
+    It starts afresh, so only the graph decides them.
+    """
     heeds = np.where(network.followees > 0, 1 - stubbornness, 0)
     weights = sparse_matrix(network.follows, network.size, network.size, np.float64)
     anchor = (1 - heeds) * inner
@@ -43,7 +46,7 @@ def anchored(network: Network, inner: Floats, stubbornness: float) -> Floats:
 
 
 def bounded(network: Network, active: Ints, reach: float, generator: np.random.Generator) -> Floats:
-    """Each active user hears some followees in turn, and moves towards those within reach."""
+    """Let each active user hear some followees, and move towards those within reach."""
     found = network.traits[OPINION]
     draws = generator.random((network.size, _VOICES_HEARD))  # A row each, whoever is active.
     users = active[network.followees[active] > 0]

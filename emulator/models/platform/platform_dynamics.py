@@ -36,7 +36,7 @@ _BEHAVIOURS: dict[str, type[Behaviour]] = {
 
 
 def returns(follows: Ints, *standing: Ints) -> Ints:
-    """The reverse of each follow, sorted, unless that stands already."""
+    """Return the reverse of each follow, sorted, unless that stands already."""
     reverse = np.sort(flipped(follows))
     for each in standing:
         reverse = reverse[~among(reverse, each)]
@@ -107,7 +107,7 @@ class PlatformDynamics(Dynamics):
         return Change(traits={OPINION: bounded(network, audience, reach, turn.streams("voices"))})
 
     def _displaced(self, turn: Turn, new: Ints) -> Ints:
-        """As many old follows of each user as it has new ones, while there are any."""
+        """Choose as many old follows of each user to drop as it has new ones."""
         network = turn.network
         gained = np.bincount(unpack(new)[0], minlength=network.size)
         old = network.follows_of(np.flatnonzero(gained))

@@ -23,6 +23,8 @@ class Moment(NamedTuple):
 
 @dataclass(frozen=True)
 class Calendar:
+    """When each of a replay's ticks ends."""
+
     start: float
     last: float
     span: float
@@ -36,7 +38,10 @@ class Calendar:
         return np.asarray(np.floor(ends) if self.in_seconds else np.round(ends, 9))
 
     def ticks_of(self, dates: Floats) -> Ints:
-        """A tick includes its end. An unknown date gets a tick before all others."""
+        """Return the tick of each date.
+
+        A tick includes its end, and an unknown date comes first.
+        """
         known = ~np.isnan(dates)
         given = dates[known] if self.in_seconds else dates[known].round(9)
         found = np.ceil((given - self.start) * self.ticks_a_span / self.span).astype(np.int64)
@@ -48,10 +53,11 @@ class Calendar:
 
     @cached_property
     def ticks(self) -> int:
+        """How many it takes to reach the last date."""
         return int(self.ticks_of(np.array([self.last]))[0])
 
     def date(self, tick: int) -> float:
-        """At which it ends. Whole where it can be, as dates are stored."""
+        """Return the date at which a tick ends: whole if it can be, as dates are stored."""
         date = min(float(self._ends(tick)), self.last)
         return int(date) if float(date).is_integer() else date
 

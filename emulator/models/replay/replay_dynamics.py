@@ -63,6 +63,7 @@ class ReplayDynamics(PlatformDynamics):
         )
 
     def _as_users_see_it(self, turn: Turn) -> Turn:
+        """Return the turn with who is active, new and trending, if the taste weighs that."""
         assert turn.scene
         return (
             replace(turn, network=turn.scene.weighed)

@@ -11,6 +11,8 @@ from emulator.models.taste.terms import standing
 
 @dataclass(frozen=True, kw_only=True)
 class Scene:
+    """The real events of one tick of a replay."""
+
     date: float
     """At which the tick ends."""
     network: Network
@@ -29,7 +31,7 @@ class Scene:
 
     @cached_property
     def weighed(self) -> Network:
-        """With what the taste's terms of a replay read. No recommender is shown this."""
+        """The graph with the traits that a replay's taste weighs. No recommender is shown it."""
         return replace(self.network, traits=standing(self.moves, self.is_new, self.gained()))
 
     def count_made_anyway(self, accepted: Ints) -> int:

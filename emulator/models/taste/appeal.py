@@ -12,7 +12,10 @@ from emulator.models.taste.terms import IN_REPLAYS, TERMS, OwnTerms, Term, no_ow
 
 @dataclass(frozen=True, kw_only=True)
 class Taste:
-    """Only `weights` and `typical` are needed of one that a user writes."""
+    """The weights by which users judge a candidate.
+
+    A user's own needs only `weights` and `typical`.
+    """
 
     method: str | None = None
     weights: dict[str, float]
@@ -35,20 +38,23 @@ class Taste:
 
     @cached_property
     def is_of_a_replay(self) -> bool:
-        """Outside one, the names of its terms are free for the user's own."""
+        """Whether it weighs a replay's terms. Otherwise their names are free for the user's own."""
         ours = self.weights.keys() - (self.own_terms or {})
         return all(term.name in ours for term in IN_REPLAYS)
 
     @property
     def terms(self) -> tuple[Term, ...]:
+        """The built-in terms that it weighs."""
         return TERMS + (IN_REPLAYS if self.is_of_a_replay else ())
 
     @cached_property
     def vector(self) -> Floats:
+        """The weights of those terms, in their order."""
         return np.array(list(map(self.weight, self.terms)), float)
 
     @property
     def own_names(self) -> list[str]:
+        """The terms that --taste-by added."""
         ours = [term.name for term in self.terms]
         return [name for name in self.weights if name not in ours]
 
@@ -57,4 +63,5 @@ class Taste:
         return sum((self.weights[n] * each for n, each in values.items()), np.zeros(len(pairs)))
 
     def appeal(self, network: Network, pairs: Ints, own: OwnTerms = no_own_terms) -> Floats:
+        """Return each candidate's appeal to its user: the weighted sum of all the terms."""
         return term_values(network, pairs, self.terms) @ self.vector + self.own_appeal(pairs, own)

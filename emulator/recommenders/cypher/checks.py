@@ -25,7 +25,7 @@ _WANTED_TYPES = {
 def check_harmless(
     connection: Connection, recommender: Recommender, file: CypherFile, trusted: bool
 ) -> inspection.Plan:
-    """The query is planned, never run."""
+    """Plan a query without running it, and refuse one that writes or reaches outside."""
     try:
         plan = inspection.plan(connection, file.body, file.whole_graph)
     except inspection.Invalid as invalid:
@@ -43,7 +43,7 @@ def check_harmless(
 def check_alone(
     connection: Connection, recommender: Recommender, file: CypherFile, plan: inspection.Plan
 ) -> None:
-    """All else that needs no graph."""
+    """Check a query's columns and their types, and warn of what makes its runs unrepeatable."""
     for column in _columns(file):
         if column not in plan.columns:
             raise recommender.refusal(f"returns no column `{column}`. {_ending(file)}")
@@ -66,7 +66,7 @@ def check_alone(
 def check_on_graph(
     graph: StoredGraph, recommender: Recommender, file: CypherFile, request: scoring.Query
 ) -> None:
-    """Names that the database lacks, and the types of the first rows."""
+    """Warn of names that the database lacks, and check the types of the query's first rows."""
     connection = graph.transaction.connection
     for unknown in inspection.plan(connection, file.body, file.whole_graph).unknown:
         if unknown.name not in _EXPECTED_NAMES:
@@ -90,6 +90,7 @@ def check_on_graph(
 
 
 def runtime_failure(recommender: Recommender, failure: QueryFailed) -> WeaktiesError:
+    """Word a failure of a running query as the recommender's."""
     reason = f"failed: {failure.detail.splitlines()[0].rstrip('.')}"
     if failure.code.endswith("TypeError"):
         reason += ". Check its types: `candidate` must be a node and `score` a number"
@@ -97,6 +98,7 @@ def runtime_failure(recommender: Recommender, failure: QueryFailed) -> WeaktiesE
 
 
 def _columns(file: CypherFile) -> list[str]:
+    """List the columns that a query of this form must return."""
     return ["user", "candidate", "score"] if file.whole_graph else ["candidate", "score"]
 
 
@@ -114,6 +116,7 @@ def _wrong_type(recommender: Recommender, column: str, found: str) -> WeaktiesEr
 def _invalid(
     recommender: Recommender, file: CypherFile, invalid: inspection.Invalid
 ) -> WeaktiesError:
+    """Word a syntax error, and point at it in the user's own text."""
     lines = file.body.split("\n")
     line = invalid.line
     column = invalid.column

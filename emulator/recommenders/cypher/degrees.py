@@ -19,7 +19,7 @@ _MOST_NODES_FOR_EACH_USER = 5
 def with_degrees(
     file: CypherFile, graph: StoredGraph, names: Set[str]
 ) -> tuple[str, dict[str, Any]]:
-    """The query's text, and the values of those parameters.
+    """Return the query's text, and the values of the parameters of degrees that it names.
 
     Reading each candidate's `index` costs as much as finding the paths did. So where the run's
     nodes lie close together, that look-up is rewritten to go by the node's own id, which is free.

@@ -26,6 +26,8 @@ _ENDS_IN_AGGREGATE = re.compile(
 
 @dataclass(frozen=True)
 class CypherFile:
+    """The text of a query, with its headers and its parameters."""
+
     text: str
 
     @property
@@ -53,6 +55,8 @@ class CypherFile:
 
     @cached_property
     def _masked(self) -> str:
+        """The text with comments and strings blanked out, and every position kept."""
+
         def blank(match: re.Match[str]) -> str:
             filler = " " if match["comment"] else "'"
             return match["name"] or re.sub(r"[^\n]", filler, match[0])
@@ -74,6 +78,7 @@ class CypherFile:
         return self.text[: self._end]
 
     def _directive(self, name: str) -> str | None:
+        """Return the value of a header such as `// form: graph`."""
         found = re.search(
             rf"^[ \t]*//[ \t]*{name}[ \t]*:[ \t]*(\w+)[ \t]*$", self.text, re.I | re.M
         )
@@ -81,6 +86,7 @@ class CypherFile:
 
     @cached_property
     def whole_graph(self) -> bool:
+        """Whether it finds its own users, in place of being run for each one."""
         return self._directive("form") == "graph"
 
     @cached_property
@@ -94,6 +100,7 @@ class CypherFile:
 
     @cached_property
     def defaults(self) -> dict[str, object]:
+        """The values that its `// param` lines give."""
         defaults = {}
         for name, written in _DEFAULT.findall(self.text):
             value = _TRAILING_COMMENT.sub(r"\1", written.strip())
@@ -103,13 +110,16 @@ class CypherFile:
 
     @cached_property
     def one_row_a_candidate(self) -> bool:
-        """True only where it is plain that summing rows again would be wasted work."""
+        """Whether it plainly returns each candidate once, so that rows need no summing."""
         in_parts = re.search(r"\bUNION\b", self.code, re.IGNORECASE)
         return not in_parts and bool(_ENDS_IN_AGGREGATE.search(self.code))
 
     @property
     def unscoped_line(self) -> int | None:
-        """Where a MATCH starts from no known node and names no run, and so reads every run."""
+        """The line of any MATCH that starts from no known node and names no run.
+
+        Such a MATCH reads the users of every run.
+        """
         for clause in _MATCH.finditer(self.code):
             known = set(re.findall(r"\w+", self.code[: clause.start()]))
             known |= set() if self.whole_graph else {"user"}
@@ -123,4 +133,5 @@ class CypherFile:
         return None
 
     def same_query_as(self, other: "CypherFile") -> bool:
+        """Whether two files differ only in comments and spacing."""
         return (self.whole_graph, self.code.split()) == (other.whole_graph, other.code.split())

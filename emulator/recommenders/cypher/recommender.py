@@ -39,6 +39,7 @@ class CypherRecommender(Recommender):
         return CypherFile(self.text)
 
     def checked(self) -> Self:
+        """Return it, unless its text is plainly wrong."""
         if fault := self.file.fault:
             raise self.refusal(fault)
         return self
@@ -68,7 +69,7 @@ class CypherRecommender(Recommender):
 
     @property
     def is_ours(self) -> bool:
-        """A stored run's text may be anyone's, even under the name of a built-in one."""
+        """Whether it has a built-in one's text. A stored run may give any text that name."""
         return self.built_in and self.text == _built_in_file(self.name).text
 
     @property
@@ -106,6 +107,8 @@ def _built_in_file(name: str) -> CypherFile:
 
 
 class CypherScorer(Scorer):
+    """Scores by running a query in Neo4j, in batches of users."""
+
     reads_store: ClassVar[bool] = True
 
     def __init__(self, recommender: CypherRecommender, trusted: bool) -> None:
@@ -123,6 +126,7 @@ class CypherScorer(Scorer):
             _harmless.add((self._recommender.text, self._trusted))
 
     def _vet(self, graph: StoredGraph) -> None:
+        """Refuse a harmful query before its first use, even if nobody asked for a check."""
         recommender = self._recommender
         key = (self._recommender.text, self._trusted)
         if not recommender.is_ours and key not in _harmless:
@@ -140,7 +144,7 @@ class CypherScorer(Scorer):
                 )
 
     def score(self, graph: WorkingGraph, request: Request) -> Scored:
-        """Batches shrink until the server can hold them, and stay that small for later ticks."""
+        """Run the query. Batches shrink until the server can hold them, and stay that small."""
         assert isinstance(graph, StoredGraph)
         asked = self._query(graph, request)
         until = time.monotonic() + request.time_limit
@@ -156,6 +160,7 @@ class CypherScorer(Scorer):
                 asked = replace(asked, halvings=self._halvings, time_limit=left)
 
     def _query(self, graph: StoredGraph, request: Request) -> scoring.Query:
+        """Put together the query's text and all its parameters, for one tick."""
         self._vet(graph)
         file = self._file
         streams = request.streams
@@ -193,6 +198,7 @@ class CypherScorer(Scorer):
 
     @contextmanager
     def _explaining(self, request: Request) -> Iterator[None]:
+        """Turn a query's failure, or its running out of time, into the recommender's error."""
         try:
             yield
         except QueryFailed as failure:

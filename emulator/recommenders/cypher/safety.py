@@ -21,7 +21,7 @@ _REACHES_OUT = re.compile(
 
 
 def beyond_the_graph(plan: Plan) -> str | None:
-    """The first thing in the plan that loads, exports or runs further Cypher."""
+    """Name the first step of a plan that loads, exports or runs further Cypher, if any."""
     for operator, details in plan.steps:
         if culprit := "LOAD CSV" if operator.startswith("LoadCSV") else _in_code(details):
             return culprit
@@ -29,7 +29,7 @@ def beyond_the_graph(plan: Plan) -> str | None:
 
 
 def _in_text(text: str) -> str | None:
-    """Some versions leave a subquery inside an expression out of the plan."""
+    """Search the text too, since some servers leave a subquery in an expression out of the plan."""
 
     def unescaped(found: re.Match[str]) -> str:
         return chr(int(found[1], 16)) if found[1] else found[0]
@@ -44,6 +44,7 @@ def _in_text(text: str) -> str | None:
 
 
 def _in_code(code: str) -> str | None:
+    """Name the first `LOAD CSV`, or call of a procedure that reaches out, in some Cypher."""
     code = _QUOTED.sub(lambda found: re.sub(r"[^\w.]", "", found[0]), code)
     if re.search(r"\bLOAD CSV\b", code, re.IGNORECASE):
         return "LOAD CSV"
@@ -54,6 +55,7 @@ def _in_code(code: str) -> str | None:
 
 
 def refuse_unsafe(recommender: Recommender, plan: Plan) -> None:
+    """Refuse a query that could read the server's files or send data elsewhere."""
     if culprit := beyond_the_graph(plan) or _in_text(recommender.text):
         raise Untrusted(
             f"Recommender {recommender.name} uses {culprit}, which could read the server's files "

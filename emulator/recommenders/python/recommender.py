@@ -22,6 +22,7 @@ _USERS_IN_A_CHECK = 3
 
 @cache
 def built_in_text(name: str) -> str:
+    """Return the source of a built-in Python recommender."""
     path = Path(__file__).parents[1] / "built_in" / f"{BUILT_IN[name]}.py"
     return path.read_text(encoding="utf-8")
 
@@ -51,6 +52,7 @@ class PythonRecommender(Recommender):
 
     @property
     def built_in(self) -> bool:
+        """Whether it has the name and the text of one of ours, from any release."""
         if not self.is_all_in_text or self.name not in BUILT_IN:
             return False
         digest = hashlib.sha256(self.text.encode(errors="surrogatepass")).hexdigest()

@@ -29,7 +29,10 @@ _USUAL_EFFORT = 32
 
 
 def _in_order(program: Program, frame: Any, users: Ints, graph: Graph) -> Any:
-    """A frame's labels may be the users' ids in any order. Others must leave no doubt."""
+    """Return a frame of scores as an array, with its rows and columns in the users' order.
+
+    Its labels may be ids in any order, or plain positions. Any others are refused.
+    """
     result = np.asarray(frame)
     rows = getattr(frame, "index", range(len(users)))
     for axis, labels, wanted in ((0, rows, users), (1, frame.columns, np.arange(graph.size))):
@@ -49,7 +52,7 @@ def _in_order(program: Program, frame: Any, users: Ints, graph: Graph) -> Any:
 
 
 def _starved(scores: PathScores, best: Scored, users: Ints, limit: int | None) -> int:
-    """Of the users who are short of candidates, those with a score below 0. -inf is a mask."""
+    """Count the users who are short of candidates and have a score below 0. −inf is only a mask."""
     short = np.bincount(users.searchsorted(unpack(best.pairs)[0]), minlength=len(users)) < (
         limit or 1
     )
@@ -60,7 +63,8 @@ def _starved(scores: PathScores, best: Scored, users: Ints, limit: int | None) -
     return sum(bool(((row < 0) & (row > -np.inf)).any()) for row in rows)
 
 
-def _checked(program: Program, result: Any, users: Ints, graph: Graph) -> PathScores:
+def _check_scores(program: Program, result: Any, users: Ints, graph: Graph) -> PathScores:
+    """Turn whatever `recommend` returned into scores, or refuse it and say why."""
     from scipy import sparse
 
     if isinstance(result, PathScores):
@@ -93,7 +97,8 @@ def _checked(program: Program, result: Any, users: Ints, graph: Graph) -> PathSc
     return PathScores.given(rows_of(result), int(np.count_nonzero(result.data)))
 
 
-def scored(program: Program, network: Network, fetch: Fetch, request: Request) -> Scored:
+def score_audience(program: Program, network: Network, fetch: Fetch, request: Request) -> Scored:
+    """Train a recommender if it trains, and return the audience's best candidates."""
     if not len(request.audience):
         return Scored()
     hidden = request.params.keys() - program.takes(program.main) - program.takes(program.train)
@@ -119,7 +124,7 @@ def scored(program: Program, network: Network, fetch: Fetch, request: Request) -
         start = 0
         block = max(1, _SCORES_AT_ONCE // network.size)
         while len(users := audience[start : start + block]):
-            scores = _checked(program, recommend(graph, users.copy(), *trained), users, graph)
+            scores = _check_scores(program, recommend(graph, users.copy(), *trained), users, graph)
             best = scores.best(np.ascontiguousarray(users), network, request, tie_seed)
             starved = 0 if program.is_ours else _starved(scores, best, users, request.limit)
             parts.append(replace(best, starved=starved))
@@ -140,8 +145,14 @@ def scored(program: Program, network: Network, fetch: Fetch, request: Request) -
 
 
 class PythonScorer(Scorer):
+    """Scores by calling Python, in this process or in one of its own."""
+
     def __init__(self, run: Runner, trial_users: int | None, endable: Runner | None = None) -> None:
-        """A check serves that many users. With 0 it only loads the code, and with None not that."""
+        """`run` calls the code, and `endable` does so where it can be stopped at the time limit.
+
+        A check serves `trial_users` users. With 0 it only loads the code, and with None not even
+        that.
+        """
         self._run = run
         self._trial_users = trial_users
         self._endable = endable or run
@@ -150,6 +161,7 @@ class PythonScorer(Scorer):
     def of_ours(
         cls, name: str, recommend: Callable[..., Any], train: Callable[..., Any] | None
     ) -> "PythonScorer":
+        """Make the scorer of a built-in recommender, which needs no check and no process."""
         program = Program(RECOMMENDER, name, recommend, train, is_ours=True)
         return cls(in_process(program), None, in_child(lambda: program))
 
@@ -162,4 +174,4 @@ class PythonScorer(Scorer):
         efforts = (request.params.get(name) for name in _EFFORTS)
         is_long = any(isinstance(each, int) and each > _USUAL_EFFORT for each in efforts)
         run = self._endable if is_long else self._run
-        return run(partial(scored, request=request), graph, request.time_limit)
+        return run(partial(score_audience, request=request), graph, request.time_limit)

@@ -38,7 +38,7 @@ _MARKS: dict[str, dict[str, Any]] = {
 
 
 def _trade_off(axes: Axes, played: Sequence[Scenario], measure: str) -> None:
-    """A point for each recommender; or over the values of one option, a curve."""
+    """Draw a measure against offers taken: a point for each recommender, or a curve."""
     first = played[0]
     labels = []
     along = _only_number(played)
@@ -79,7 +79,7 @@ def _trade_off(axes: Axes, played: Sequence[Scenario], measure: str) -> None:
 
 
 def _mark(axes: Axes, rival: Rival, point: Sequence[float]) -> None:
-    """With what --require and --best found of it."""
+    """Mark a point with what --require and --best found of it."""
     choice = rival.results.choice
     if choice and rival.number == choice.cell:
         kind = "best"
@@ -101,7 +101,7 @@ def _mark(axes: Axes, rival: Rival, point: Sequence[float]) -> None:
 
 
 def _only_number(played: Sequence[Scenario]) -> str | None:
-    """The option that was varied, if it is the only one and its values are numbers."""
+    """Name the varied option, if it is the only one and its values are numbers."""
     names = list(played[0].options)
     is_number = len(names) == 1 and all(type(s.options[names[0]]) in (int, float) for s in played)
     return names[0] if is_number else None
@@ -112,6 +112,7 @@ def _value(scenario: Scenario) -> str:
 
 
 def _paths(axes: Axes, scenario: Scenario, measure: str) -> None:
+    """Draw each rival's mean of a measure over time, with its interval."""
     for number, rival in enumerate(scenario.rivals):
         by_tick = zip(*(run.path[measure] for run in rival.runs), strict=True)
         levels = (Difference(*estimate(each, rival.results.caution)) for each in by_tick)
@@ -136,6 +137,7 @@ def _paths(axes: Axes, scenario: Scenario, measure: str) -> None:
 
 
 def _start_and_end(axes: Axes, scenario: Scenario, measure: str) -> None:
+    """Draw a bar for each rival, from a measure's start to its end."""
     for number, rival in enumerate(scenario.rivals):
         start = Difference(*estimate([run.start.get(measure) for run in rival.runs])).point[0]
         end, margin = rival.level(measure).point
@@ -153,6 +155,7 @@ def _start_and_end(axes: Axes, scenario: Scenario, measure: str) -> None:
 
 
 def _traced(scenario: Scenario) -> list[str]:
+    """List the measures that get a plot over time."""
     names = TRACED if scenario.has_groups else ["follower_gini"]
     return [name for name in (*names, "polarisation") if scenario.none.mean(name) is not None]
 
@@ -170,7 +173,7 @@ def _trade_off_plot(name: str, played: Sequence[Scenario]) -> Plot:
 
 
 def _under(scenario: Scenario, plot: Plot) -> Plot:
-    """Name the values of --vary that it shows. Titles do too: a saved figure has no caption."""
+    """Return a plot with its scenario named, in its titles too: a saved figure has no caption."""
     if not scenario.label:
         return plot
 
@@ -186,11 +189,13 @@ def _under(scenario: Scenario, plot: Plot) -> Plot:
 
 
 def by_scenario(played: Sequence[Scenario]) -> list[Plot]:
+    """Return a trade-off plot for each of the first few scenarios, if there are several."""
     some = played[:_MOST_SCENARIOS] if len(played) > 1 else []
     return [_trade_off_plot(f"trade-off-{at}", [each]) for at, each in enumerate(some, 1)]
 
 
 def plots(played: Sequence[Scenario]) -> list[Plot]:
+    """Return the plots of a comparison's page. All but the first are of its first scenario."""
     first = played[0]
     paths = [
         Plot(

@@ -20,6 +20,7 @@ Series = Sequence[tuple[int, str, Sets]]
 
 
 def _leads(axes: Axes, series: Series, title: str, against: str) -> None:
+    """Draw each set's lead in net followers, with its margin."""
     names = [name for name in gains.shown(series[0][2]) if series[0][2][name].net_gain_lead]
     axes.axvline(0, color=canvas.THEORY, linewidth=1)
     for number, (look, label, sets) in enumerate(series):
@@ -36,6 +37,7 @@ def _leads(axes: Axes, series: Series, title: str, against: str) -> None:
 
 
 def _by_popularity(axes: Axes, series: Series, figure: str, against: str) -> None:
+    """Draw a figure over the tenths of users, from the least followed up."""
     axes.axhline(0, color=canvas.THEORY, linewidth=1)
     for number, label, tenths in series:
         places = list(map(int, tenths))
@@ -61,6 +63,7 @@ def _by_popularity(axes: Axes, series: Series, figure: str, against: str) -> Non
 
 
 def _plot(found: Report | ComparisonResults, key: str, series: Series, baseline: str) -> list[Plot]:
+    """Return the plot for one way of splitting the users, or none if it would show nothing."""
     compared = bool(baseline)
     against = f", against {short(baseline, 20)}" if compared else ""
     first = series[0][2]
@@ -91,7 +94,7 @@ def of_run(report: Report) -> list[Plot]:
 
 
 def of_comparison(scenario: Scenario) -> list[Plot]:
-    """Each recommender keeps the look that it has in the other plots."""
+    """Return the plots of who gains. Each recommender keeps its look from the other plots."""
     places = {rival: scenario.rivals.index(rival) for rival in scenario.challengers}
     return [
         plot
@@ -106,6 +109,7 @@ def of_comparison(scenario: Scenario) -> list[Plot]:
 
 
 def _test_and_truth(axes: Axes, rival: Rival, old: Rival) -> None:
+    """Draw what a test reports of each outcome, beside what shipping does."""
     outcomes = rollout.outcomes_of(rival)
     axes.axvline(0, color=canvas.THEORY, linewidth=1)
     bars = (

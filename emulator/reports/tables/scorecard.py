@@ -53,10 +53,12 @@ _IN_A_REPLAY = (
 
 
 def key(played: Sequence[Scenario]) -> str:
+    """Explain the scorecard's rows and marks."""
     return _KEY.format(_IN_A_REPLAY if played[0].none.cell.dates else _USUALLY, MARKS)
 
 
 def _label(scenario: Scenario, measure: str) -> str:
+    """Return the words for a measure's row."""
     if measure == "precision" and scenario.none.cell.dates:
         return "precision, real follows"
     if measure == "precision":
@@ -67,12 +69,13 @@ def _label(scenario: Scenario, measure: str) -> str:
 
 
 def _form(scenario: Scenario, measure: str) -> str:
-    """A measure with no scale of its own gets as many places as its size needs."""
+    """Return a measure's format. One with no scale of its own gets the places that it needs."""
     known = MEASURES[measure].shown_as if measure in MEASURES else None
     return known or f",.{digits_for(max(abs(r.mean(measure) or 0) for r in scenario.rivals))}f"
 
 
 def _cell(scenario: Scenario, rival: Rival, measure: str) -> str:
+    """Write a rival's mean, marked if there is a caution on it. What means nothing is blank."""
     value = rival.crossing if measure == "ei_index" else rival.mean(measure)
     if value is None or (
         rival is scenario.none
@@ -92,7 +95,7 @@ def _level(level: Difference, form: str) -> str:
 
 
 def _change(effect: Difference, form: str) -> tuple[str, str]:
-    """The difference, and its margin."""
+    """Write a difference, marked if it is within noise, and its margin."""
     if effect.mean is None:
         return "", ""
     if effect.interval is None:
@@ -113,7 +116,7 @@ def _changes(scenario: Scenario, measure: str) -> list[tuple[str, str]]:
 
 
 def _names(rivals: Sequence[Rival], room: int) -> list[str]:
-    """Without their folders if that leaves them distinct, and cut to share the room likewise."""
+    """Shorten rivals' names to share some room, as far as that leaves them distinct."""
     names = [rival.name for rival in rivals]
     if len({PurePath(name).name for name in names}) == len(names):
         names = [PurePath(name).name for name in names]
@@ -128,6 +131,7 @@ def _names(rivals: Sequence[Rival], room: int) -> list[str]:
 
 
 def scorecard(played: Sequence[Scenario], width: int = 80) -> Table:
+    """Lay out a column for each rival; or with several scenarios, a row for each of those."""
     if len(played) > 1:
         return _by_scenario(played)
     (scenario,) = played
@@ -151,6 +155,7 @@ def scorecard(played: Sequence[Scenario], width: int = 80) -> Table:
 
 
 def _in_scenario(scenario: Scenario, rival: Rival) -> list[str]:
+    """Return a rival's row in the scorecard of several scenarios."""
     shown = ("polarisation", "taken_per_user", "precision", *scenario.own_measures)
     warned = ", ".join(each.tag for each in cautions(scenario, rival))
     return [
@@ -161,6 +166,10 @@ def _in_scenario(scenario: Scenario, rival: Rival) -> list[str]:
 
 
 def _by_scenario(played: Sequence[Scenario]) -> Table:
+    """Lay out a row for each recommender in each scenario.
+
+    A baseline that never varies gets one.
+    """
     first = played[0]
     rows = []
     is_one_option = len(first.options) == 1
@@ -190,7 +199,7 @@ def _by_scenario(played: Sequence[Scenario]) -> Table:
 
 
 def with_intervals(scenario: Scenario) -> Table:
-    """Each measure's mean, and under it the difference from the baseline."""
+    """Lay out each measure's mean, and under it the difference from the baseline."""
     names = [
         *TRACED,
         *OPINION_NAMES,

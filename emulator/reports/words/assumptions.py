@@ -17,10 +17,12 @@ STOPPED_EARLY = (
 
 
 def accepts_alike(settings: Mapping[str, Any]) -> bool:
+    """Whether a run's users have no taste, and so accept every offer with one chance."""
     return settings.get("behaviour") not in (None, "fitted")
 
 
 def _users(taste: Taste, unaided: str | None) -> str:
+    """Say whose taste the users have, and what they use it for."""
     if taste.given:
         basis = "the taste that you gave"
     elif taste.method == "dated":
@@ -41,6 +43,7 @@ def _users(taste: Taste, unaided: str | None) -> str:
 
 
 def _answers(cell: CellSummary) -> str:
+    """Say how readily offers are accepted, and whether that was measured."""
     settings = cell.settings
     varied = cell.options
     moves = settings.get("states") or settings.get("target") or "acceptance" in varied
@@ -58,6 +61,7 @@ def _answers(cell: CellSummary) -> str:
 
 
 def _calibrated(results: ComparisonResults) -> str:
+    """Say that --taken set the acceptance."""
     whose = results.against or "the old policy"
     return (
         f"Acceptance is set so that {share(results.taken or 0)} of the offers of {whose} are taken."
@@ -65,6 +69,7 @@ def _calibrated(results: ComparisonResults) -> str:
 
 
 def _ticks(cell: ComparedCell) -> str:
+    """Say what happens in a tick."""
     settings = cell.settings
     ticks = plural(cell.ticks, "tick")
     offers = plural(settings["top"], "offer") if settings["top"] else "sampled offers"
@@ -91,6 +96,7 @@ def _ticks(cell: ComparedCell) -> str:
 
 
 def in_brief(results: ComparisonResults) -> str:
+    """Say in a line what was played, for under the scorecard."""
     cell = results.summary[0]
     length = (
         f"replaying {replay_findings.span(cell.dates)}"

@@ -19,6 +19,8 @@ _NO_CHANGE = 0.005
 
 
 class Caution(NamedTuple):
+    """One reason to doubt that a recommender is as good as it looks."""
+
     measure: str
     """The one in the scorecard that shows it."""
     tag: str
@@ -27,7 +29,7 @@ class Caution(NamedTuple):
 
 
 def cautions(scenario: Scenario, rival: Rival) -> list[Caution]:
-    """docs/compare.md has the thresholds."""
+    """List the cautions on a recommender. docs/compare.md has the thresholds."""
     if not rival.makes_offers:
         return []
     is_bridge = rival.compared_on("assortativity", scenario.none) > 0
@@ -35,6 +37,7 @@ def cautions(scenario: Scenario, rival: Rival) -> list[Caution]:
 
 
 def _of_offers(rival: Rival) -> Iterator[Caution]:
+    """Yield those on whom its offers reach, and on whether they are wanted."""
     if (dormant := rival.mean("dormant_share") or 0) > _MOST:
         yield Caution(
             "dormant_share", "dormant", f"{share(dormant)} of its follows go to dormant accounts"
@@ -57,6 +60,7 @@ def _of_offers(rival: Rival) -> Iterator[Caution]:
 
 
 def _of_bridge(scenario: Scenario, rival: Rival) -> Iterator[Caution]:
+    """Yield those on how it mixes the groups: through a few hubs, at a cost, or one way only."""
     hubs = rival.mean("cross_hubs")
     usual = scenario.none.mean("cross_hubs") or 0
     if usual >= _FEWEST_HUBS_TO_GO_BY:
@@ -84,10 +88,11 @@ def _of_bridge(scenario: Scenario, rival: Rival) -> Iterator[Caution]:
 
 
 def listed(found: Sequence[Caution]) -> str:
+    """Join some cautions' words into one clause."""
     *others, last = (each.words for each in found)
     return f"{', '.join(others)}, and {last}" if others else last
 
 
 def but(found: Sequence[Caution], is_praise: bool = True) -> str:
-    """To end a sentence with."""
+    """Word some cautions to end a sentence, which may or may not have been praise."""
     return f"{', but' if is_praise else '; also,'} {listed(found)}" if found else ""

@@ -33,6 +33,8 @@ _CURES = {
 
 @dataclass(frozen=True)
 class Decision:
+    """The answer to --require or --best, in words."""
+
     headline: str
     reasons: list[str]
     passes: bool | None
@@ -69,7 +71,8 @@ def evidence(judgement: Judgement) -> str:
     return f"{figure} ({' to '.join(interval)})" if interval else figure
 
 
-def explained(judgement: Judgement) -> str:
+def explain(judgement: Judgement) -> str:
+    """Say how a requirement came out and, if that cannot be told, what would settle it."""
     found = f"{judgement.requirement} {ANSWERS[judgement.passes]}"
     if judgement.passes is None:
         found = f"cannot tell if {judgement.requirement}"
@@ -88,18 +91,20 @@ def _reasons(results: ComparisonResults, names: Names, every: bool = False) -> l
             for each in judgements:
                 decides_it = not cell.passes and each.passes is cell.passes
                 if every or decides_it:
-                    reasons.append(f"{name}{when}: {explained(each)}")
+                    reasons.append(f"{name}{when}: {explain(each)}")
     if len(reasons) > _MOST_REASONS:
         return [*reasons[:_MOST_REASONS], "The table has the rest."]
     return reasons
 
 
 def cell_judgements(cell: ComparedCell) -> list[tuple[str, list[Judgement]]]:
+    """Return a cell's judgements on the usual seeds and on fresh ones, each with its label."""
     again = cell.confirmation.requirements if cell.confirmation else []
     return [("", cell.requirements or []), (", on fresh seeds", again)]
 
 
 def decision(results: ComparisonResults) -> Decision | None:
+    """Word what --require or --best found. Return None if neither was asked for."""
     names = {r.number: named(each, r) for each in scenarios(results) for r in each.challengers}
     if results.choice:
         return _of_a_choice(results, results.choice, names)
@@ -150,7 +155,7 @@ def _on_fresh_seeds(results: ComparisonResults, number: int, measure: str, name:
     if found.difference is not None:
         change = with_margin(found.difference, found.difference_interval, "+", digits)
         sentence += f", or {change} against {results.against or 'none'}"
-    return " ".join([f"{sentence}.", *map(explained, again.requirements)])
+    return " ".join([f"{sentence}.", *map(explain, again.requirements)])
 
 
 def _better_but_doubted(results: ComparisonResults, choice: Choice, names: Names) -> Names:
@@ -169,6 +174,7 @@ def _better_but_doubted(results: ComparisonResults, choice: Choice, names: Names
 
 
 def _of_a_gate(results: ComparisonResults, names: Names) -> Decision:
+    """Say whether the gate passes, and which recommenders decide that."""
     against = f"Against {results.against or 'no recommender'}"
     passes = results.passes
     who = some_of([name for n, name in names.items() if results.summary[n].passes is passes])

@@ -1,4 +1,8 @@
-"""Who gains, in sentences."""
+"""Who gains, in sentences.
+
+Users are split into sets, by a `key`: "groups", "popularity", "arrival", or "by" for the column
+that --by names. A set's lead is how far it is ahead of all the other users.
+"""
 
 from collections.abc import Mapping, Sequence
 from statistics import NormalDist
@@ -27,22 +31,25 @@ _AS_IF_RANDOM = "no gap is larger than users picked at random could show."
 
 
 def shown(sets: Sets) -> list[str]:
+    """Name the sets that there is room for."""
     return list(sets)[:MOST_SETS]
 
 
 def margin(lead: Lead, sets: Sets) -> float:
-    """At 95% for all the sets together. Two sets make only one comparison."""
+    """Return a lead's margin, at 95% for all the sets together. Two sets make one comparison."""
     tested = sum(figures.top_lead is not None for figures in sets.values())
     return NormalDist().inv_cdf(1 - 0.025 / (tested if tested > 2 else 1)) * lead.error
 
 
 def _sign(lead: Lead | None, sets: Sets) -> int:
+    """Return the sign of a lead, or 0 if as many users picked at random could have it."""
     if lead is None or abs(lead.mean) <= margin(lead, sets) + 1e-12:
         return 0
     return 1 if lead.mean > 0 else -1
 
 
 def lead_words(lead: Lead | None, sets: Sets) -> str:
+    """Write a lead with its margin, marked if it is within noise."""
     if lead is None:
         return "too few"
     noise = "" if _sign(lead, sets) else "≈ "
@@ -50,11 +57,12 @@ def lead_words(lead: Lead | None, sets: Sets) -> str:
 
 
 def _name(name: str, column: str) -> str:
-    """A bare 0 or 1 would read as a number."""
+    """Name a set. A bare 0 or 1 would read as a number, so it gets the column's name too."""
     return brief(name, 40) if len(name) > 2 and not name[0].isdigit() else f"{column} {name}"
 
 
 def _standing_out(sets: Sets, column: str, key: str, figure: str) -> list[str]:
+    """Name the sets whose lead of one kind is beyond noise, each with its figure."""
     found = [name for name, figures in sets.items() if _sign(getattr(figures, key), sets)]
     found = found[-1:] if len(sets) == 2 else found[:MOST_SETS]  # The other is its mirror.
     if key in ("net_gain_lead", "offers_got_lead"):
@@ -84,12 +92,12 @@ def _findings(sets: Sets, column: str, with_top: bool) -> str:
 
 
 def _repeats(lead: Lead | None) -> bool:
-    """Whether a comparison's runs agree on it."""
+    """Whether a comparison's runs agree on the sign of a lead."""
     return bool(lead and Difference(lead.mean, lead.interval).sign)
 
 
 def _steady_gaps(sets: Sets, column: str) -> str:
-    """Leads that the runs agree on, though users picked at random might show them too."""
+    """Name the set that trails most in run after run, though random users might too."""
     leads = {name: lead for name, each in sets.items() if (lead := each.net_gain_lead)}
     found = [name for name, lead in leads.items() if _repeats(lead) and not _sign(lead, sets)]
     if not found:
@@ -103,6 +111,7 @@ def _steady_gaps(sets: Sets, column: str) -> str:
 
 
 def _too_small(sets: Sets, column: str) -> list[str]:
+    """Name the sets that have too few users to judge."""
     small = [name for name, figures in sets.items() if figures.users < FEWEST_USERS]
     if not small:
         return []
@@ -113,15 +122,17 @@ def _too_small(sets: Sets, column: str) -> list[str]:
 
 
 def _can_tell(sets: Sets) -> bool:
+    """Whether any set is large enough to judge."""
     return any(figures.top_lead for figures in sets.values())
 
 
 def sets_of(found: Report | ComparedCell, key: str) -> Sets:
+    """Return the figures of each set, for one way of splitting the users."""
     return (found.by if key == "by" else getattr(found.gains, key)) or {}
 
 
 def of_run(report: Report, key: str) -> list[str]:
-    """`key` is "groups", "by" or "popularity"."""
+    """Say who has gained in a stored run, for one way of splitting the users."""
     sets = sets_of(report, key)
     column = column_of(report, key)
     if key == "popularity":
@@ -141,6 +152,7 @@ def of_run(report: Report, key: str) -> list[str]:
 
 
 def compared(scenario: Scenario, key: str) -> list[str]:
+    """Say who gains under each challenger, for one way of splitting the users."""
     column = column_of(scenario.results, key)
     first = sets_of(scenario.none.cell, key)
     found = {rival: sets_of(rival.cell, key) for rival in scenario.challengers}
@@ -170,7 +182,7 @@ def compared(scenario: Scenario, key: str) -> list[str]:
 
 
 def _least_offered(rivals: Sequence[Rival], key: str, column: str) -> str:
-    """So that "no gap" is not taken for "equal"."""
+    """Name the set that is offered least, so that "no gap" is not taken for "equal"."""
     sets = [sets_of(rival.cell, key) for rival in rivals]
     known = [
         (figures.offer_share / figures.user_share, name, figures)
@@ -189,6 +201,7 @@ def _least_offered(rivals: Sequence[Rival], key: str, column: str) -> str:
 
 
 def _on_popularity(opening: str, tenths: Sets, figure: str) -> list[str]:
+    """Set the gain of the most followed tenth beside that of all the others."""
     if not _can_tell(tenths):
         return []
     top = tenths["10"]
@@ -205,11 +218,12 @@ def _on_popularity(opening: str, tenths: Sets, figure: str) -> list[str]:
 
 
 def column_of(found: Report | ComparisonResults, key: str) -> str:
+    """Return the word for what the users are split by."""
     return _COLUMNS.get(key) or found.by_column or ""
 
 
 def keys_of(found: Report | ComparedCell) -> list[str]:
-    """The breakdowns worth showing."""
+    """List the ways of splitting the users that are worth showing."""
     if not found.gains:
         return []
     groups = len(found.gains.groups) > 1 and found.by != found.gains.groups

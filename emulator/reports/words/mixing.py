@@ -12,7 +12,7 @@ _SLIGHT = 0.02
 
 
 class Mixing(Enum):
-    """In words: first against `none`, and then against another baseline."""
+    """A kind of effect on mixing. Its words are against `none`, and against another baseline."""
 
     MIXES = "mixes the groups", "mixes the groups more than {}"
     DIVIDES = "draws the groups apart", "leaves the groups further apart than {} does"
@@ -32,6 +32,7 @@ class Mixing(Enum):
 
 
 def mixing(scenario: Scenario, rival: Rival) -> Mixing:
+    """Decide which kind of effect a recommender has on assortativity, against the baseline."""
     effect = rival.effect("assortativity")
     size = abs(effect.mean or 0)
     if size + (0 if effect.sign else effect.margin) < NEGLIGIBLE:
@@ -46,7 +47,7 @@ def mixing(scenario: Scenario, rival: Rival) -> Mixing:
 
 
 def finding(scenario: Scenario, rival: Rival) -> str:
-    """To follow its name."""
+    """Word a recommender's effect on mixing, to follow its name."""
     found = mixing(scenario, rival)
     is_clear = found not in (Mixing.NEGLIGIBLE, Mixing.UNSURE)
     is_slight = is_clear and abs(rival.effect("assortativity").mean or 0) < _SLIGHT
@@ -59,7 +60,7 @@ def finding(scenario: Scenario, rival: Rival) -> str:
 
 
 def evidence(scenario: Scenario, rival: Rival) -> str:
-    """The effect in brackets, with what it means in follows."""
+    """Give the size of that effect in brackets, with what it means in follows."""
     effect = rival.effect("assortativity")
     found = mixing(scenario, rival)
     if found is Mixing.NEGLIGIBLE:

@@ -83,6 +83,7 @@ def findings(played: Sequence[Scenario]) -> str:
 
 
 def rule(settings: Mapping[str, Any]) -> str:
+    """Say how opinions are assumed to move."""
     if settings["influence"] == "anchored":
         how = (
             f"Each is {settings['stubbornness']:.0%} that inner view, and the rest its followees' "

@@ -22,16 +22,18 @@ CHECKS = {
 
 
 def span(dates: Sequence[float]) -> str:
+    """Give the first and the last of some dates, as in "from May to June"."""
     first, last = all_in_words([dates[0], dates[-1]])
     return f"from {first} to {last}"
 
 
 def dates_of(report: Report) -> list[float]:
-    """None, unless it is a replay."""
+    """Return the date of each tick of a replay. Any other run has none."""
     return [record.date for record in report.ticks if record.date is not None]
 
 
 def of_run(report: Report) -> list[str]:
+    """Say how many users a replay has gained, and how many offers were followed anyway."""
     first = report.ticks[0]
     last = report.ticks[-1]
     if last.users is None or first.users is None or not report.tick:
@@ -44,7 +46,7 @@ def of_run(report: Report) -> list[str]:
 
 
 def known(hindcast: Mapping[str, Check]) -> dict[str, tuple[float, float]]:
-    """Real and simulated, where both are defined."""
+    """Return the real and the simulated share of each check that has both."""
     return {
         name: (check.real, check.simulated)
         for name, check in hindcast.items()
@@ -53,7 +55,7 @@ def known(hindcast: Mapping[str, Check]) -> dict[str, tuple[float, float]]:
 
 
 def misses(hindcast: Mapping[str, Check]) -> str:
-    """The worst first. To follow "with no recommender,"."""
+    """Say where simulated follows miss the real ones, to follow "with no recommender,"."""
     pairs = sorted(known(hindcast).items(), key=lambda each: -abs(each[1][0] - each[1][1]))
     found = [
         f"{simulated:.0%} {CHECKS[name]} (really {real:.0%})"

@@ -15,10 +15,12 @@ KEY = (
 
 
 def tested(scenario: Scenario) -> list[Rival]:
+    """List the new policies of a rollout."""
     return [rival for rival in scenario.rivals if rival.cell.rollout]
 
 
 def old_policy(scenario: Scenario) -> Rival:
+    """Return the policy that they replace."""
     return scenario.rival(tested(scenario)[0].cell.replaces)
 
 
@@ -27,11 +29,12 @@ def outcomes_of(rival: Rival) -> dict[str, TestAndTruth]:
 
 
 def part(found: TestAndTruth, name: str) -> Difference:
+    """Return one of an outcome's three estimates: "test", "truth" or "error"."""
     return Difference(getattr(found, name), getattr(found, f"{name}_interval"))
 
 
 def _fault(found: TestAndTruth) -> str | None:
-    """How the test goes wrong, to precede an outcome's name; None if it is not seen to."""
+    """Say how the test goes wrong, to precede an outcome's name. None if it is not seen to."""
     test = part(found, "test")
     truth = part(found, "truth")
     if found.test is None or found.truth is None or not part(found, "error").sign:
@@ -53,6 +56,7 @@ def _fault(found: TestAndTruth) -> str | None:
 
 
 def _finding(rival: Rival) -> str:
+    """Say what is wrong with the test of one policy, to follow "An A/B test of it"."""
     outcomes = outcomes_of(rival)
     if all(found.test is None for found in outcomes.values()):
         return "cannot be made, since one of its cohorts is empty"
@@ -77,6 +81,7 @@ def _figure(found: TestAndTruth, name: str) -> str:
 
 
 def sentences(scenario: Scenario) -> list[str]:
+    """Give each test's figures, and those of shipping to everyone."""
     lines = []
     treated = share(scenario.results.rollout or 0)
     for rival in tested(scenario):

@@ -23,6 +23,7 @@ _TICKS_TO_SETTLE = 10
 
 
 def _conditions(report: Report) -> str:
+    """Name a run's recommender and its acceptance, or else its last change."""
     settings = report.settings
     if report.changes and report.changes[-1]["tick"] > 1:
         last = report.changes[-1]
@@ -41,6 +42,7 @@ def _conditions(report: Report) -> str:
 
 
 def headline(report: Report) -> str:
+    """Say in one sentence what happened in a run."""
     first = report.ticks[0]
     last = report.ticks[-1]
     start = first["assortativity"]
@@ -84,7 +86,7 @@ def headline(report: Report) -> str:
 
 
 def comparison(reports: Sequence[Report]) -> str:
-    """One sentence on several runs."""
+    """Say in one sentence which of several runs ended most mixed."""
     ends = [(r.now["assortativity"], r.name) for r in reports]
     known = sorted((abs(end), end, name) for end, name in ends if end is not None)
     if len(known) < 2:
@@ -101,6 +103,7 @@ def comparison(reports: Sequence[Report]) -> str:
 
 
 def comparison_details(reports: Sequence[Report]) -> list[str]:
+    """Give the headline of each of several runs."""
     lines = [f"{report.name}: {headline(report)}" for report in reports]
     alike = [report.name for report in reports if accepts_alike(report.settings)]
     if len(alike) == len(reports):
@@ -193,12 +196,13 @@ def _cohorts(report: Report) -> list[str]:
 
 
 def _still_adjusting(records: Sequence[TickRecord], equilibrium: float) -> bool:
+    """Whether acceptance has moved lately, and strategies are not yet at their equilibrium."""
     moved = len({record.acceptance for record in records[-_TICKS_TO_SETTLE:]}) > 1
     return moved and any(abs(p - equilibrium) > 0.01 for p in (records[-1].strategy or {}).values())
 
 
 def _recent_mean(report: Report, name: str) -> list[str]:
-    """Over the ticks since play settled at the present acceptance, since one tick is noisy."""
+    """Give a measure's mean since play settled, since one tick is noisy. It may be too soon."""
     records = report.ticks
     steady = []
     changed = max((change["tick"] for change in report.changes), default=0)
@@ -213,6 +217,7 @@ def _recent_mean(report: Report, name: str) -> list[str]:
 
 
 def closing_lines(report: Report) -> str:
+    """Write what `run` and `tick` end with: the headline, the figures, and what to try next."""
     name = shlex.quote(report.name)
     ideas = [f"report {name} -o report.html", f"browse {name}"]
     if report.model == "platform":

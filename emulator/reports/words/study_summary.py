@@ -22,6 +22,7 @@ def sweep_headline(results: StudyResults) -> str:
 
 
 def _extremes(results: StudyResults) -> str:
+    """Name the cells with the lowest and highest assortativity, if they surely differ."""
     cells = results.summary
     means = ((cell.measures["assortativity"].mean, at) for at, cell in enumerate(cells))
     known = sorted((mean, at) for mean, at in means if mean is not None)
@@ -46,6 +47,7 @@ def _extremes(results: StudyResults) -> str:
 
 
 def sweep_details(results: StudyResults) -> list[str]:
+    """Say how a sweep was played, and give any caveats."""
     cells = results.summary
     basis = (
         f"{plural(results.replicates, 'replicate')} in each cell, from seed {results.seed}. "
@@ -66,6 +68,7 @@ def sweep_details(results: StudyResults) -> list[str]:
 
 
 def rest_lines(foresight: Foresight) -> list[str]:
+    """Say where far-sighted play rests, and what a group could gain by deviating."""
     return [
         f"At acceptance {rest.acceptance:.3g}, play rests at "
         f"{', '.join(f'{group} {p:.4f}' for group, p in rest.strategy.items())}. "
@@ -76,6 +79,7 @@ def rest_lines(foresight: Foresight) -> list[str]:
 
 
 def equilibrium_lines(result: Equilibrium) -> list[str]:
+    """Word an equilibrium. The first line is its headline."""
     settings = result.settings
     strategy = result.strategy
     inward = min(strategy.values()) > 0.98

@@ -28,11 +28,14 @@ _RIVALS = {"uniform": "uniform choice", "observed": "`observed` users"}
 
 
 def multiple(log_ratio: float) -> str:
+    """Write the logarithm of a ratio as that ratio, such as 2.50."""
     ratio = math.exp(log_ratio)
     return f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2f}"
 
 
 class Phrasing(NamedTuple):
+    """The words for one term: whom it favours, by what step, and what to say if unweighed."""
+
     name: str
     favours: str
     step: float
@@ -40,7 +43,7 @@ class Phrasing(NamedTuple):
 
 
 def phrasings(taste: Taste) -> list[Phrasing]:
-    """The user's own terms first, then the usual ones that are the simplest to say."""
+    """List the words for each term: the user's own first, then the simplest to say."""
     own = [
         Phrasing(
             name,
@@ -56,6 +59,7 @@ def phrasings(taste: Taste) -> list[Phrasing]:
 
 
 def _preference(term: Phrasing, weight: float, error: float) -> str:
+    """Say how much more readily a user follows whom one term favours."""
     whom = term.favours
     step = term.step
     if error > _LOOSE and abs(weight) > 1.96 * _LOOSE:
@@ -67,7 +71,7 @@ def _preference(term: Phrasing, weight: float, error: float) -> str:
 
 
 def preferences(taste: Taste) -> list[str]:
-    """Each follows OPENING."""
+    """Word each term that could be weighed, to follow OPENING."""
     errors = taste.errors or {}
     return [
         _preference(term, taste.weights[term.name], error)
@@ -77,6 +81,7 @@ def preferences(taste: Taste) -> list[str]:
 
 
 def remarks(taste: Taste) -> list[str]:
+    """List what a reader must know in order to read the preferences rightly."""
     lines = ["The ranges are 95% intervals."]
     lines += [term.unseen for term in phrasings(taste) if (taste.errors or {})[term.name] is None]
     if taste.weight(FOLLOWERS) < 0 < taste.weight(PATHS):
@@ -95,6 +100,7 @@ def weights_table(taste: Taste) -> Table:
 
 
 def basis(fit: Fit) -> str:
+    """Say which follows the taste was fitted to."""
     if fit.taste.method == "dated":
         which = "of the newest follows, each set against the graph before them"
     elif fit.taste.method == "replay":
@@ -123,6 +129,7 @@ def hindcast_finding(fit: Fit) -> str:
 
 
 def unused_columns(fit: Fit) -> list[str]:
+    """Name the users' columns that would improve the fit, if any were tried."""
     if fit.unused_columns is None:
         return []
     return [
@@ -133,6 +140,7 @@ def unused_columns(fit: Fit) -> list[str]:
 
 
 def _outcome(backtest: Backtest, rival: str) -> str:
+    """Say whether the taste foresees later follows better than one simpler kind of user."""
     scores = backtest.log_likelihood
     interval = backtest.lead_interval[rival]
     if interval is None:
@@ -166,6 +174,7 @@ def backtest_outcomes(backtest: Backtest) -> list[str]:
 
 
 def answers(taste: Taste, log: LoggedOffers) -> list[str]:
+    """Say what a log of offers shows of acceptance and selectivity. The first line is a heading."""
     least, most = log.acceptance_interval
     low, high = log.selectivity_interval
     lines = [
@@ -181,6 +190,7 @@ def answers(taste: Taste, log: LoggedOffers) -> list[str]:
 
 
 def fit_text(fit: Fit) -> str:
+    """Write all that `weakties fit` prints."""
     taste = fit.taste
     parts = [[OPENING, *(f"- {each}" for each in preferences(taste)), *remarks(taste)]]
     parts += [[str(weights_table(taste))], [basis(fit)]]

@@ -25,7 +25,10 @@ _LARGEST = 1e100
 def assign(
     graph: LabelledGraph, timeline: Timeline | None, model: Platform
 ) -> tuple[LabelledGraph, Timeline | None]:
-    """A replay's newcomers bring their views. The mean and the range are of tick 0 alone."""
+    """Give every user its inner view and its first opinion, from the column that --opinion names.
+
+    A replay's newcomers get theirs in the timeline. The mean that fills gaps is of tick 0 alone.
+    """
     assert model.opinion is not None
     size = graph.network.size
     coming = timeline.properties if timeline else {}
@@ -50,14 +53,14 @@ def assign(
         warn("%s with no %r: their opinions start at the mean.", plural(missing, "user"), name)
         views[np.isnan(views)] = known.mean()
     if timeline:
-        timeline = replace(timeline, properties=_with(coming, name, views[size:]))
-    graph = replace(graph, properties=_with(graph.properties, name, views[:size]))
+        timeline = replace(timeline, properties=_with_views(coming, name, views[size:]))
+    graph = replace(graph, properties=_with_views(graph.properties, name, views[:size]))
     return with_opinions(graph, model), timeline
 
 
 def with_opinions(graph: LabelledGraph, model: Platform) -> LabelledGraph:
-    """For a graph whose users have inner views."""
-    views = filled(np.array([_number(each) for each in graph.properties[INNER_VIEW]]))
+    """Return a graph whose users have inner views, with the opinions that follow from those."""
+    views = fill_gaps(np.array([_number(each) for each in graph.properties[INNER_VIEW]]))
     network = graph.network.changed(Change(traits={INNER_VIEW: views}))
     graph = replace(graph, network=network, influence=Influence(model.stubbornness))
     return graph.with_first_opinions()
@@ -67,7 +70,8 @@ def _number(value: Any) -> float:
     return float(value) if type(value) in (int, float) else np.nan
 
 
-def filled(values: Floats) -> Floats:
+def fill_gaps(values: Floats) -> Floats:
+    """Replace missing or absurd values by the mean of the others."""
     is_known = np.abs(values) <= _LARGEST
     return np.where(is_known, values, values[is_known].mean() if is_known.any() else 0.0)
 
@@ -77,6 +81,7 @@ def _unusable(name: str, reason: str) -> SettingError:
 
 
 def _from_groups(graph: LabelledGraph, timeline: Timeline | None, column: str) -> Floats:
+    """Turn groups into views: their own numbers if they have such names, or else −1 and +1."""
     names = graph.network.group_names() + (timeline.groups if timeline else [])
     groups = list(dict.fromkeys([*graph.network.groups, *filter(None, names)]))
     if folded(column) != "group" and groups and all(map(is_number, groups)):
@@ -90,8 +95,13 @@ def _from_groups(graph: LabelledGraph, timeline: Timeline | None, column: str) -
     return np.array([name and 2 * groups.index(name) - 1 for name in names], float)
 
 
-def _with(properties: Mapping[str, list[Any]], source: str, views: Floats) -> dict[str, list[Any]]:
-    """Any other column of the users' own keeps its values, under another name."""
+def _with_views(
+    properties: Mapping[str, list[Any]], source: str, views: Floats
+) -> dict[str, list[Any]]:
+    """Return the users' properties with both opinion columns set to those views.
+
+    A column of the users' own that has one of those names is kept, with `file_` before it.
+    """
     kept = dict(properties)
     for name in (name for name in (OPINION, INNER_VIEW) if name in kept and name != source):
         kept[f"file_{name}"] = kept[name]
@@ -99,7 +109,7 @@ def _with(properties: Mapping[str, list[Any]], source: str, views: Floats) -> di
 
 
 def mend(graph: StoredGraph) -> None:
-    """A user who was added by hand may have an opinion, an inner view, or neither."""
+    """Fill in the opinion or the inner view of any user who was added by hand without one."""
     opinions, views = (graph.network.traits[name] for name in (OPINION, INNER_VIEW))
     has_opinion, has_view = (np.abs(each) <= _LARGEST for each in (opinions, views))
     if has_opinion.all() and has_view.all():
@@ -107,5 +117,5 @@ def mend(graph: StoredGraph) -> None:
     if len(blank := np.flatnonzero(~has_opinion & ~has_view)):
         users = listing((graph.ids[user] for user in blank), 3)
         warn("With no number in `opinion` or `inner_view`, %s start at the mean.", users)
-    views = np.where(has_view | ~has_opinion, filled(views), opinions)
+    views = np.where(has_view | ~has_opinion, fill_gaps(views), opinions)
     graph.set_traits({OPINION: np.where(has_opinion, opinions, views), INNER_VIEW: views})

@@ -12,6 +12,7 @@ _WEIGHT_WORTH_A_WARNING = 0.05
 
 
 def setting_of(game: Game, rule: Rule) -> Setting:
+    """Describe a game as far-sighted groups see it, or refuse steering that they cannot foresee."""
     if not isinstance(rule, Feedback):
         return Setting(game.sizes, game.discount)
     sizes = dict(zip(GROUPS, game.sizes, strict=True))
@@ -27,6 +28,7 @@ def setting_of(game: Game, rule: Rule) -> Setting:
 
 
 def solve_rules(game: Game, rule: Rule, policy: ResolvedPolicy) -> Foresight:
+    """Solve for the groups' best responses, or refuse a game in which ARM's formulas fail."""
     flag = "--discount" if game.discount else "the moving acceptance"
     if not policy.is_papers_arm:
         raise SettingError(
@@ -42,6 +44,7 @@ def solve_rules(game: Game, rule: Rule, policy: ResolvedPolicy) -> Foresight:
 
 
 def warnings(foresight: Foresight, game: Game, rule: Rule) -> list[str]:
+    """List the ways in which solved rules fall short of an equilibrium."""
     found = [
         f"At acceptance {rest.acceptance:.3g} the linear rules are no equilibrium: a group could "
         f"gain {rest.deviation_gain:.2g} by deviating."

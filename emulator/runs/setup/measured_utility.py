@@ -36,6 +36,7 @@ _measuring = threading.Lock()
 
 
 def as_measured(game: Game) -> Game:
+    """Return the game at the size that is measured: its own, or scaled down with a warning."""
     shrink = min(1.0, _LARGEST_MEASURED / max(game.sizes))
     red, blue = (max(2, round(size * shrink)) for size in game.sizes)
     if shrink < 1:
@@ -51,7 +52,11 @@ def draw_terms(
     seed: int,
     first: int = 1,
 ) -> list[Floats]:
-    """For each pair of strategies, on a graph of its own: each group's terms, for one member."""
+    """Draw a graph for each pair of strategies, and measure the terms of a member's utility on it.
+
+    Returns exposure, brokerage and the two residuals, each with a row for each pair and a column
+    for each group. `first` numbers the first graph, so that a later call draws others.
+    """
     sizes = game.sizes
     alone = dict.fromkeys(GROUPS, 1.0)
     blank = block_model(sizes, alone, RandomStreams(seed, 0), game.fitness)
@@ -79,7 +84,7 @@ def draw_terms(
 def _rewards(
     maker: OfferMaker, graph: WorkingGraph, streams: RandomStreams
 ) -> tuple[Floats, Floats]:
-    """The chances of being offered to the other group, summed; and brokerage."""
+    """Return each group's exposure to the other group, and its brokerage, for one member."""
     network = graph.network
     sizes = np.bincount(network.membership)
     found = maker.candidates(graph, np.arange(network.size), streams)
@@ -93,6 +98,7 @@ def _rewards(
 
 
 def _residuals(network: Network, strategies: Floats) -> tuple[Floats, Floats]:
+    """Return how far each group's drawn cross and inside follows are from their expectations."""
     sizes = np.bincount(network.membership)
     crosses = network.crosses(network.follows)
     groups = network.membership[unpack(network.follows)[0]]
@@ -101,6 +107,7 @@ def _residuals(network: Network, strategies: Floats) -> tuple[Floats, Floats]:
 
 
 def fit_utility(connect: Connect, policy: ResolvedPolicy, game: Game, seed: int) -> tuple[Fit, int]:
+    """Fit each group's utility over both strategies. Also return how many graphs were drawn."""
     # A larger graph averages over more users, so fewer are needed.
     count = int(np.clip(_MOST_GRAPHS * (20 / max(game.sizes)) ** 1.5, _FEWEST_GRAPHS, _MOST_GRAPHS))
     strategies = spread_strategies(count, RandomStreams(seed, 0)("strategies"))
@@ -109,6 +116,7 @@ def fit_utility(connect: Connect, policy: ResolvedPolicy, game: Game, seed: int)
 
 
 def equilibrium_warnings(fitted: Fit, found: utility.Equilibria) -> list[str]:
+    """List the reasons to doubt an equilibrium that was found on a fitted utility."""
     warnings = []
     if fitted.poor:
         warnings.append(
@@ -139,7 +147,7 @@ def _place(strategies: Sequence[float]) -> str:
 
 
 def utility_for(connect: Connect, settings: Settings) -> State:
-    """What a game's state needs in order to play measured best responses.
+    """Return what a game's state needs in order to play measured best responses, if it does.
 
     It is measured with a seed of its own, so that runs differ in their luck and not in their rules.
     """

@@ -17,7 +17,7 @@ from emulator.models.network import Network
 from emulator.models.randomness import RandomStreams
 from emulator.models.taste.appeal import Taste
 from emulator.models.taste.terms import NAMES, OwnTerms
-from emulator.user_code.code import UserCode, given_code, restored_code
+from emulator.user_code.code import UserCode, given_code, restore_code
 from emulator.user_code.graph import Fetch, Graph
 from emulator.user_code.program import CodeRole, Program, explaining
 
@@ -34,24 +34,29 @@ _LARGEST_VALUE = 1e6
 
 
 def is_column(term: Any) -> bool:
+    """Whether a value of --taste-by names a column of the users, and not Python."""
     return isinstance(term, str) and not term.lower().endswith(".py")
 
 
 @dataclass(frozen=True)
 class TermSources:
+    """What --taste-by named: some columns, and some Python."""
+
     columns: tuple[str, ...] = ()
     code: tuple[UserCode, ...] = ()
 
     @classmethod
     def of(cls, given: Sequence[Any] | None) -> Self:
+        """Sort the values of --taste-by into columns and code, and load the code."""
         columns = [each for each in given or () if is_column(each)]
         code = [given_code(TERMS, each) for each in given or () if not is_column(each)]
         return cls(tuple(dict.fromkeys(columns)), tuple(dict.fromkeys(code)))
 
     @classmethod
     def stored(cls, options: Mapping[str, Any], functions: Sequence[UserCode]) -> Self:
+        """Rebuild them from a run's settings."""
         texts = options.get("taste_code") or ()
-        code = tuple(restored_code(TERMS, each["name"], each, functions) for each in texts)
+        code = tuple(restore_code(TERMS, each["name"], each, functions) for each in texts)
         names = options.get("taste_by") or ()
         return cls(tuple(names[: len(names) - len(code)]), code)
 
@@ -63,12 +68,14 @@ class TermSources:
         return (*self.columns, *(each.name for each in self.code))
 
     def texts(self) -> list[dict[str, str]]:
+        """Return the code as a run's settings hold it."""
         return [{"name": each.name, **each.texts()} for each in self.code]
 
 
-def _called(
+def _call_terms(
     program: Program, network: Network, fetch: Fetch, pairs: Ints, streams: RandomStreams
 ) -> dict[str, Floats]:
+    """Call the user's `terms` on some pairs, and check what it returns."""
     graph = Graph(network, fetch, streams.tick, streams.integer("terms"), None)
     result = program.bound(program.main, {})(graph, *unpack(pairs))
     if not hasattr(result, "keys") or not len(result.keys()):
@@ -94,7 +101,7 @@ def _called(
 
 
 class TermReader:
-    """The sources at work, for one command. With a taste, it gives the terms that that weighs."""
+    """Works out the user's own terms for any pairs. Given a taste, it checks them against that."""
 
     def __init__(self, sources: TermSources, taste: Taste | None, time_limit: float) -> None:
         self._sources = sources
@@ -105,9 +112,11 @@ class TermReader:
         self._columns: dict[str, ColumnTerm] = {}
 
     def on(self, graph: WorkingGraph, streams: RandomStreams) -> OwnTerms:
+        """Return the function that gives the terms of some pairs, on this graph."""
         return partial(self._values, graph, streams)
 
     def kinds(self, names: Sequence[str]) -> dict[str, str]:
+        """Say how each term compares two users, such as "equal" or "gap"; or that it is "code"."""
         return {n: self._columns[n].kind if n in self._columns else "code" for n in names}
 
     def _values(
@@ -115,7 +124,7 @@ class TermReader:
     ) -> dict[str, Floats]:
         coded: dict[str, Floats] = {}
         for run in self._runners:
-            given = run(partial(_called, pairs=pairs, streams=streams), graph, self._time_limit)
+            given = run(partial(_call_terms, pairs=pairs, streams=streams), graph, self._time_limit)
             coded |= _checked_new(given, coded)
         weighed = self._taste.own_names if self._taste else []
         found = {}
@@ -130,6 +139,7 @@ class TermReader:
         return found
 
     def _terms(self, graph: WorkingGraph, wanted: Sequence[str]) -> dict[str, ColumnTerm]:
+        """Return the term of each wanted column, made anew only if the column has changed."""
         known = graph.user_properties()
         traits = graph.network.traits
         kinds = (self._taste.own_terms if self._taste else None) or {}
@@ -151,6 +161,7 @@ class TermReader:
 
 
 def _checked_new(terms: dict[str, Floats], others: Mapping[str, Floats]) -> dict[str, Floats]:
+    """Return the terms, unless one has the name of a usual term or of one of the others."""
     if clashes := terms.keys() & {*NAMES, *others}:
         name = min(clashes)
         raise SettingError(f"The taste has a term {name!r} already. Give yours another name.")

@@ -33,5 +33,6 @@ def reopen(game: Game, old: ResolvedPolicy, new: ResolvedPolicy) -> Game:
 
 
 def _usual_response(game: Game, policy: ResolvedPolicy) -> str:
+    """Choose the formula where it holds, and measured best responses anywhere else."""
     is_papers = policy.is_papers_arm and not game.fitness
     return "formula" if game.protocol == 1 or is_papers else "measured"

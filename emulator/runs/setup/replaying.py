@@ -21,7 +21,7 @@ from emulator.progress import task, warn
 
 
 def cut_for_replay(graph: LabelledGraph, model: Platform) -> tuple[LabelledGraph, Timeline]:
-    """The graph of tick 0, and the rest. Follows that an earlier run made are no history."""
+    """Cut a dated graph into that of tick 0 and a timeline. Simulated follows are left out."""
     real = graph.real()
     dates = needed(real.dates, "--replay")
     length = None if model.tick_length is None else as_written(model.tick_length)
@@ -46,6 +46,7 @@ def cut_for_replay(graph: LabelledGraph, model: Platform) -> tuple[LabelledGraph
 
 
 def _start(dates: Floats, given: str) -> float:
+    """Return the date at which a replay starts, from --replay."""
     if (share := replayed_share(given)) is None:
         return split_point(given, dates, "replay")
     first = np.nanmin(dates)
@@ -58,6 +59,7 @@ def _start(dates: Floats, given: str) -> float:
 
 
 def _calendar(dates: Floats, start: float, length: str | None) -> Calendar:
+    """Divide the time after the start into ticks: of the given length, or of the usual number."""
     later = np.unique(dates[dates > start])
     last = float(later[-1])
     in_seconds = is_unix_time(start)

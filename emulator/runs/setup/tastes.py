@@ -38,18 +38,19 @@ ONE_DATE = (
 
 
 def names_a_file(taste: str) -> bool:
+    """Whether a value of --taste is a path, and not the JSON itself."""
     return not taste.lstrip().startswith("{")
 
 
 def _read(given: Mapping[str, Any] | str | os.PathLike[str]) -> Taste:
-    """From a mapping or a file; or from the JSON itself, as a report's commands have it."""
+    """Read a taste from a mapping, from a file, or from the JSON that a report's command holds."""
     if isinstance(given, Mapping):
-        return _taste(given)
+        return _parse_taste(given)
     inline = isinstance(given, str) and not names_a_file(given)
     where = "--taste" if inline else given
     try:
         text = str(given) if inline else read_small_text(Path(given), limits.QUERY_BYTES)
-        return _taste(json.loads(text))
+        return _parse_taste(json.loads(text))
     except SettingError as error:
         raise fault(where, None, str(error)) from None
     except (ValueError, RecursionError):
@@ -57,7 +58,8 @@ def _read(given: Mapping[str, Any] | str | os.PathLike[str]) -> Taste:
         raise fault(where, None, reason) from None
 
 
-def _taste(plain: Any) -> Taste:
+def _parse_taste(plain: Any) -> Taste:
+    """Check a user's taste, and put its weights in the order of the terms."""
     taste = from_json(Taste, checked_taste(plain))
     if not taste.weights.keys() >= set(NAMES):
         raise SettingError(
@@ -91,7 +93,7 @@ def take_given_taste(model: Model) -> tuple[Model, Taste | None]:
 
 
 class Learning:
-    """Fitting a graph's users by the usual terms and their own."""
+    """A taste that has been fitted to a graph, with all that is needed to test or extend it."""
 
     def __init__(
         self,
@@ -111,7 +113,7 @@ class Learning:
         self._graph = graph
         self.reader = TermReader(terms, None, time_limit)
         if terms:
-            _try(self.reader, graph)  # Before the long work.
+            _try_terms(self.reader, graph)  # Before the long work.
         self.fitting = Fitting(graph.network, graph.dates, seed, present, calendar)
         self.taste = self.fitting.usual
         if terms:
@@ -120,13 +122,16 @@ class Learning:
 
     @cached_property
     def sampled(self) -> SampledChoices:
+        """Each fitted follow with a sample of its alternatives, which own terms are fitted on."""
         return self.fitting.sampled(lambda hidden: self.terms_on(self._graph.without(hidden)))
 
     def terms_on(self, graph: LabelledGraph) -> OwnTerms:
+        """Return the user's own terms as they are on some graph."""
         return self.reader.on(MemoryGraph(graph), RandomStreams(0, 1))
 
 
-def _try(reader: TermReader, graph: LabelledGraph) -> None:
+def _try_terms(reader: TermReader, graph: LabelledGraph) -> None:
+    """Work out the terms for a few pairs, so that any fault shows at once."""
     users = np.arange(min(3, graph.network.size))
     reader.on(MemoryGraph(graph), RandomStreams(0, 1))(
         pack(users, (users + 1) % graph.network.size)
@@ -146,7 +151,7 @@ def taste_for(
     """
     if given:
         if terms or given.own_names:
-            _try(TermReader(terms, given, time_limit), graph)
+            _try_terms(TermReader(terms, given, time_limit), graph)
         if calendar and given.follow_back is None and graph.dates is not None:
             return replace(
                 given, follow_back=Past(graph.network, graph.dates, calendar).follow_back()

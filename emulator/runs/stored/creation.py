@@ -29,6 +29,7 @@ from emulator.store.stored_graph import StoredGraph
 
 
 def checked_name(name: str) -> str:
+    """Return a run's name, or refuse one that cannot be used."""
     usable = isinstance(name, str) and 0 < len(name) <= limits.NAME_LENGTH and name == name.strip()
     if (
         not usable
@@ -43,12 +44,14 @@ def checked_name(name: str) -> str:
 
 
 def check_graph_given(settings: Settings, graph: object) -> None:
+    """Refuse a platform without a graph, and any other model with one."""
     if settings.model.takes_graph != (graph is not None):
         need = "needs a graph" if graph is None else "draws its own graph. Give it none"
         raise SettingError(f"The {settings.model.name} model {need}.")
 
 
 def check_friendships(settings: Settings, graph: LabelledGraph) -> None:
+    """Refuse --mutual on a graph with one-way follows, and suggest it on one with none."""
     assert isinstance(settings.model, Platform)
     if settings.model.mutual and not is_mutual(graph.network):
         raise SettingError(
@@ -169,6 +172,7 @@ def _publish_unnamed(connection: Connection, draft_name: str, uid: str, settings
 
 
 def fork(connection: Connection, name: str, uid: str, new_name: str, replace: bool) -> str:
+    """Copy a run, with its records, under a new name. Return the copy's uid."""
     checked_name(new_name)
     with connection.transaction() as transaction:
         drafts.check_free(transaction, new_name, replace)
@@ -193,6 +197,7 @@ def fork(connection: Connection, name: str, uid: str, new_name: str, replace: bo
 
 
 def _free_name(connection: Connection, settings: Settings) -> str:
+    """Return the first name such as game-1 that no run has."""
     taken = {run["name"] for run in catalogue.listed(connection)}
     names = (f"{settings.model.name}-{number}" for number in range(1, len(taken) + 2))
     return next(name for name in names if name not in taken)

@@ -28,6 +28,8 @@ _NAME_PROPERTIES = ("name", "label", "screen_name", "username", "title", "twitte
 
 @dataclass(frozen=True)
 class Candidate:
+    """One offer that the next tick would make."""
+
     user: str
     candidate: str
     score: float
@@ -35,6 +37,8 @@ class Candidate:
 
 @dataclass(frozen=True)
 class ExplainedCandidate(Candidate):
+    """An offer, with both users' names and groups, and who links them."""
+
     user_name: str | None
     user_group: str | None
     name: str | None
@@ -45,7 +49,7 @@ class ExplainedCandidate(Candidate):
 
 
 def base_policy(settings: Settings) -> ResolvedPolicy:
-    """The run's policy, or for a model that has none, the platform's."""
+    """Return the run's policy; or for a model that has none, the platform's usual one."""
     return settings.policy or ResolvedPolicy.usual("arm", Platform.default_top)
 
 
@@ -58,7 +62,7 @@ def preview(
     explained: int = 0,
     functions: Sequence[UserCode] = (),
 ) -> list[Candidate]:
-    """The next tick's candidates. The first `explained` rows also get names, groups and links."""
+    """List the next tick's candidates. The first `explained` also get names, groups and links."""
     with connection.transaction() as transaction:
         header = catalogue.lock(transaction, name, uid)
         settings = Settings.of_run(transaction, header, functions)
@@ -87,11 +91,12 @@ def preview(
             for user, candidate, score in zip(*ends, found.scores.tolist(), strict=True)
         ]
         if explained:
-            rows[:explained] = _explained(graph, found.pairs[:explained], rows)
+            rows[:explained] = _explain(graph, found.pairs[:explained], rows)
     return rows
 
 
 def _audience(graph: StoredGraph, users: Sequence[str] | None) -> np.ndarray:
+    """Return the indexes of the users with those ids, or of everyone."""
     if users is None:
         return np.arange(graph.network.size)
     indexes = {user: index for index, user in enumerate(graph.ids)}
@@ -105,7 +110,8 @@ def _audience(graph: StoredGraph, users: Sequence[str] | None) -> np.ndarray:
     return np.array([indexes[user] for user in wanted], np.int64)
 
 
-def _explained(graph: StoredGraph, pairs: np.ndarray, rows: list[Candidate]) -> list[Candidate]:
+def _explain(graph: StoredGraph, pairs: np.ndarray, rows: list[Candidate]) -> list[Candidate]:
+    """Add names, groups and links to the first rows, whose pairs are given."""
     links = graph.links(pairs)
     involved = np.unique(np.concatenate([*unpack(pairs), *(first for first, _ in links)]))
     names = {}

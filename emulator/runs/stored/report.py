@@ -31,6 +31,8 @@ class GraphNow:
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
+    """A stored run's settings, its records, and its graph as it is now."""
+
     name: str
     model: str
     settings: dict[str, Any]
@@ -50,6 +52,7 @@ class Report:
 
     @property
     def now(self) -> GraphNow:
+        """The measured graph, which an outline lacks."""
         assert self.graph
         return self.graph
 

@@ -1,4 +1,7 @@
-"""Looking at a run without changing it. A look at its graph holds it, to see one whole tick."""
+"""Looking at a run without changing it.
+
+It is locked while its graph is read, to see one whole tick.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -21,12 +24,14 @@ from emulator.store.start import read_dropped, read_first_opinions
 EVENT_COLUMNS = ("tick", "event", "user", "target", "score", "accepted", "recommended")
 
 
-def _outlined(header: Header, records: list[TickRecord]) -> Report:
+def _outline(header: Header, records: list[TickRecord]) -> Report:
+    """Return a report that has no graph or gains."""
     kept = ("name", "model", "settings", "source", "changes", "tick")
     return Report(**{key: getattr(header, key) for key in kept}, ticks=records)
 
 
 def view(connection: Connection, name: str, uid: str, by: str | None = None) -> View:
+    """Read and measure a run's graph, for its report."""
     with connection.transaction() as transaction, task("Measuring"):
         header = catalogue.lock(transaction, name, uid)
         has_opinions = header.settings.get("opinion") is not None
@@ -40,8 +45,8 @@ def view(connection: Connection, name: str, uid: str, by: str | None = None) -> 
         network = snapshot.graph.network
         measured = Measured.of(snapshot.graph.counts(bool(snapshot.strays)), network)
         mixing = snapshot.graph.mixing()
-        report = _outlined(header, catalogue.records(transaction, header))
-        report = who_gains.added_to(report, snapshot.graph, header, by)
+        report = _outline(header, catalogue.records(transaction, header))
+        report = who_gains.add_gains(report, snapshot.graph, header, by)
     now = GraphNow(
         users=network.size,
         measured=replace(measured, measures=measured.measures | computed(IN_REPORTS, network)),
@@ -57,6 +62,7 @@ def view(connection: Connection, name: str, uid: str, by: str | None = None) -> 
 
 
 def history(connection: Connection, name: str, uid: str) -> list[TickRecord]:
+    """Read every tick's record."""
     with (
         connection.transaction() as transaction,
         catalogue.glance(transaction, name, uid) as header,
@@ -65,7 +71,7 @@ def history(connection: Connection, name: str, uid: str) -> list[TickRecord]:
 
 
 def outline(connection: Connection, name: str, uid: str, recent: int = 300) -> Report:
-    """A report without the graph, and with only the first and the latest records: cheap."""
+    """Read a cheap report: no graph, and only the first record and the `recent` ones."""
     with (
         connection.transaction() as transaction,
         catalogue.glance(transaction, name, uid) as header,
@@ -73,7 +79,7 @@ def outline(connection: Connection, name: str, uid: str, recent: int = 300) -> R
         records = catalogue.records(transaction, header, header.tick - recent + 1)
         if header.tick >= recent:
             records = catalogue.records(transaction, header, 0, 0) + records
-    return _outlined(header, records)
+    return _outline(header, records)
 
 
 class RunSize(NamedTuple):
@@ -85,12 +91,13 @@ class RunSize(NamedTuple):
 
 
 def size_of(connection: Connection, name: str, uid: str, user: str | None) -> RunSize:
+    """Count a run's users and follows, and say whether it has that user."""
     with connection.transaction() as transaction, catalogue.glance(transaction, name, uid):
         return RunSize(**transaction.run("read_size", run=name, user=user)[0])
 
 
 def whole_graph(connection: Connection, name: str, uid: str, past: bool = False) -> LabelledGraph:
-    """With `past` it knows the real follows that it has dropped."""
+    """Read a run's graph with all its properties; with `past`, also the real follows it dropped."""
     with connection.transaction() as transaction:
         header = catalogue.lock(transaction, name, uid)
         snapshot = snapshots.read(transaction, header)
@@ -116,6 +123,7 @@ def _refuse_empty(snapshot: snapshots.Snapshot) -> None:
 
 
 def user_rows(connection: Connection, name: str, uid: str) -> list[dict[str, Any]]:
+    """Return a row for each of a run's users."""
     with connection.transaction(fetch_size=1_000) as transaction:
         header = catalogue.lock(transaction, name, uid)
         snapshot = snapshots.read(transaction, header)
@@ -124,7 +132,7 @@ def user_rows(connection: Connection, name: str, uid: str) -> list[dict[str, Any
 
 
 def events(connection: Connection, name: str, uid: str) -> Iterator[tuple[Any, ...]]:
-    """Rows of EVENT_COLUMNS."""
+    """Yield a run's offers, unfollows and follows, as rows of EVENT_COLUMNS."""
     with (
         connection.transaction(fetch_size=4) as transaction,
         catalogue.glance(transaction, name, uid) as header,

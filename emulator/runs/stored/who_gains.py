@@ -25,7 +25,10 @@ from emulator.store.stored_graph import StoredGraph
 
 
 def _offer_counts(graph: StoredGraph, header: Header) -> np.ndarray | None:
-    """For each user, the offers that it got, and the times that it was the candidate."""
+    """Count each user's offers: those that it got, and those in which it was the candidate.
+
+    Returns None if an older release played some of the ticks, and kept no offers.
+    """
     counts = np.zeros((2, graph.network.size), np.int64)
     is_known = True
     for tick in catalogue.offers(graph.transaction, header.name, graph):
@@ -36,6 +39,7 @@ def _offer_counts(graph: StoredGraph, header: Header) -> np.ndarray | None:
 
 
 def _outcomes(graph: StoredGraph, header: Header) -> Outcomes:
+    """Work out what each user has gained and lost since the run began."""
     network = graph.network
     if (start := read_start(graph.transaction, header.name, graph)) is not None:
         outcomes = Outcomes.between(start.follows, network)
@@ -52,7 +56,8 @@ def _outcomes(graph: StoredGraph, header: Header) -> Outcomes:
     return replace(outcomes, offers_got=counts[0], times_offered=counts[1])
 
 
-def added_to(report: Report, graph: StoredGraph, header: Header, by: str | None) -> Report:
+def add_gains(report: Report, graph: StoredGraph, header: Header, by: str | None) -> Report:
+    """Return a platform's report with who has gained, by group, by popularity and by any column."""
     if header.model != "platform":
         if by is not None:
             raise SettingError(f"--by is for runs of the platform, and {header.name!r} is not one.")
@@ -75,6 +80,7 @@ def added_to(report: Report, graph: StoredGraph, header: Header, by: str | None)
 
 
 def user_rows(graph: StoredGraph, header: Header) -> list[dict[str, Any]]:
+    """Return a row for each user: its degrees, any gains, and its own properties."""
     network = graph.network
     columns: dict[str, Any] = {"id": graph.ids, "group": network.group_names()}
     columns |= {"followers": network.followers.tolist(), "followees": network.followees.tolist()}

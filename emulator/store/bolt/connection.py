@@ -121,6 +121,8 @@ def _next_batch(rows: Iterator[Row]) -> tuple[list[Row], bool]:
 
 
 class Connection:
+    """The way to one database. Threads may share it, and it outlasts dropped sockets."""
+
     def __init__(
         self, address: Address, whereabouts: Callable[[Address], Address | None] | None = None
     ) -> None:
@@ -170,7 +172,7 @@ class Connection:
         notify: bool = False,
         fetch_size: int = 5_000,
     ) -> Iterator[Transaction]:
-        """A transaction that rolls back unless it is committed.
+        """Begin a transaction, which rolls back unless it is committed.
 
         It runs on the writer, which is never behind, unless `on_reader` lets a cluster route it.
         Only with `notify` does the server spend time on warnings.
@@ -210,7 +212,10 @@ class Connection:
                 drivers.discard(driver)
 
     def _reconnecting(self, begin: Callable[[], T]) -> T:
-        """Load balancers drop idle connections, and the local server may move to another port."""
+        """Call `begin`, and once more on a new socket if the server was lost.
+
+        Load balancers drop idle connections, and the local server may move to another port.
+        """
         try:
             if not self._is_down:
                 return begin()
@@ -253,7 +258,7 @@ Connect = Callable[[], Connection]
 
 
 def retrying(work: Callable[[], T]) -> T:
-    """Outlast a short loss of the server. `work` must be safe to repeat."""
+    """Do some work, and again after a short loss of the server. It must be safe to repeat."""
     for pause in _RETRY_PAUSES:
         with suppress(ConnectionLost):
             return work()

@@ -24,7 +24,10 @@ class OutOfTime(Exception):
 def run_jobs(
     jobs: Sequence[Callable[[], T]], workers: int, seconds: float, stop: Callable[[], None]
 ) -> list[T]:
-    """The jobs' results in order. At a failure or the limit, `stop` must end their queries."""
+    """Run jobs on threads, and return their results in order.
+
+    At a failure or at the time limit, `stop` is called, and must end their queries.
+    """
     waiting = list(enumerate(jobs))[::-1]
     results: dict[int, T] = {}
     failures: list[BaseException] = []

@@ -35,6 +35,7 @@ class QueryFailed(WeaktiesError):
 
 
 def explained(error: Exception, address: Address) -> WeaktiesError:
+    """Return the error that tells a user what one of the driver's exceptions means."""
     from neo4j.exceptions import Neo4jError
 
     if not isinstance(error, Neo4jError):
@@ -91,6 +92,7 @@ def _too_little_heap(address: Address) -> str:
 
 
 def unreachable(address: Address, error: BaseException | None = None) -> WeaktiesError:
+    """Return the error for a server that does not answer, with the likeliest cure."""
     with suppress(OSError):
         if address.local_log and b"OutOfMemoryError" in address.local_log.read_bytes():
             return WeaktiesError(_too_little_heap(address))

@@ -25,17 +25,18 @@ _RESUMING = "The finished runs are saved: run the same command again to resume."
 
 @contextmanager
 def executor(copies: WorkingCopies, scheduler: Any) -> Iterator[Executor]:
-    """On a Dask cluster, given a client or a scheduler's address. With None, on this machine."""
+    """Yield the executor for a Dask client or an address; with None, for this machine."""
     if scheduler is None:
         yield partial(play_here, copies)
         return
-    with _connected(scheduler) as client:
+    with _connect(scheduler) as client:
         yield partial(_spread, copies, client)
 
 
 def _spread(
     copies: WorkingCopies, client: Any, grid: Grid, jobs: list[Job], progress: Progress
 ) -> None:
+    """Play jobs on the cluster, but for those that use a function, which are played here."""
     stays_here = {number for number, cell in grid.cells.items() if cell.has_function}
     if here := [job for job in jobs if job.cell in stays_here]:
         log.warning("A function's runs are played here. Put it in a .py file to spread them.")
@@ -45,7 +46,8 @@ def _spread(
 
 
 @contextmanager
-def _connected(given: Any) -> Iterator[Any]:
+def _connect(given: Any) -> Iterator[Any]:
+    """Yield a client: the one that was given, or a new one for an address."""
     try:
         from distributed import Client
     except ImportError:
@@ -73,7 +75,7 @@ def _connected(given: Any) -> Iterator[Any]:
 
 @contextmanager
 def _without_dasks_log() -> Iterator[None]:
-    """It logs, with a traceback, each failure that we put into words."""
+    """Silence Dask, which logs a traceback for each failure that we put into words."""
     handlers = list(logging.getLogger("distributed").handlers)
     nothing = logging.Filter("-")
     for handler in handlers:
@@ -86,7 +88,10 @@ def _without_dasks_log() -> Iterator[None]:
 
 
 def _worker_tasks() -> tuple[Callable[..., Any], Callable[..., Any]]:
-    """Nested, so that they travel as code: a scheduler or a worker may lack this module."""
+    """Return the two functions that workers run: one reports its build, and one plays a job.
+
+    They are nested so that they travel as code, since a scheduler or a worker may lack this module.
+    """
 
     def report_build() -> dict[str, str]:
         try:
@@ -113,7 +118,7 @@ def _worker_tasks() -> tuple[Callable[..., Any], Callable[..., Any]]:
 
 @contextmanager
 def _on_every_worker(client: Any, packed: bytes) -> Iterator[str]:
-    """As a plugin, which each worker gets once, whenever it joins. Yields its name."""
+    """Give the grid to each worker, whenever it joins, as a plugin. Yield the plugin's name."""
     from distributed import WorkerPlugin
 
     class StudyPlugin(WorkerPlugin):  # type: ignore[misc]
@@ -147,6 +152,7 @@ def _on_every_worker(client: Any, packed: bytes) -> Iterator[str]:
 
 
 def _check_build(worker: object, found: dict[str, str]) -> None:
+    """Refuse a worker whose weakties, NumPy or SciPy differs from ours."""
     for name, ours in build().items():
         if found.get(name) != ours:
             raise WeaktiesError(
@@ -162,6 +168,7 @@ def _remark_if_idle(client: Any) -> None:
 
 
 def _play_on(client: Any, grid: Grid, jobs: list[Job], progress: Progress) -> None:
+    """Check the workers, send them the grid, and gather their runs."""
     from distributed import KilledWorker
     from distributed.client import ClosedClientError
 
@@ -186,6 +193,7 @@ def _play_on(client: Any, grid: Grid, jobs: list[Job], progress: Progress) -> No
 
 
 def _gather(client: Any, play: Callable[..., Any], jobs: list[Job], progress: Progress) -> None:
+    """Submit the jobs, and hand each run to the progress as it comes back."""
     from distributed import as_completed
 
     # As plain tuples, since the scheduler may lack this package.

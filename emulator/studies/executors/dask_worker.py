@@ -18,6 +18,8 @@ from emulator.workers import on_one_core
 
 
 class _Study:
+    """A study as one worker holds it, with the connection that its threads share."""
+
     def __init__(self, packed: bytes) -> None:
         self.grid: Grid = pickle.loads(packed)
         self._connection: Connection | None = None
@@ -42,6 +44,7 @@ _unpacking = threading.Lock()
 
 
 def play_one(plugin: Any, job: tuple[int, int]) -> Replicate | str:
+    """Play a job of the study that a plugin carries, unpacking that on first use."""
     with _unpacking:
         study = plugin.opened = plugin.opened or _Study(plugin.packed)
     with on_one_core():

@@ -30,6 +30,7 @@ _SECONDS_TO_TELL_A_PACE = 3
 
 
 def play_here(copies: WorkingCopies, grid: Grid, jobs: list[Job], progress: Progress) -> None:
+    """Play jobs on this machine: in other processes where they can be, or else in threads."""
     here = list[Job]()
     anywhere = list[Job]()
     on_server = list[Job]()
@@ -49,7 +50,7 @@ def play_here(copies: WorkingCopies, grid: Grid, jobs: list[Job], progress: Prog
 
 
 class _Pool:
-    """This thread plays jobs from a queue, and so do any other threads and processes."""
+    """A queue of jobs that this thread works through, with some helping threads and processes."""
 
     def __init__(self, copies: WorkingCopies, grid: Grid, progress: Progress) -> None:
         self._copies = copies
@@ -63,6 +64,7 @@ class _Pool:
         self._children: list[Child] = []
 
     def play(self, jobs: list[Job], threads: int = 0, processes: int = 0) -> None:
+        """Play the jobs with so many helpers, and raise the first failure of any of them."""
         self._waiting.extend(jobs)
         self._stopping.clear()
         self._at_once = max(1, min(len(jobs), 1 + threads + processes))
@@ -73,8 +75,8 @@ class _Pool:
             helpers += [partial(self._in_another_process, packed_grid) for _ in range(processes)]
         with sharing_cores(1 + max(0, processes)), ThreadPoolExecutor(len(helpers) + 1) as pool:
             try:
-                started = [pool.submit(self._guarded, helper) for helper in helpers]
-                self._guarded(self._in_this_process)
+                started = [pool.submit(self._stop_all_if_failing, helper) for helper in helpers]
+                self._stop_all_if_failing(self._in_this_process)
                 for child in list(self._idle_children):  # Too late to be of any help.
                     child.kill()
                 for helper in started:
@@ -89,7 +91,7 @@ class _Pool:
         for child in self._children:
             child.kill()
 
-    def _guarded(self, worker: Callable[[], None]) -> None:
+    def _stop_all_if_failing(self, worker: Callable[[], None]) -> None:
         try:
             worker()
         except Exception as failure:
@@ -97,6 +99,7 @@ class _Pool:
             self._stop()
 
     def _drain(self, run: Callable[[Job], Replicate]) -> None:
+        """Take jobs from the queue and run them, until it is empty or the study stops."""
         while not self._stopping.is_set():
             try:
                 job = self._waiting.popleft()
@@ -107,9 +110,10 @@ class _Pool:
             self._progress.ended(job, result, (time.monotonic() - began) / self._at_once)
 
     def _in_this_process(self) -> None:
-        self._drain(lambda job: retrying(lambda: self._played(job)))
+        self._drain(lambda job: retrying(lambda: self._play_job(job)))
 
-    def _played(self, job: Job) -> Replicate:
+    def _play_job(self, job: Job) -> Replicate:
+        """Play a job in this thread, telling the progress its pace and stopping when asked."""
         ticks = self._grid.cells[job.cell].ticks
         since = 0.0
 
@@ -125,6 +129,7 @@ class _Pool:
         return play(self._copies, self._grid, job, after_tick)
 
     def _in_another_process(self, packed_grid: bytes) -> None:
+        """Start a child, send it the grid, and then hand it jobs one at a time."""
         if self._stopping.wait(_SECONDS_BEFORE_CHILDREN) or not self._waiting:
             return
         self._children.append(child := Child(_serve, {"WEAKTIES_WORKERS": str(workers())}))
@@ -172,6 +177,7 @@ def _no_server() -> NoReturn:
 
 
 def _serve(parent: Parent) -> None:
+    """In a child, play each job that the parent sends, for ever."""
     log.addHandler(logging.NullHandler())  # Warnings go back with their runs.
     grid = pickle.loads(parent.receive())
     parent.send(None)

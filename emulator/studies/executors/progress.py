@@ -16,7 +16,7 @@ _SECONDS_WORTH_A_FORECAST = 120
 
 
 class Progress:
-    """It saves the runs, and says how long the study will take once that is seen to be long."""
+    """Saves each run as it ends, and says how long the study will take if that is long."""
 
     def __init__(
         self, study: Study, cells: Sequence[Cell], save: Callable[[Job, Any], None]
@@ -34,6 +34,7 @@ class Progress:
 
     @contextmanager
     def watching(self, waiting: Sequence[Job], total: int, doing: str) -> Iterator[None]:
+        """Show a bar while some jobs are played. Any of the `total` not waiting are done."""
         self._left = Counter(job.cell for job in waiting)
         self._ahead = sum(self._paces.get(job.cell, 0) for job in waiting)
         with task(doing, total) as self._advance:
@@ -41,7 +42,7 @@ class Progress:
             yield
 
     def ended(self, job: Job, run: Replicate, seconds: float) -> None:
-        """`seconds` is as in `pace`."""
+        """Save a finished run. `seconds` is as in `pace`."""
         with self._lock:
             self._save(job, run)
             self._advance(1)
@@ -51,7 +52,7 @@ class Progress:
             self.pace(job.cell, seconds)
 
     def pace(self, cell: int, seconds: float) -> None:
-        """What a run of the cell adds to the study: its time over the number played at once."""
+        """Note the seconds that a run of a cell adds: its time over the number played at once."""
         with self._lock:
             self._ahead += self._left[cell] * (seconds - self._paces.get(cell, 0))
             self._paces[cell] = seconds
@@ -61,6 +62,7 @@ class Progress:
                 log.info("%s", self._forecast(total))
 
     def _forecast(self, seconds: float) -> str:
+        """Say how long the study will take, and what might make it quicker."""
         count = self._study.replicates
         is_whole = count != "auto" and all(cell in self._paces for cell in +self._left)
         span = f"{seconds / 60:.0f} minutes" if seconds < 6000 else f"{seconds / 3600:.1f} hours"

@@ -26,6 +26,8 @@ _OTHERS = np.linspace(0.01, 1, 100).round(2)
 
 @dataclass(frozen=True)
 class SurfaceFit:
+    """How well a smooth surface fits the measured utility."""
+
     poor: bool
     misfit: float
     graphs: int
@@ -34,7 +36,7 @@ class SurfaceFit:
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """docs/json.md describes it."""
+    """Where the game rests under a recommender. docs/json.md describes it."""
 
     strategy: dict[str, float]
     interval: dict[str, list[float]]
@@ -50,15 +52,17 @@ class Equilibrium:
 
 
 def find_equilibrium(connect: Connect, settings: Settings) -> Equilibrium:
+    """Measure the equilibrium; or solve for it, if groups look ahead or acceptance moves."""
     assert isinstance(settings.model, Game)
     if settings.model.discount or not isinstance(settings.acceptance, Fixed):
         return _by_formula(settings)
-    return _measured(
+    return _by_measuring(
         connect, replace(settings, model=replace(settings.model, best_response="measured"))
     )
 
 
 def _by_formula(settings: Settings) -> Equilibrium:
+    """Solve for the equilibrium by ARM's formulas."""
     game = settings.model
     rule = settings.acceptance
     assert isinstance(game, Game)
@@ -90,7 +94,8 @@ def _by_formula(settings: Settings) -> Equilibrium:
     )
 
 
-def _measured(connect: Connect, settings: Settings) -> Equilibrium:
+def _by_measuring(connect: Connect, settings: Settings) -> Equilibrium:
+    """Fit the utility to drawn graphs, and find where the two best responses meet."""
     assert isinstance(settings.model, Game)
     assert settings.policy
     policy = settings.policy

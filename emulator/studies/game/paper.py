@@ -44,14 +44,17 @@ _SEGREGATION_TOLERANCE = 0.0035
 
 @dataclass(frozen=True)
 class Experiment:
+    """One run, with its graphs at the ticks that are to be drawn."""
+
     report: Report
     networks: dict[int, Network] = field(default_factory=dict)
 
     def steady(self, measure: str) -> list[float]:
+        """Return a measure at each tick after play has settled."""
         return _defined(self.report.ticks[SETTLING_TICKS + 1 :], measure)
 
     def typical(self) -> Network:
-        """The settled graph whose cross follows are nearest their mean."""
+        """Return the settled graph whose cross follows are nearest their mean."""
         cross = self.steady("cross_follows")
         return self.networks[
             SETTLING_TICKS + 1 + int(np.argmin(np.abs(np.subtract(cross, fmean(cross)))))
@@ -60,6 +63,8 @@ class Experiment:
 
 @dataclass(frozen=True)
 class Experiments:
+    """All the runs that the paper's figures need."""
+
     collapse: Experiment
     convergence: Experiment
     tracking: Experiment
@@ -67,7 +72,7 @@ class Experiments:
     opinions: dict[float, list[Experiment]]
 
     def opinion_segregation(self, acceptance: float, tick: int) -> list[float]:
-        """Runs in which one opinion has prevailed have none."""
+        """Return each opinion run's segregation at a tick, unless one opinion has won."""
         records = (r for run in self.opinions[acceptance] for r in run.report.ticks)
         return _defined((record for record in records if record.tick == tick), "segregation")
 
@@ -78,6 +83,8 @@ def _defined(records: Iterable[TickRecord], measure: str) -> list[float]:
 
 @dataclass(frozen=True)
 class Claim:
+    """One of the paper's claims, checked against our runs."""
+
     claim: str
     expected: str
     measured: str
@@ -85,13 +92,14 @@ class Claim:
 
 
 class _InNeo4j(WorkingCopies):
-    """Every graph is stored, and measured there. All of these are small."""
+    """Lends only stored copies, which are measured in Neo4j too. All these graphs are small."""
 
     def of(self, graph: LabelledGraph, stored: bool, rounds: int = 1, growth: int = 0) -> Copy:
         return uncommitted_copy(self.connect(), graph, StoredGraph)
 
 
 def run_experiments(connect: Connect, seed: int, engine: str) -> Experiments:
+    """Play all the experiments, several at a time."""
     stored = engine != "matrix"
     copies = _InNeo4j(connect) if stored else WorkingCopies(connect)
 
@@ -159,11 +167,13 @@ def run_experiments(connect: Connect, seed: int, engine: str) -> Experiments:
 
 
 def _near(claim: str, expected: float, tolerance: float, measured: float) -> Claim:
+    """Check that a measured figure is within a tolerance of the expected one."""
     wanted = f"{expected:.4f}" + (f" ± {tolerance:g}" if tolerance else "")
     return Claim(claim, wanted, f"{measured:.4f}", abs(measured - expected) <= tolerance)
 
 
 def _farthest(record: TickRecord, centre: float) -> float:
+    """Return whichever group's strategy is further from a value."""
     return float(max((record.strategy or {}).values(), key=lambda strategy: abs(strategy - centre)))
 
 

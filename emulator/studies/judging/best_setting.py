@@ -19,7 +19,7 @@ PlayAfresh = Callable[[Sequence[int]], list[list[ComparedReplicate]]]
 
 
 def parse_goal(study: Comparison, known: Sequence[str]) -> Choice | None:
-    """With no cell chosen yet."""
+    """Parse --best, as a choice that has no cell yet. Return None if it was not given."""
     if study.best is None:
         return None
     goal = Goal.parsed(study.best)
@@ -36,7 +36,10 @@ def choose_best(
     required: Sequence[Requirement],
     play: PlayAfresh,
 ) -> ComparisonResults:
-    """The leader must pass on the fresh seeds too. If it does not, the next has its turn."""
+    """Return the results with the best passing cell chosen, and confirmed on fresh seeds.
+
+    If the leader does not pass on those too, the next has its turn.
+    """
     merits = {
         number: [
             None if value is None else merit(asked.better, value)
@@ -70,6 +73,7 @@ def _confirm(
     runs: Sequence[Sequence[ComparedReplicate]],
     required: Sequence[Requirement],
 ) -> Confirmation:
+    """Sum up and judge a cell's fresh runs. `runs` has its baseline's, and then its own."""
     # Their number was fixed before they were played, so no stopping rule widens their intervals.
     fresh = replace(results, runs=[run for own in runs for run in own], replicates_auto=None)
     measures = summarise_cell(fresh, 1, replace(cell, baseline=0)).measures

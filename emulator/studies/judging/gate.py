@@ -13,6 +13,7 @@ _MOST_REPLICATES_ADVISED = 1_000
 
 
 def requirements_of(study: Comparison, known: Sequence[str]) -> list[Requirement]:
+    """Parse --require, and refuse a measure that is not among those `known`."""
     parsed = map(Requirement.parsed, study.require or ())
     return [replace(r, measure=measure_named(r.measure, known, "--require")) for r in parsed]
 
@@ -20,6 +21,7 @@ def requirements_of(study: Comparison, known: Sequence[str]) -> list[Requirement
 def judge(
     results: ComparisonResults, cell: int, baseline: int, requirement: Requirement
 ) -> Judgement:
+    """Judge a cell by a requirement. It passes or fails only if the whole interval agrees."""
     own, theirs = (results.values(each, requirement.measure) for each in (cell, baseline))
     if None in own or None in theirs:  # The runs in which it is defined may be the good ones.
         return Judgement(str(requirement), None, None, None, "undefined")
@@ -39,7 +41,7 @@ def judge(
 
 
 def _runs_needed(gap: Difference, limit: float, runs: int, caution: int) -> int | None:
-    """With room for luck: as many as would only just tell would fail to, one time in two."""
+    """Estimate how many runs would settle a requirement four times in five, or None if too many."""
     assert gap.mean is not None
     spread = gap.margin * runs**0.5 / t_quantile(runs - 1, caution)
     four_in_five = 0.84  # The normal quantile for a power of 80%.

@@ -157,6 +157,7 @@ def _hindcast(cell: Cell, runs: Compared) -> dict[str, Check] | None:
 
 
 def _unfitted_columns(cell: Cell) -> list[str]:
+    """List the users' columns that a cell's recommender reads, and its taste does not."""
     policy = cell.settings.policy
     taste = cell.settings.taste
     found = []
@@ -173,6 +174,7 @@ def _unfitted_columns(cell: Cell) -> list[str]:
 
 
 def _test_and_truth(new: Compared, old: Compared, outcome: str, caution: int) -> TestAndTruth:
+    """Estimate what an A/B test reports of an outcome, what shipping does, and the gap."""
     tests = [run.test[outcome] for run in new if run.test]
     truths = [a.outcomes[outcome] - b.outcomes[outcome] for a, b in zip(new, old, strict=True)]
     # The cohorts differ by chance even if nobody is treated, and that is no fault of the test.
@@ -189,6 +191,10 @@ def _gains_against(
     caution: int,
     sets: Callable[[ComparedReplicate], Sets | None],
 ) -> dict[str, ComparedSet]:
+    """Average what each set of users gained over some runs, and set it against a baseline.
+
+    `sets` picks one way of splitting the users out of a run.
+    """
     found = {}
     for name in sets(runs[0]) or ():
         own, theirs = ([(sets(run) or {})[name] for run in each] for each in (runs, baseline))
@@ -213,7 +219,10 @@ def _gains_against(
 def _lead(
     key: str, caution: int, own: Sequence[SetGains], baseline: Sequence[SetGains] = ()
 ) -> Lead | None:
-    """Any set of users would lead or trail a little in every run, so that error is kept too."""
+    """Average one kind of lead over runs, less any baseline's.
+
+    Any set of users would lead or trail a little in every run, so that error is kept too.
+    """
     leads: list[Lead] = [getattr(each, key) for each in own]
     if not leads[0]:
         return None

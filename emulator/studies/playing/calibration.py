@@ -56,7 +56,7 @@ def _log_odds(share: float) -> float:
 
 
 def _acceptance(log_odds: float) -> float:
-    """In few digits, so that it can be typed, and is the same on any machine."""
+    """Turn log-odds into a probability of few digits, which is the same on any machine."""
     smaller = float(f"{1 / (1 + math.exp(abs(log_odds))):.3g}")
     return smaller if log_odds < 0 else round(1 - smaller, 12)
 
@@ -64,7 +64,11 @@ def _acceptance(log_odds: float) -> float:
 def find_acceptance(
     cell: Cell, taken: float, most_runs: int, play: Callable[[Cell, int], Sequence[Replicate]]
 ) -> float:
-    """`play` gives the first few runs of a cell. The share's log-odds are nearly linear in C's."""
+    """Search for the acceptance at which a share of a cell's offers is taken.
+
+    `play` gives the first few runs of a cell. The search is in log-odds, where the share is nearly
+    linear in the acceptance.
+    """
     assert cell.settings.policy
     name = cell.settings.policy.recommender.name
     count = 1
@@ -100,7 +104,7 @@ def find_acceptance(
 
 
 def _next_try(shares: dict[float, float], taken: float, low: float, high: float) -> float:
-    """By the secant through the last two tries, unless that leaves the bracket or crawls."""
+    """Choose the next log-odds: by the secant, unless that leaves the bracket or crawls."""
     tries = [(at, _log_odds(share) - _log_odds(taken)) for at, share in shares.items()]
     before, its_miss = tries[-2:][0]
     last, miss = tries[-1]

@@ -22,7 +22,10 @@ Run = TypeVar("Run", bound=Replicate)
 
 
 class Journal(Generic[Run]):
-    """A line of JSON with the seed and the mark, then one for each finished run or finding."""
+    """A study's finished runs, in memory and in any file.
+
+    The file has a line of JSON with the seed and the mark, then one for each run or finding.
+    """
 
     def __init__(self, path: Path | None, seed: int | None, kind: type[Run]) -> None:
         self.path = path
@@ -49,7 +52,7 @@ class Journal(Generic[Run]):
         self._append({"job": job, "run": to_json(run)})
 
     def once(self, key: str, find: Callable[[], float]) -> float:
-        """A number that is costly to find, and that a resumed study need not find again."""
+        """Return a number that is costly to find, finding it only if the journal lacks it."""
         if key not in self._found:
             self._found[key] = find()
             self._append({"key": key, "found": self._found[key]})
@@ -69,9 +72,9 @@ class Journal(Generic[Run]):
 
 @contextmanager
 def journal(fingerprint: str | None, seed: int | None, kind: type[Run]) -> Iterator[Journal[Run]]:
-    """The journal is deleted if the block succeeds, or fails with nothing to resume.
+    """Open a study's journal, for this process alone. With no fingerprint nothing is written.
 
-    With no fingerprint nothing is written.
+    The file is deleted if the block succeeds, or fails with nothing to resume.
     """
     if fingerprint is None:
         yield Journal(None, seed, kind)

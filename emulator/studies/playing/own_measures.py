@@ -41,6 +41,7 @@ _TAKEN |= {"recommender", "run", "seed", "tick", "date", "strategy.red", "strate
 
 
 def _figure(program: Program, name: Any, value: Any) -> float | None:
+    """Check one name and value that a user's measure returned, and return the value as a float."""
     is_text = isinstance(name, str) and name.isprintable() and name == name.strip()
     if not is_text or not 0 < len(name) <= _LONGEST_NAME or {"<", ">"} & set(name):
         raise program.refusal(
@@ -60,10 +61,10 @@ def _figure(program: Program, name: Any, value: Any) -> float | None:
     return None if math.isnan(value) else float(value)
 
 
-def _called(
+def _call_measure(
     program: Program, network: Network, fetch: Fetch, streams: RandomStreams, moment: Moment | None
 ) -> tuple[Figures, float]:
-    """With the seconds that it took, since nothing can interrupt a function."""
+    """Call the user's `measure`. Also return its seconds, since a function cannot be stopped."""
     graph = Graph(network, fetch, streams.tick, streams.integer("measures"), None, moment)
     began = time.monotonic()
     result = program.bound(program.main, {})(graph)
@@ -75,6 +76,8 @@ def _called(
 
 @dataclass(frozen=True)
 class OwnMeasures:
+    """The code that --measure named."""
+
     code: tuple[UserCode, ...] = ()
     names: tuple[str, ...] = ()
     """Once they have been tried."""
@@ -87,11 +90,12 @@ class OwnMeasures:
         return [{"name": each.name, **each.texts()} for each in self.code]
 
     def tried_on(self, graph: WorkingGraph, settings: Settings, varied: Sequence[str]) -> Self:
+        """Call them once on a graph, and return them with the names of their figures."""
         return replace(self, names=tuple(Measuring(self, settings, varied).at(0, graph)))
 
 
 class Measuring:
-    """Of one run. Each file starts afresh in it, so that no run can depend on another."""
+    """Takes the user's measures of one run. Each file starts afresh, so that runs stay apart."""
 
     def __init__(self, own: OwnMeasures, settings: Settings, varied: Sequence[str] = ()) -> None:
         self._own = own
@@ -100,11 +104,12 @@ class Measuring:
         self._runners = [(each.name, each.runner()) for each in own.code]
 
     def at(self, tick: int, graph: WorkingGraph) -> Figures:
+        """Return the figures of the graph after a tick, or refuse names that clash or change."""
         policy = self._settings.policy
         limit = policy.time_limit if policy else USUAL_TIME_LIMIT
         found = Figures()
         task = partial(
-            _called,
+            _call_measure,
             streams=RandomStreams(self._settings.seed, tick),
             moment=self._settings.dynamics.moment(tick + 1),
         )

@@ -175,6 +175,7 @@ def _picture_of_opinions(totals: RunTotals, with_sample: bool) -> OpinionPicture
 
 
 def _relevance(copies: WorkingCopies, settings: Settings, cell: Cell) -> Relevance | None:
+    """Score a run's policy on follows that are hidden at random from its starting graph."""
     start = engine.starting_graph(settings, cell.graph)[0]
     if not settings.policy or not len(start.real().network.follows):
         return None
@@ -186,6 +187,7 @@ def _relevance(copies: WorkingCopies, settings: Settings, cell: Cell) -> Relevan
 def _precision_on_newest(
     copies: WorkingCopies, cell: ComparisonCell, seed: int
 ) -> list[float] | None:
+    """Score a cell's policy on the newest real follows, for each fold of the users."""
     assert cell.settings.policy
     if cell.newest is None:
         return None
@@ -269,6 +271,7 @@ def _add_replay(run: ComparedReplicate, cell: Cell, totals: ReplayTotals) -> Com
 
 
 def _between_cohorts(outcomes: Outcomes, treated: Bools) -> dict[str, float | None]:
+    """Return each outcome's mean among the treated users, minus that among the others."""
     if treated.all() or not treated.any():
         return dict.fromkeys(OUTCOMES)
     new = outcomes.means(treated)
@@ -277,7 +280,7 @@ def _between_cohorts(outcomes: Outcomes, treated: Bools) -> dict[str, float | No
 
 
 def is_left_over(connection: Connection, name: str, mark: str) -> bool:
-    """Whether this sweep has an unfinished run of that name. Anyone else's is refused."""
+    """Whether this sweep left an unfinished run of that name. Anyone else's run is refused."""
     rows = connection.run("find_run", run=name)
     if rows and not str(rows[0]["run"].get("uid")).startswith(mark):
         raise WeaktiesError(f"A run named {name!r} exists. Drop it, or choose another --name.")
@@ -285,7 +288,7 @@ def is_left_over(connection: Connection, name: str, mark: str) -> bool:
 
 
 def measures_of(cell: ComparisonCell) -> list[str]:
-    """Those that its summary will have, known before any run is played."""
+    """List the measures that a cell's summary will have, before any run is played."""
     model = cell.settings.model
     is_replay = cell.settings.is_replay
     assert isinstance(model, Platform)

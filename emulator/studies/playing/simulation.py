@@ -21,7 +21,9 @@ def simulate(
     watch: Callable[[int, WorkingGraph, engine.Outcome], None] = lambda *_: None,
     utility: State | None = None,
 ) -> list[TickRecord]:
-    """The records of tick 0 and of the `measured` ticks. `watch` sees the graph after each tick.
+    """Play a run, and return the records of tick 0 and of the `measured` ticks.
+
+    `watch` sees the graph after each tick.
 
     `utility` is what `utility_for` gave, which a game with measured best responses needs.
     """

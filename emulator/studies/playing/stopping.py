@@ -14,7 +14,10 @@ _RELATIVE_MARGIN = 0.1
 
 
 def replicates_needed(effects: Sequence[float], played: int) -> int:
-    """At their spread so far. No more than twice those played, since that spread is rough."""
+    """Estimate how many runs would fix an effect well enough, at its spread so far.
+
+    That is never more than twice those played, since the spread is only roughly known.
+    """
     if len(effects) < 2:  # The measure is undefined, and more runs would not tell it.
         return played
     wanted = max(_ABSOLUTE_MARGIN, _RELATIVE_MARGIN * abs(float(np.mean(effects))))
@@ -28,7 +31,7 @@ def replicates_needed(effects: Sequence[float], played: int) -> int:
 
 
 def next_count(cells: Sequence[Cell], runs: Sequence[Sequence[Replicate]]) -> int:
-    """How many replicates each cell should have. If it has that many, the study is over."""
+    """Return how many replicates each cell should have. If it has that many, the study is over."""
     if not (played := len(runs[0])):
         return FEWEST_AUTO
     mixing = np.array([[run.record["assortativity"] for run in own] for own in runs], float)

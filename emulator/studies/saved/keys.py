@@ -47,13 +47,14 @@ _PARTS: dict[str, tuple[Part, Callable[[str], bool]]] = {
 
 
 def is_file(name: str, value: Any) -> bool:
+    """Whether a value under a key is a file's path, and not a name such as `arm`."""
     if name not in _PARTS:
         return False
     return isinstance(value, os.PathLike) or (isinstance(value, str) and _PARTS[name][1](value))
 
 
 def with_files(values: Mapping[str, Any], change: Callable[[str, Any], Any]) -> dict[str, Any]:
-    """`change` gets a key and a path under it, and gives what is to stand in its place."""
+    """Return a study's values with each path replaced by `change(key, path)`."""
 
     def changed(name: str, value: Any) -> Any:
         if isinstance(value, list | tuple):
@@ -67,7 +68,7 @@ def with_files(values: Mapping[str, Any], change: Callable[[str, Any], Any]) -> 
 
 
 def texts_named(values: Mapping[str, Any]) -> Iterator[tuple[Any, bool]]:
-    """Each file but the graph's, and whether it is Python."""
+    """Yield each file that a study names, other than the graph's, and whether it is Python."""
     found: list[tuple[str, Any]] = []
     with_files(values, lambda name, path: found.append((name, path)))
     for name, path in found:
@@ -77,13 +78,14 @@ def texts_named(values: Mapping[str, Any]) -> Iterator[tuple[Any, bool]]:
 
 
 def contents(path: Path, is_python: bool) -> tuple[str, str]:
-    """Its text, and a digest of any modules beside it that it imports."""
+    """Return a file's text, and a digest of any modules beside it that it imports."""
     text = read_small_text(path, limits.QUERY_BYTES)
     modules = modules_beside(text, path.resolve().parent) if is_python else {}
     return text, of_modules(modules) or ""
 
 
 def checksum_of(path: Path, is_python: bool) -> str:
+    """Return the checksum that a study file keeps of a file. Line ends do not change it."""
     text, modules = contents(path, is_python)
     return hashlib.sha256(repr([text.splitlines(), modules]).encode()).hexdigest()[:16]
 

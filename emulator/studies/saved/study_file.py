@@ -29,7 +29,7 @@ _SAVED_KEYS = {"version": str, "graph-checksum": str, "files": dict}
 
 @dataclass(frozen=True)
 class _NamedPath(os.PathLike[str]):
-    """Results call it as the file does, so that they are the same from any folder."""
+    """A path in a study file. It prints as it was written, so results are alike from any folder."""
 
     name: str
     folder: Path
@@ -42,6 +42,8 @@ class _NamedPath(os.PathLike[str]):
 
 
 class StudyFile:
+    """A study file, parsed and checked. Each fault is refused with its line."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
         self._text = read_small_text(path, limits.QUERY_BYTES)
@@ -110,6 +112,8 @@ class StudyFile:
             warn("The graph differs from the one that the study was saved with.")
 
     def _fault(self, key: str, reason: str, table: str = "") -> SettingError:
+        """Return an error that names the line on which a key stands."""
+
         def spelled(word: str) -> str:
             return re.sub(r"\\-|_", "[-_]", re.escape(word))
 
@@ -125,6 +129,7 @@ class StudyFile:
     def _by_word(
         self, given: Mapping[str, Any], known: Collection[str], table: str = ""
     ) -> dict[str, Any]:
+        """Return a table with its keys in the usual spelling, and refuse any that is unknown."""
         found = {}
         for key, value in given.items():
             word = key.lower().replace("_", "-")
@@ -138,11 +143,13 @@ class StudyFile:
         return found
 
     def _table(self, whole: dict[str, Any], word: str) -> dict[str, Any]:
+        """Take an inner table out of the file's top level."""
         if not isinstance(table := whole.pop(word, {}), dict):
             raise self._fault(word, f"{word} must be a table, under a line [{word}].")
         return table
 
     def _saved_with(self, table: dict[str, Any]) -> dict[str, Any]:
+        """Check and return the table of the version and the checksums."""
         saved = self._by_word(table, _SAVED_KEYS, keys.SAVED_WITH)
         for word, value in saved.items():
             if not isinstance(value, _SAVED_KEYS[word]):
@@ -157,6 +164,7 @@ class StudyFile:
         return saved
 
     def _varied(self, table: dict[str, Any]) -> dict[str, list[Any]]:
+        """Check the table [vary], and return its lists by their options' names."""
         flat: dict[str, Any] = {}
         for key, values in table.items():  # Without quotes, param.w is a table within this one.
             is_nested = key.lower() == "param" and isinstance(values, dict)
@@ -174,6 +182,7 @@ class StudyFile:
         return vary
 
     def _typed(self, word: str, value: Any, table: str = "") -> Any:
+        """Return a key's value as its option takes it, or refuse one of the wrong type or range."""
         option = keys.KEYS[_NAMES[word]]
         form, is_fit = keys.FORMS[option.kind]
         if word in ("replay", "tick-length") and type(value) in (int, float):
@@ -191,6 +200,7 @@ class StudyFile:
 
 
 def _unknown(key: str, word: str, known: Collection[str], table: str) -> str:
+    """Say what is wrong with an unknown key, and what may have been meant."""
     if word in ("trust", "scheduler", "uri", "password"):
         return (
             f"a study file cannot set {word!r}. That is for whoever plays it, so delete the line."
@@ -204,6 +214,7 @@ def _unknown(key: str, word: str, known: Collection[str], table: str) -> str:
 
 
 def _check_trust(study: Path, scripts: list[_NamedPath]) -> None:
+    """Refuse Python files that this user has never run."""
     unread = []
     for path in map(Path, scripts):
         text, modules = keys.contents(path, is_python=True)

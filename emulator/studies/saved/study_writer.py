@@ -28,7 +28,7 @@ _OPENING = """\
 
 
 class StudyWriter:
-    """Made before the study is played, so that one which no file can hold is refused at once."""
+    """Writes a comparison's file. It is made first, to refuse at once what no file can hold."""
 
     def __init__(self, study: Comparison, path: Path) -> None:
         if path.suffix.lower() != ".toml":
@@ -41,6 +41,7 @@ class StudyWriter:
         self._checksums: dict[str, str] = {}
 
     def _relative(self, name: str, path: Any) -> str:
+        """Write a path as it is seen from the study file's folder."""
         # Only the folder is resolved, since a link's own name says what kind of file it is.
         place = Path(path).parent.resolve() / Path(path).name
         try:
@@ -50,7 +51,7 @@ class StudyWriter:
         return text if keys.is_file(name, text) else f"./{text}"
 
     def note_files(self) -> None:
-        """As the study begins, since they may be edited while it plays."""
+        """Take the checksums of the files of code now, since they may be edited as it plays."""
         self._checksums = {
             self._relative("measure", path): keys.checksum_of(Path(path), is_python)
             for path, is_python in self._texts
@@ -65,7 +66,7 @@ class StudyWriter:
 
 
 def _given(study: Comparison) -> dict[str, Any]:
-    """But for what is as usual."""
+    """Return the comparison's options by name, leaving out those that are as usual."""
     values = vars(study) | dict(study.options)
     if isinstance(study.graph, LabelledGraph):
         origin = study.graph.origin
@@ -82,6 +83,7 @@ def _given(study: Comparison) -> dict[str, Any]:
 
 
 def _plain_table(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return options as TOML can hold them, under the keys that users write."""
     table = {}
     for name, value in values.items():
         word = keys.KEYS[name].word if name in keys.KEYS else name
@@ -90,6 +92,8 @@ def _plain_table(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _plain(word: str, value: Any) -> Any:
+    """Return one value as TOML can hold it, or refuse it."""
+
     def simpler(each: Any) -> Any:
         if isinstance(each, date | timedelta):
             return as_written(each)

@@ -34,7 +34,7 @@ _FEWEST_FOLDS = 5
 def policies_to_evaluate(
     base: ResolvedPolicy, policy: Policy, names: Sequence[Any]
 ) -> list[ResolvedPolicy]:
-    """Each recommender under the same policy. Ranked unless sampling is asked for."""
+    """Return a policy for each recommender, all served alike: ranked, unless sampled."""
     base = base if policy.sample else base.ranking()
     loaded = [loading.load(name) for name in names]
     return [
@@ -45,6 +45,8 @@ def policies_to_evaluate(
 
 @dataclass(frozen=True)
 class HeldOut:
+    """A graph with some follows hidden, for a recommender to find."""
+
     shown: LabelledGraph
     hidden: Ints
     seed: int
@@ -52,6 +54,11 @@ class HeldOut:
 
 @dataclass(frozen=True)
 class Evaluation:
+    """How well one recommender found the hidden follows.
+
+    docs/recommenders.md defines each field.
+    """
+
     recommender: str
     top: int | None
     users: int
@@ -67,7 +74,10 @@ class Evaluation:
 
 
 def hide_at_random(graph: LabelledGraph, seed: int, holdout: float = HOLDOUT) -> HeldOut:
-    """In a graph that began mutual, a follow is hidden with its reverse, which gives it away."""
+    """Hide a random share of a graph's real follows.
+
+    In a graph that began mutual a follow is hidden with its reverse, which would give it away.
+    """
     if not 0 < limits.probability("holdout", holdout) < 1:
         raise SettingError("holdout must be above 0 and below 1.")
     graph = graph.real()
@@ -86,25 +96,26 @@ def hide_at_random(graph: LabelledGraph, seed: int, holdout: float = HOLDOUT) ->
 
 
 def hide_later(graph: LabelledGraph, seed: int, split: Any) -> HeldOut:
-    """The graph as it was at the split, and the real follows that its users made afterwards."""
+    """Hide the real follows that were made after a date."""
     real = graph.real()
     last = split_point(split, real.dates)
     assert real.dates is not None
-    if (test := _held_out(real, real.dates > last, SEED.checked(seed))) is None:
+    if (test := _hold_out(real, real.dates > last, SEED.checked(seed))) is None:
         raise WeaktiesError("No later follow joins users who had one by the split. Split earlier.")
     return test
 
 
 def hide_newest(graph: LabelledGraph) -> HeldOut | None:
-    """The same for the newest tenth of the follows. None if the graph has no such to test on."""
+    """Hide the newest tenth of the real follows. Return None if there are too few to test on."""
     real = graph.real()
     if real.dates is None or not len(real.dates):
         return None
-    test = _held_out(real, newest(real.dates), 0)
+    test = _hold_out(real, newest(real.dates), 0)
     return test if test and len(distinct(unpack(test.hidden)[0])) >= _FEWEST_FOLDS else None
 
 
-def _held_out(graph: LabelledGraph, later: Bools, seed: int) -> HeldOut | None:
+def _hold_out(graph: LabelledGraph, later: Bools, seed: int) -> HeldOut | None:
+    """Remove the later follows. Only those between users who were there already are to be found."""
     _, hidden = before_and_after(graph.network, later)
     return (
         HeldOut(graph.without(graph.network.follows[later]), hidden, seed) if len(hidden) else None
@@ -137,7 +148,10 @@ def evaluate(
     checked: bool = False,
     timeline: Timeline | None = None,
 ) -> list[Evaluation]:
-    """`tick` is the one that recommenders are told is being played."""
+    """Score each policy on a test.
+
+    Recommenders are told that `tick` is being played. With `checked` they have been tried before.
+    """
     limits.whole("users", most_users, 1, limits.USERS)
     makers = [OfferMaker(policy, checked, True, timeline) for policy in policies]
     for maker in () if checked else makers:
@@ -153,14 +167,15 @@ def evaluate(
             began = time.perf_counter()
             offers = maker.offers(working, audience, RandomStreams(test.seed, tick)).pairs
             seconds = round(time.perf_counter() - began, 3)
-            results.append(_scored(maker.policy, test, audience, offers, seconds))
+            results.append(_score(maker.policy, test, audience, offers, seconds))
             advance(1)
     return results
 
 
-def _scored(
+def _score(
     policy: ResolvedPolicy, test: HeldOut, audience: Ints, offers: Ints, seconds: float
 ) -> Evaluation:
+    """Count how many of a policy's offers are hidden follows, and how they are spread."""
     network = test.shown.network
     hidden = test.hidden
     top = policy.top

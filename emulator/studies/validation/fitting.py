@@ -38,6 +38,8 @@ _HINDCASTS = 5
 
 @dataclass(frozen=True)
 class Backtest:
+    """How well a taste foresees the follows made after a date, beside two simpler kinds of user."""
+
     split: str
     follows: int
     log_likelihood: dict[str, float | None]
@@ -46,6 +48,8 @@ class Backtest:
 
 @dataclass(frozen=True)
 class UnusedColumn:
+    """A column of the users that would improve the taste."""
+
     column: str
     weight: float
     gain: float
@@ -54,7 +58,7 @@ class UnusedColumn:
 
 @dataclass(frozen=True, kw_only=True)
 class Fit:
-    """docs/json.md describes it."""
+    """A fitted taste with its tests. docs/json.md describes it."""
 
     taste: Taste = inline()
     backtest: Backtest | None = None
@@ -72,6 +76,7 @@ def fit(
     offers: Any,
     seed: int,
 ) -> Fit:
+    """Fit a taste. With `split`, test it on later follows; with `offers`, learn acceptance too."""
     logged = None if offers is None else read_offer_log(offers, graph.ids)
     made = among(logged[0][logged[1]], graph.network.follows) if logged else np.zeros(0, bool)
     if 10 * made.sum() > len(made):
@@ -86,7 +91,7 @@ def fit(
             learning = Learning(graph.real(), terms, seed)
             tested = None
         else:
-            learning, tested = _backtested(graph.real(), terms, split, seed)
+            learning, tested = _fit_and_backtest(graph.real(), terms, split, seed)
         found = Fit(taste=learning.taste, backtest=tested, unused_columns=_unused(learning, graph))
         if not logged:
             return found
@@ -95,7 +100,7 @@ def fit(
 
 
 def fit_for_replay(graph: LabelledGraph, model: Platform, seed: int) -> Fit:
-    """On the past; and then the rest is played with no recommender, to be set beside the truth."""
+    """Fit a taste to the past, then play the rest with no recommender to set beside the truth."""
     settings, start = Settings.of(model, None, Policy(recommender="none"), 0).starting_on(graph)
     timeline = settings.timeline
     assert timeline
@@ -128,9 +133,10 @@ def _no_server() -> NoReturn:
     raise AssertionError("No Cypher is run without a recommender.")
 
 
-def _backtested(
+def _fit_and_backtest(
     graph: LabelledGraph, terms: TermSources, split: Any, seed: int
 ) -> tuple[Learning, Backtest]:
+    """Fit a taste to the follows up to a date, and test it on the later ones."""
     last = split_point(split, graph.dates)
     assert graph.dates is not None
     is_later = graph.dates > last
@@ -144,14 +150,17 @@ def _backtested(
 
 
 def _unused(learning: Learning, graph: LabelledGraph) -> list[UnusedColumn] | None:
-    """Those that would improve the fit most, and beyond doubt. None if there are none to try."""
+    """Find the columns that would surely improve the fit most.
+
+    Return None if there are none to try.
+    """
     strengths: dict[str, float] = {}
     for name in [name for name in graph.properties if name not in learning.taste.weights]:
         with suppress(Unusable):
             if len(strengths) < MOST_COLUMNS_TRIED:
                 term = column_term(name, graph.properties[name])
                 strengths[name] = learning.fitting.evidence_for(
-                    learning.taste, _with(learning, name, term)
+                    learning.taste, _with_term(learning, name, term)
                 )
     if not strengths:
         return None
@@ -159,15 +168,16 @@ def _unused(learning: Learning, graph: LabelledGraph) -> list[UnusedColumn] | No
     likely = sorted((n for n in strengths if strengths[n] > doubt), key=lambda n: -strengths[n])
     found = []
     for name in likely[:_MOST_NAMED]:
-        wider = _with(learning, name, column_term(name, graph.properties[name]))
+        wider = _with_term(learning, name, column_term(name, graph.properties[name]))
         found.append(UnusedColumn(name, *learning.fitting.gain_of_last(wider)))
     return sorted(found, key=lambda each: -each.gain)
 
 
-def _with(learning: Learning, name: str, term: ColumnTerm) -> SampledChoices:
+def _with_term(learning: Learning, name: str, term: ColumnTerm) -> SampledChoices:
+    """Return the sampled choices with one more column as a term."""
     return learning.sampled.with_term(name, term.values(learning.sampled.candidates))
 
 
 def _mean(values: Floats) -> tuple[float | None, list[float] | None]:
-    """Undefined if a real follow was thought impossible."""
+    """Return a mean log-probability and its interval, unless a real follow was ruled out."""
     return estimate(values.tolist()) if np.isfinite(values).all() else (None, None)

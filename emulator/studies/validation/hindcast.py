@@ -19,13 +19,15 @@ Shares = Mapping[str, float | None]
 
 @dataclass(frozen=True)
 class Check:
+    """One share of the new follows, as it really was and as it was simulated."""
+
     real: float | None
     simulated: float | None
     interval: list[float] | None
 
 
 def shares(start: Network, end: Network) -> dict[str, float | None]:
-    """Of the follows made after the start. docs/replay.md defines them."""
+    """Describe the follows made between two graphs, by the shares that docs/replay.md defines."""
     new = end.follows[~among(end.follows, start.follows)]
     followed = unpack(new)[1]
     tenth = max(1, round(start.size / 10))
@@ -45,5 +47,6 @@ def shares(start: Network, end: Network) -> dict[str, float | None]:
 def hindcast(
     start: LabelledGraph, timeline: Timeline, ticks: int, simulated: Sequence[Shares]
 ) -> dict[str, Check]:
+    """Set the mean of some simulated runs' shares beside those of the real history."""
     real = shares(start.network, graph_at(start, timeline, ticks).network)
     return {name: Check(real[name], *estimate([run[name] for run in simulated])) for name in real}

@@ -84,7 +84,7 @@ def test_embedding_repeats_where_the_solver_must_restart(graph):
 
 def test_the_released_text_of_embedding_is_still_ours_and_gives_the_same_offers(write):
     text = (CASES / "embedding-4c55fd6.txt").read_text()
-    assert loading.restored({"recommender": "embedding", "python": text}).built_in
+    assert loading.restore({"recommender": "embedding", "python": text}).built_in
     graph = nx.gnm_random_graph(300, 3000, seed=1, directed=True)
     assert offers(write("old.py", text), graph) == offers("embedding", graph)
 
