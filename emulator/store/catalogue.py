@@ -53,7 +53,7 @@ class RunState(TypedDict):
 
 
 class Offers(NamedTuple):
-    """A tick's offers, a column at a time. By id, since indexes move when users are deleted."""
+    """A tick's offers, a column at a time. Users go by id, since indexes move if any is deleted."""
 
     users: list[str]
     candidates: list[str]
@@ -95,11 +95,13 @@ class Header:
         return Origin.stored(self.source)
 
     def properties(self, *only: str) -> dict[str, Any]:
+        """Return its properties as the node holds them: all, or only those named."""
         values = {name: getattr(self, name) for name in only or [f.name for f in fields(self)]}
         return values | {name: json.dumps(values[name]) for name in _AS_JSON if name in values}
 
 
-def _header(stored: Mapping[str, Any]) -> Header:
+def _parse_header(stored: Mapping[str, Any]) -> Header:
+    """Read a run's node, and refuse one of a newer format or one that has been edited."""
     name = stored["name"]
     version = stored.get("format")
     if isinstance(version, int) and version > FORMAT:
@@ -124,38 +126,42 @@ class Damaged(WeaktiesError):
 def lock_if_present(transaction: Transaction, name: str) -> bool:
     """Lock a name that is about to change hands, and tell if a run has it, even a damaged one."""
     rows = transaction.run("lock_run", run=name)
-    try:
-        return bool([_header(row["run"]) for row in rows])
-    except Damaged:
-        return True
+    if rows:
+        with suppress(Damaged):
+            _parse_header(rows[0]["run"])  # Which refuses a run of a newer format.
+    return bool(rows)
 
 
 def lock(transaction: Transaction, name: str, uid: str | None = None) -> Header:
-    """Wait for any tick in progress, and keep others out until the transaction ends."""
-    return _one(transaction, "lock_run", name, uid)
+    """Return a run's header, waiting for any tick in progress and keeping others out.
+
+    The lock lasts until the transaction ends.
+    """
+    return _read_header(transaction, "lock_run", name, uid)
 
 
 def find(transaction: Transaction, name: str, uid: str | None = None) -> Header:
-    """The run as it was last committed. This does not wait for a tick in progress."""
+    """Return a run's header as it was last committed, without waiting for a tick in progress."""
     with suppress(Damaged, UnknownRun):
-        return _one(transaction, "find_run", name, uid)
+        return _read_header(transaction, "find_run", name, uid)
     # Neo4j shows a commit piece by piece, so the name may be changing hands. The lock waits for it.
     transaction.run("lock_run", run=name)
-    return _one(transaction, "find_run", name, uid)
+    return _read_header(transaction, "find_run", name, uid)
 
 
 @contextmanager
 def glance(transaction: Transaction, name: str, uid: str) -> Iterator[Header]:
-    """For reading more of a run without its lock. Fails if the run has gone by the end."""
+    """Yield a run's header, for reading more without its lock. Fail if it has gone by the end."""
     yield find(transaction, name, uid)
     find(transaction, name, uid)
 
 
-def _one(transaction: Transaction, query_name: str, name: str, uid: str | None) -> Header:
+def _read_header(transaction: Transaction, query_name: str, name: str, uid: str | None) -> Header:
+    """Run a query for one run's header. Refuse a missing run, or one with another uid."""
     rows = transaction.run(query_name, run=name)
     if not rows or rows[0]["run"].get("name") != name:
         raise unknown_run(transaction, name)
-    header = _header(rows[0]["run"])
+    header = _parse_header(rows[0]["run"])
     if uid not in (None, header.uid):
         raise WeaktiesError(f"Run {name!r} has been replaced by another. Open it again.")
     return header
@@ -166,6 +172,7 @@ class UnknownRun(WeaktiesError):
 
 
 def unknown_run(transaction: Transaction, name: str) -> WeaktiesError:
+    """Return the error for a name that no run has, suggesting the nearest."""
     known = [row["run"]["name"] for row in transaction.run("list_runs")]
     return UnknownRun(
         f"There is no run named {name!r}.{suggestion(name, known)} `weakties runs` lists them."
@@ -173,6 +180,7 @@ def unknown_run(transaction: Transaction, name: str) -> WeaktiesError:
 
 
 def listed(connection: Connection) -> list[dict[str, Any]]:
+    """Return a row for each run, even one that cannot be opened."""
     runs = []
     for row in connection.run("list_runs"):
         stored = row["run"]
@@ -212,17 +220,20 @@ def record_tick(
 def records(
     transaction: Transaction, header: Header, first: int = 0, last: int | None = None
 ) -> list[TickRecord]:
+    """Read the records of the ticks from `first` to `last`."""
     last = header.tick if last is None else last
     rows = transaction.run("read_ticks", run=header.name, first=first, last=last)
     return [from_json(TickRecord, json.loads(row["record"])) for row in rows]
 
 
 def commit_of(transaction: Transaction, name: str, tick: int) -> str | None:
+    """Return the token of the commit that stored a tick, or None if none has."""
     rows = transaction.run("read_ticks", run=name, first=tick, last=tick)
     return rows[0]["commit"] if rows else None
 
 
 def events(transaction: Transaction, name: str) -> Iterator[tuple[int, Events]]:
+    """Yield each tick that kept its events, with those."""
     for tick, packed in transaction.stream(query("read_events"), {"run": name}):
         if packed is not None:
             yield tick, json.loads(zlib.decompress(packed))
@@ -231,7 +242,7 @@ def events(transaction: Transaction, name: str) -> Iterator[tuple[int, Events]]:
 def offers(
     transaction: Transaction, name: str, graph: WorkingGraph, before: float = math.inf
 ) -> Iterator[tuple[Ints, Bools] | None]:
-    """Each tick's users and candidates as two rows, with -1 for the deleted, and the answers.
+    """Yield each tick's users and candidates as two rows, with −1 for the deleted; and the answers.
 
     None for a tick that was played in format 1 or 2, and without events.
     """

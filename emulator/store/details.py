@@ -19,7 +19,7 @@ _OUR_LABELS = {"User", *COLOURS}
 
 
 class _FollowDetails:
-    """Follows' properties. Dates are kept apart, since nearly each follow may have its own."""
+    """Gathers follows' properties. Dates are kept apart, since each follow may have its own."""
 
     def __init__(self, follows: Ints) -> None:
         self._follows = follows
@@ -39,6 +39,7 @@ class _FollowDetails:
             others.append(other)
 
     def kinds(self) -> list[tuple[dict[str, Any], Ints]]:
+        """Return each set of properties, with the follows that have it."""
         kinds = []
         taken = np.zeros(len(self._follows), bool)
         for _, (details, users, others) in sorted(self._kinds.items()):
@@ -50,6 +51,7 @@ class _FollowDetails:
         return kinds
 
     def dates(self) -> Floats | None:
+        """Return each follow's date, or None if none has any."""
         if not self._dates:
             return None
         pairs = pack(*self._dated)
@@ -62,7 +64,7 @@ class _FollowDetails:
 def read_details(
     transaction: Transaction, name: str, network: Network, nodes: Ints, ids: list[str]
 ) -> LabelledGraph:
-    """The graph with every label and property, and any other relationships among its users."""
+    """Read a graph's labels and properties, and any other relationships among its users."""
     columns: dict[str, list[Any]] = defaultdict(lambda: [None] * network.size)
     follows = _FollowDetails(network.follows)
     labels = {}

@@ -29,6 +29,8 @@ class Invalid(WeaktiesError):
 
 @dataclass(frozen=True)
 class UnknownName:
+    """A label, a type or a property that a query names and the database lacks."""
+
     name: str
     message: str
     line: int
@@ -37,6 +39,8 @@ class UnknownName:
 
 @dataclass(frozen=True)
 class Plan:
+    """What the server says of a query without running it."""
+
     columns: list[str]
     read_only: bool
     unknown: list[UnknownName]
@@ -44,14 +48,15 @@ class Plan:
     """Each operator, with its details."""
 
 
-def _framed(body: str, whole_graph: bool) -> tuple[str, int]:
-    """The query as a subquery, and how many lines precede it."""
+def _as_subquery(body: str, whole_graph: bool) -> tuple[str, int]:
+    """Wrap a recommender as it will be run. Also return how many lines precede it."""
     before, after = query("probe_graph" if whole_graph else "probe_users").split("/*RECOMMENDER*/")
     return before + body + after, before.count("\n")
 
 
 def plan(connection: Connection, body: str, whole_graph: bool, ending: str = "") -> Plan:
-    text, offset = _framed(body, whole_graph)
+    """Have the server plan a recommender, or raise `Invalid`. `ending` is what to return from it."""
+    text, offset = _as_subquery(body, whole_graph)
     # A cached plan brings its old warnings back, though the names may exist by now.
     text = f"EXPLAIN CYPHER replan=force {text}RETURN {ending or '*, 0 AS weakties_column'}"
     try:
@@ -76,6 +81,7 @@ def plan(connection: Connection, body: str, whole_graph: bool, ending: str = "")
 
 
 def _steps(root: dict[str, Any] | None) -> list[tuple[str, str]]:
+    """Flatten a plan's tree into its operators."""
     if root is None:
         raise WeaktiesError("Neo4j gave no plan for the query, so it cannot be checked.")
     steps = []
@@ -88,7 +94,7 @@ def _steps(root: dict[str, Any] | None) -> list[tuple[str, str]]:
 
 
 def wrong_type(connection: Connection, body: str, whole_graph: bool, column: str) -> str | None:
-    """A column's type, where the planner can already tell that it is the wrong one."""
+    """Name a column's type, if the planner can already tell that it is the wrong one."""
     try:
         plan(
             connection, body, whole_graph, f"{'sign' if column == 'score' else 'labels'}({column})"
@@ -100,8 +106,8 @@ def wrong_type(connection: Connection, body: str, whole_graph: bool, column: str
 
 
 def first_types(graph: StoredGraph, request: scoring.Query) -> list[Row]:
-    """The types in the query's first rows; none if those are slow to come."""
-    text = _framed(request.body, request.whole_graph)[0] + query("probe_types")
+    """Return the types in a query's first rows, or nothing if those are slow to come."""
+    text = _as_subquery(request.body, request.whole_graph)[0] + query("probe_types")
     parameters = scoring.parameters_for(graph, request, request.audience[:200])
     if graph.uncommitted:
         # Ending the query would end the graph's transaction too, so it gets its full time.

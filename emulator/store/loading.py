@@ -21,6 +21,7 @@ Batch = Callable[[], AbstractContextManager[Transaction]]
 
 @contextmanager
 def committed(connection: Connection, name: str) -> Iterator[Transaction]:
+    """Yield a transaction on a draft, and commit it at the end."""
     # The tag is the draft's lease, so a batch in flight keeps it from being cleared.
     with connection.transaction(tag=name) as transaction:
         yield transaction
@@ -30,7 +31,10 @@ def committed(connection: Connection, name: str) -> Iterator[Transaction]:
 def load(
     connection: Connection, name: str, graph: LabelledGraph, within: Transaction | None = None
 ) -> Ints:
-    """Each user's node. Every batch is committed, unless all are `within` one transaction."""
+    """Store a graph, and return each user's node.
+
+    Every batch is committed, unless all are `within` one transaction.
+    """
     batch = (lambda: nullcontext(within)) if within else partial(committed, connection, name)
     network = graph.network
     created = [nothing()]
@@ -56,7 +60,7 @@ def create_follows(
     follows: Ints,
     advance: Advance = lambda _: None,
 ) -> None:
-    """Some of the graph's follows, each with its properties and its date."""
+    """Store some of a graph's follows, each with its properties and its date."""
     kinds = [(kind, pairs[among(pairs, follows)]) for kind, pairs in graph.follow_properties]
     plain = follows[~among(follows, union(nothing(), *(pairs for _, pairs in kinds)))]
     for properties, alike in [(None, plain), *kinds]:
@@ -79,6 +83,7 @@ def _create_alike(
     pairs: Ints,
     properties: dict[str, Any] | None,
 ) -> None:
+    """Store some follows that share their properties."""
     if graph.dates is None:
         follows = [{"properties": properties, "rows": adjacency_rows(pairs, nodes)}]
         transaction.run("change_follows", follows=follows, **deletions(nothing(), nodes))

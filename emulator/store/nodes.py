@@ -13,6 +13,8 @@ STRANGER = -1
 
 
 class NodeIndex:
+    """Looks up users' indexes by their nodes' ids."""
+
     def __init__(self, nodes: Ints) -> None:
         self._order = np.argsort(nodes)
         self._sorted = nodes[self._order]
@@ -23,7 +25,7 @@ class NodeIndex:
             self._table[nodes - self._sorted[0] + 1] = np.arange(len(nodes))
 
     def __call__(self, nodes: ArrayLike) -> Ints:
-        """Each node's index, or STRANGER if it is no user of this run."""
+        """Return each node's index, or STRANGER if it is no user of this run."""
         nodes = np.asarray(nodes, np.int64)
         if self._table is not None:
             return np.asarray(self._table.take(nodes - self._sorted[0] + 1, mode="clip"))

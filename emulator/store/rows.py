@@ -12,7 +12,7 @@ USERS_A_BATCH = 20_000
 
 
 def adjacency_rows(pairs: Ints, nodes: Ints) -> list[tuple[int, list[int]]]:
-    """Sorted pairs as (a user's node, the nodes at the other ends)."""
+    """Turn sorted pairs into rows of a user's node and the nodes at the other ends."""
     users, others = unpack(pairs)
     starts = first_of_each(users)
     ends = nodes[others].tolist()
@@ -24,14 +24,14 @@ def adjacency_rows(pairs: Ints, nodes: Ints) -> list[tuple[int, list[int]]]:
 def dated_rows(
     pairs: Ints, nodes: Ints, dates: Iterable[float | None]
 ) -> list[tuple[int, list[int], list[float | None]]]:
-    """The same, with the follows' dates."""
+    """Turn sorted pairs into adjacency rows that also have the follows' dates."""
     each = iter(dates)
     rows = adjacency_rows(pairs, nodes)
     return [(user, others, list(islice(each, len(others)))) for user, others in rows]
 
 
 def deletions(pairs: Ints, nodes: Ints) -> dict[str, Any]:
-    """Sorted pairs as the parameters of change_follows.cypher."""
+    """Turn sorted pairs into the parameters by which change_follows.cypher deletes them."""
     users, others = unpack(pairs)
     unfollowers = users[first_of_each(users)]
     keys = nodes[others] * len(unfollowers) + unfollowers.searchsorted(users)
@@ -43,7 +43,7 @@ def deletions(pairs: Ints, nodes: Ints) -> dict[str, Any]:
 
 
 def user_batches(name: str, graph: LabelledGraph, first: int = 0) -> Iterator[list[Any]]:
-    """For create_users.cypher, from the user of index `first` on."""
+    """Yield the users from index `first` on, in batches for create_users.cypher."""
     labels = {
         group: [label]
         for group, label in colour_labels(graph.network.groups, graph.network.colours).items()

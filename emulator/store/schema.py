@@ -10,6 +10,7 @@ from emulator.store.bolt.failures import QueryFailed
 
 
 def ensure_schema(connection: Connection) -> None:
+    """Create any that are missing, and wait until all are online."""
     statements = query("schema").split(";")
     failures = 0
     with task("Building indexes"):

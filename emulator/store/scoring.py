@@ -32,10 +32,15 @@ _LARGEST_BUNDLE = 100_000
 
 @dataclass(frozen=True)
 class Query:
+    """A recommender's query, with all that is needed to run it for one tick."""
+
     body: str
     whole_graph: bool
+    """Whether it finds its own users, in place of being run for each one."""
     divisible: bool
+    """Whether parts of the audience may be served separately."""
     needs_summing: bool
+    """Whether it may return a candidate in several rows."""
     reads_audience: bool
     has_long_parameters: bool
     parameters: Mapping[str, Any]
@@ -49,17 +54,19 @@ class Query:
 
 
 def wrapped(request: Query) -> str:
+    """Put the query inside the Cypher that serves a batch of users and cuts their lists."""
     if request.parameters["limit"] is None:
         frame = query("list_graph" if request.whole_graph else "serve_users")
         choice = query("list_all")
     else:
         frame = query("serve_graph" if request.whole_graph else "serve_users")
         summing = request.whole_graph or request.needs_summing
-        choice = (query("add_rows") if summing else "") + query("rank")
+        choice = query("add_rows") + query("rank") if summing else query("rank")
     return frame.replace("/*CHOICE*/", choice).replace("/*RECOMMENDER*/", request.body)
 
 
 def parameters_for(graph: StoredGraph, request: Query, batch: Ints) -> dict[str, Any]:
+    """Return the query's parameters for one batch of users."""
     # The usual form sees the whole audience, so that batching cannot change its result.
     users = batch if request.whole_graph else request.audience
     return {
@@ -72,10 +79,14 @@ def parameters_for(graph: StoredGraph, request: Query, batch: Ints) -> dict[str,
 
 
 def score(graph: StoredGraph, request: Query) -> tuple[Ints, Floats]:
-    """Pairs and their scores. When sampling, a pair may repeat or be followed already."""
-    fetched = [0]
+    """Run the query, and return its pairs and their scores.
+
+    When sampling, a pair may repeat or be followed already.
+    """
+    fetched = 0
 
     def fetch(batch: Ints, transaction: Transaction) -> tuple[Ints, Floats]:
+        nonlocal fetched
         users = array("q")
         lengths = array("q")
         candidates = array("q")
@@ -85,8 +96,8 @@ def score(graph: StoredGraph, request: Query) -> tuple[Ints, Floats]:
             lengths.append(len(nodes))
             candidates.fromlist(nodes)
             scores.fromlist(values)
-            fetched[0] += len(nodes)
-            limits.check_scored_pairs(fetched[0])
+            fetched += len(nodes)
+            limits.check_scored_pairs(fetched)
         theirs = graph.index_of(candidates)
         pairs = pack(np.repeat(graph.index_of(users), np.array(lengths, np.int64)), theirs)
         return pairs[theirs != STRANGER], np.array(scores)[theirs != STRANGER]
@@ -101,7 +112,10 @@ def score(graph: StoredGraph, request: Query) -> tuple[Ints, Floats]:
 def _rows(
     transaction: Transaction, graph: StoredGraph, request: Query, batch: Ints
 ) -> Iterable[Any]:
-    """Only a result that is likely to be short is bundled, since the server must hold it all."""
+    """Yield the rows for one batch. A short result is bundled into one record, which is quicker.
+
+    A long one is not, since the server would have to hold it all.
+    """
     text = wrapped(request)
     parameters = parameters_for(graph, request, batch)
     if len(batch) * (request.parameters["limit"] or graph.network.size) > _LARGEST_BUNDLE:
@@ -111,12 +125,16 @@ def _rows(
 
 
 def can_retry_smaller(graph: StoredGraph, request: Query) -> bool:
-    """A failure ends its transaction, so only batches that had their own can be tried again."""
+    """Whether smaller batches could be tried after running out of heap.
+
+    A failure ends its transaction, so that needs batches that had transactions of their own.
+    """
     count = _batch_count(graph, request)
     return not graph.uncommitted and 1 < count <= len(request.audience) // _SMALLEST_BATCH
 
 
 def _batch_count(graph: StoredGraph, request: Query) -> int:
+    """Choose into how many batches to split the audience."""
     served = len(request.audience)
     threads = 1 if graph.uncommitted else concurrent_queries()
     if not request.divisible:

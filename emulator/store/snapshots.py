@@ -23,6 +23,8 @@ from emulator.store.stored_graph import StoredGraph
 
 @dataclass(frozen=True)
 class Snapshot:
+    """A run's graph as it was just read, and what edits by hand have left to mend in the store."""
+
     graph: StoredGraph
     """Users in the order of their stored indexes, with gaps closed and newcomers last."""
     stored_indexes: Ints
@@ -45,6 +47,7 @@ class Snapshot:
 
     @property
     def renumbered(self) -> Ints:
+        """The users whose stored index is not the one that they have now."""
         return np.flatnonzero(self.stored_indexes != np.arange(len(self.stored_indexes)))
 
     def mend(self) -> None:
@@ -105,6 +108,7 @@ class _Rows:
 
 
 def _check_user(name: str, node: int, user: object, group: object) -> None:
+    """Refuse a user whose id or group is not text."""
     if not isinstance(user, str):
         raise WeaktiesError(
             f"A user of run {name!r} (node {node}) has the id {user!r}. "
@@ -118,6 +122,7 @@ def _check_user(name: str, node: int, user: object, group: object) -> None:
 
 
 def read(transaction: Transaction, header: Header, traits: tuple[str, ...] = ()) -> Snapshot:
+    """Read a run's users and follows, and the named traits of its users."""
     with task("Reading the graph"):
         rows = _Rows(transaction, header.name, traits)
     if len(set(rows.ids)) < len(rows.ids):
@@ -154,7 +159,10 @@ def read(transaction: Transaction, header: Header, traits: tuple[str, ...] = ())
 
 
 def _recognise(graph: StoredGraph, header: Header, indexes: Ints) -> list[str] | None:
-    """Note who was renamed: a user with a new id, and an index of its own. Returns a new roster."""
+    """Note which users were renamed, and return a new roster if any were added or deleted.
+
+    A renamed user has an id that the run never knew, and an index that nobody else has.
+    """
     roster = start.read_roster(graph.transaction, header.name)
     count = len(roster)
     if header.settings.get("replay") is not None:
@@ -174,6 +182,7 @@ def _recognise(graph: StoredGraph, header: Header, indexes: Ints) -> list[str] |
 
 
 def _order(indexes: Ints, ids: list[str]) -> Ints:
+    """Order the rows by their stored indexes, with any that have none last."""
     order = np.argsort(indexes)
     if np.array_equal(indexes[order], np.arange(len(order))):
         return order
@@ -184,6 +193,7 @@ def _order(indexes: Ints, ids: list[str]) -> Ints:
 def _follows(
     rows: _Rows, order: Ints, index_of: NodeIndex, ids: list[str]
 ) -> tuple[Ints, Ints, list[str]]:
+    """Return the follows, those of them that were recommended, and any strays in words."""
     ends = np.array(rows.followees, np.int64)
     recommended = ends < 0
     ends[recommended] = -1 - ends[recommended]

@@ -25,7 +25,7 @@ _TIMELINE = ("timeline_users", "timeline_follows", "timeline_dates")
 
 
 class Start(NamedTuple):
-    """By the users' present indexes."""
+    """What a run's graph was at tick 0, by the users' present indexes."""
 
     follows: Ints
     """Those between users who are still there."""
@@ -35,16 +35,19 @@ class Start(NamedTuple):
 
 
 def _keep(transaction: Transaction, name: str, keys: tuple[str, ...], *parts: bytes) -> None:
+    """Store some bytes, compressed, as properties of a run's tick 0."""
     packed = {key: zlib.compress(part, 1) for key, part in zip(keys, parts, strict=True)}
     transaction.run("keep_start", run=name, packed=packed)
 
 
-def _kept(transaction: Transaction, name: str, keys: tuple[str, ...]) -> list[bytes]:
+def _read_kept(transaction: Transaction, name: str, keys: tuple[str, ...]) -> list[bytes]:
+    """Read such properties back. The list is empty if the run lacks them."""
     rows = transaction.run("read_start", run=name, keys=keys)
     return [zlib.decompress(part) for row in rows for part in row["packed"]]
 
 
 def keep_start(transaction: Transaction, name: str, graph: LabelledGraph) -> None:
+    """Store the graph of tick 0, with its real follows, their dates and any opinions."""
     network = graph.network
     real = graph.real()
     numbers = np.append(network.followees, unpack(network.follows)[1]).astype("<i4")
@@ -58,13 +61,17 @@ def keep_start(transaction: Transaction, name: str, graph: LabelledGraph) -> Non
 
 
 def _places(then: list[str], graph: WorkingGraph) -> Ints:
+    """Return the present index of each user who had one of those ids, or −1 if it has gone."""
     places = {user: index for index, user in enumerate(graph.first_ids)}
     return np.array([places.get(user, -1) for user in then], np.int64)
 
 
 def _start(transaction: Transaction, name: str, graph: WorkingGraph) -> tuple[Ints, Ints] | None:
-    """The follows by the indexes of tick 0, and where those users are now. Format 1 kept none."""
-    if not (kept := _kept(transaction, name, _START)):
+    """Read the follows by the indexes of tick 0, and where those users are now.
+
+    Returns None for a run of format 1, which kept no start.
+    """
+    if not (kept := _read_kept(transaction, name, _START)):
         return None
     now = _places(json.loads(kept[0]), graph)
     numbers = np.frombuffer(kept[1], "<i4")
@@ -72,6 +79,7 @@ def _start(transaction: Transaction, name: str, graph: WorkingGraph) -> tuple[In
 
 
 def read_start(transaction: Transaction, name: str, graph: WorkingGraph) -> Start | None:
+    """Read what a run's graph was at tick 0, or None if it is of format 1."""
     if not (start := _start(transaction, name, graph)):
         return None
     follows, now = start
@@ -87,14 +95,14 @@ def read_start(transaction: Transaction, name: str, graph: WorkingGraph) -> Star
 def read_dropped(
     transaction: Transaction, header: Header, stored: WorkingGraph, graph: LabelledGraph
 ) -> Follows | None:
-    """The real follows that the graph lacks. None if an older format did not keep enough."""
+    """Read the real follows that a run no longer has, or None if its format kept too little."""
     name = header.name
     start = _start(transaction, name, stored)
-    dates = _kept(transaction, name, _REAL_DATES)
+    dates = _read_kept(transaction, name, _REAL_DATES)
     present = graph.real()
     if not start or (not dates and present.dates is not None):
         return None
-    pairs = next((np.frombuffer(p, "<i8") for p in _kept(transaction, name, _REAL)), start[0])
+    pairs = next((np.frombuffer(p, "<i8") for p in _read_kept(transaction, name, _REAL)), start[0])
     real = Follows(
         pairs, np.frombuffer(dates[0], "<f8") if any(dates) else np.full(len(pairs), np.nan)
     )
@@ -111,12 +119,14 @@ def read_dropped(
 
 
 def read_first_opinions(transaction: Transaction, name: str) -> Floats | None:
-    return next((np.frombuffer(each, "<f8") for each in _kept(transaction, name, _OPINIONS)), None)
+    return next(
+        (np.frombuffer(each, "<f8") for each in _read_kept(transaction, name, _OPINIONS)), None
+    )
 
 
 def read_roster(transaction: Transaction, name: str) -> list[str]:
-    """For each stored index, the id by which the run first knew that user; then any yet to join."""
-    kept = _kept(transaction, name, _ROSTER) or _kept(transaction, name, _START[:1])
+    """Read the id by which the run first knew each stored index's user; then any yet to join."""
+    kept = _read_kept(transaction, name, _ROSTER) or _read_kept(transaction, name, _START[:1])
     return list(json.loads(kept[0])) if kept else []
 
 
@@ -134,7 +144,7 @@ def keep_timeline(transaction: Transaction, name: str, timeline: Timeline) -> No
 
 def read_timeline(transaction: Transaction, name: str) -> Timeline:
     try:
-        text, follows, dates = _kept(transaction, name, _TIMELINE)
+        text, follows, dates = _read_kept(transaction, name, _TIMELINE)
         users = json.loads(text)
         users["calendar"] = Calendar(**users["calendar"])
         return Timeline(

@@ -30,7 +30,10 @@ class Stale(WeaktiesError):
 
 
 class StoredGraph(WorkingGraph):
-    """Changes wait until the store is next read, so those that cancel out are never sent."""
+    """A graph in Neo4j, with its copy in memory.
+
+    Changes wait until the store is next read, so those that cancel out are never sent.
+    """
 
     def __init__(
         self,
@@ -57,11 +60,12 @@ class StoredGraph(WorkingGraph):
         self._follows: list[tuple[dict[str, Any], Ints]] = []
 
     def continue_in(self, transaction: Transaction) -> None:
-        """Go on after a commit."""
+        """Go on in a new transaction, after a commit."""
         self.transaction = transaction
         self.uncommitted = False
 
     def apply(self, change: Change, since: int | None = None) -> None:
+        """Change the copy in memory, and note what the store must be sent."""
         if change.joining:
             self._add_users(change.joining)
             change = replace(change, joining=None)
@@ -88,7 +92,7 @@ class StoredGraph(WorkingGraph):
             self.flush()
 
     def _add_users(self, newcomers: Newcomers) -> None:
-        """At once, since their follows need their nodes."""
+        """Store some newcomers at once, since their follows need their nodes."""
         self.flush()
         super().apply(Change(joining=newcomers))
         columns = {key: [None] * len(self.nodes) + own for key, own in newcomers.properties.items()}
@@ -101,6 +105,7 @@ class StoredGraph(WorkingGraph):
         self._inside = None
 
     def flush(self) -> None:
+        """Send the store all the changes that are waiting."""
         if len(self._unfollows) or self._follows:
             follows = [
                 {"properties": properties or None, "rows": adjacency_rows(pairs, self.nodes)}
@@ -115,7 +120,10 @@ class StoredGraph(WorkingGraph):
         self._written = self.network
 
     def set_traits(self, traits: Mapping[str, Floats]) -> None:
-        """Whatever the store holds, which may be no number."""
+        """Set users' traits, in the store and in memory.
+
+        Unlike a tick's changes, this does not check what the store held, which may be no number.
+        """
         self.flush()
         differs = np.any([new != self.network.traits[name] for name, new in traits.items()], axis=0)
         users: list[Any] = [
@@ -131,10 +139,15 @@ class StoredGraph(WorkingGraph):
         self.network = self._written = self.network.changed(Change(traits=traits))
 
     def write(self, query_name: str, **parameters: Any) -> list[Row]:
+        """Run a query that changes the graph."""
         self.uncommitted = True
         return self.transaction.run(query_name, **parameters)
 
     def _changed_users(self) -> list[Any]:
+        """List the users whose group or traits must be written, each with its old traits.
+
+        The query changes only a user who still has those, which shows any edit by hand.
+        """
         now = self.network
         before = self._written
         if now is before or (now.membership is before.membership and not now.traits):
@@ -157,7 +170,10 @@ class StoredGraph(WorkingGraph):
         ]
 
     def counts(self, has_strays: bool = False) -> Counts:
-        """Count the stored graph. Looking out for stray follows makes that slower."""
+        """Count the stored graph, and raise `Stale` if it differs from the copy in memory.
+
+        Looking out for stray follows makes that slower.
+        """
         self.flush()
         network = self.network
         quick = not has_strays and NO_GROUP not in network.membership
@@ -193,6 +209,7 @@ class StoredGraph(WorkingGraph):
         return counts
 
     def _is_as_held(self, row: Row, users: Ints) -> bool:
+        """Whether the stored ids and traits, and any checksum of follows, match the copy."""
         traits = np.reshape(list(self.network.traits.values()), (-1, len(users))).T[users].tolist()
         held = [[self.ids[user], own] for user, own in zip(users.tolist(), traits, strict=True)]
         if self.checking == "everything":
@@ -208,7 +225,7 @@ class StoredGraph(WorkingGraph):
         )
 
     def mixing(self) -> dict[str, dict[str, int]]:
-        """Follows from each group to each."""
+        """Count the follows from each group to each."""
         self.flush()
         mixing = {group: dict.fromkeys(self.network.groups, 0) for group in self.network.groups}
         for following, followed, follows in self.transaction.run("count_mixing", run=self.name):
@@ -225,6 +242,7 @@ class StoredGraph(WorkingGraph):
         return self.labelled()
 
     def _earlier_offers(self, before: float) -> Iterator[tuple[Ints, Bools]]:
+        """Yield the offers and the answers of the run's stored ticks before one."""
         unknown = 0
         for tick in catalogue.offers(self.transaction, self.name, self, before):
             unknown += tick is None
@@ -239,13 +257,16 @@ class StoredGraph(WorkingGraph):
             )
 
     def labelled(self) -> LabelledGraph:
+        """Read the whole graph, with every label and property."""
         self.flush()
         return read_details(self.transaction, self.name, self.network, self.nodes, self.ids)
 
     def has_property(self, name: str) -> bool:
+        """Whether any of its users has a property of that name."""
         return bool(self.transaction.run("has_property", run=self.name, property=name)[0]["found"])
 
     def mark_cohorts(self, name: str, treated: Bools | None) -> None:
+        """Write each user's cohort in a property, or with None remove that."""
         nodes = None if treated is None else self.nodes[treated].tolist()
         self.write("mark_cohorts", run=self.name, property=name, treated=nodes)
 
@@ -254,7 +275,7 @@ class StoredGraph(WorkingGraph):
         return [row["properties"] for row in rows]
 
     def links(self, pairs: Ints) -> list[tuple[Ints, int]]:
-        """For each pair, the first few users who link the two, and how many do."""
+        """Return, for each pair, the first few users who link the two, and how many do."""
         ends = np.column_stack([self.nodes[end] for end in unpack(pairs)]).tolist()
         rows = self.transaction.run("read_links", pairs=ends)
         return [(self.index_of(row["first"]), row["count"]) for row in rows]

@@ -27,6 +27,7 @@ class Address:
 
     @property
     def routed(self) -> bool:
+        """Whether the driver finds a cluster's members for itself."""
         return self.uri.startswith("neo4j")
 
     def __str__(self) -> str:
@@ -40,7 +41,7 @@ def named_address(
     database: str | None,
     prefix: str = "NEO4J",
 ) -> Address | None:
-    """The server that the arguments or the environment name, or None for the local one."""
+    """Return the server that the arguments or the environment name; None for the local one."""
     uri = (uri or os.environ.get(f"{prefix}_URI") or "").strip()
     if not uri:
         return None
