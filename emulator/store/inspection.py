@@ -55,7 +55,10 @@ def _as_subquery(body: str, whole_graph: bool) -> tuple[str, int]:
 
 
 def plan(connection: Connection, body: str, whole_graph: bool, ending: str = "") -> Plan:
-    """Have the server plan a recommender, or raise `Invalid`. `ending` is what to return from it."""
+    """Have the server plan a recommender, or raise `Invalid`.
+
+    `ending` is what the query is to return from it.
+    """
     text, offset = _as_subquery(body, whole_graph)
     # A cached plan brings its old warnings back, though the names may exist by now.
     text = f"EXPLAIN CYPHER replan=force {text}RETURN {ending or '*, 0 AS weakties_column'}"
