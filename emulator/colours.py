@@ -20,6 +20,7 @@ RECOMMENDED = "#009e73"
 
 
 def check_colours(names: Sequence[str]) -> None:
+    """Refuse a colour that is unknown, or is given to two groups."""
     for name in names:
         if name.capitalize() not in COLOURS:
             raise SettingError(
@@ -32,7 +33,10 @@ def check_colours(names: Sequence[str]) -> None:
 
 
 def colour_labels(groups: Sequence[str], chosen: Mapping[str, str]) -> dict[str, str]:
-    """Those `chosen` come first, then a group named after a colour, then the rest in order."""
+    """Give each group a colour, by its node label, while any is left.
+
+    Those `chosen` come first, then a group named after a colour, then the rest in order.
+    """
     labels = {group: chosen[group].capitalize() for group in groups if group in chosen}
     for group in groups:
         if (
@@ -47,11 +51,13 @@ def colour_labels(groups: Sequence[str], chosen: Mapping[str, str]) -> dict[str,
 
 
 def group_colours(groups: Sequence[str], chosen: Mapping[str, str]) -> dict[str, str]:
+    """Each group's colour in hex. Groups beyond the last colour are grey."""
     labels = colour_labels(groups, chosen)
     return {group: COLOURS.get(labels.get(group, ""), NO_COLOUR) for group in groups}
 
 
 def browser_style() -> dict[str, dict[str, str]]:
+    """The rules of Neo4j Browser's style sheet, by selector."""
     # node.User must come first, or its automatic colour wins.
     style = {"node.User": {"caption": "{id}", "color": NO_COLOUR, "border-color": "#777777"}}
     # Browser invents a colour for a label that has none, so a group's must come after this one.

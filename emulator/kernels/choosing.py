@@ -44,7 +44,9 @@ def _count_paths(
         paths[follower] = 1
         count += 1
     for middle in row(followees, user):
-        for end in row(followees, middle)[: len(paths) * (middle != hidden)]:
+        if middle == hidden:
+            continue
+        for end in row(followees, middle):
             # Without a branch, which could not be predicted.
             is_new = paths[np.uint32(end)] == 0
             near[np.uint64(count)] = end
@@ -55,7 +57,9 @@ def _count_paths(
 
 @helper
 def _drawn(candidates: Indexes, odds: Floats, point: float) -> int:
-    """Lay them along a line by index, each as long as its `odds[index]`. Who is at that point?
+    """Find who is at that point of a line on which each candidate is as long as its odds.
+
+    They lie in order of index.
 
     Only the bucket that holds the point is sorted.
     """
@@ -81,6 +85,7 @@ def _drawn(candidates: Indexes, odds: Floats, point: float) -> int:
 
 @helper
 def _last_at_most(rising: Floats, value: float) -> int:
+    """Find the last place whose entry is at most that value, by bisection."""
     low = 0
     length = len(rising)
     while length > 1:
@@ -94,7 +99,10 @@ def _last_at_most(rising: Floats, value: float) -> int:
 def _stranger(line: Line, start: float, span: float, is_inside: bool, along: float) -> int:
     """Whoever is that share of the way along a span of the line, or along the rest of it."""
     point = along * (span if is_inside else line.ends[-1] - span)
-    point += start if is_inside else span * (point >= start)
+    if is_inside:
+        point += start
+    elif point >= start:
+        point += span
     return int(line.order[_last_at_most(line.ends[:-1], point)])
 
 
@@ -133,7 +141,7 @@ def _weigh_strangers(user: int, count: int, groups: Ints, odds: Odds, scratch: S
     for other in range(len(groups)):
         if not paths[other]:
             near[count] = other
-            count = count + 1
+            count += 1
             is_alike = groups[other] == groups[user] >= 0
             true_odds[other] = odds.by_user[other] * (odds.same_group if is_alike else 1.0)
             total += true_odds[other]
@@ -142,7 +150,7 @@ def _weigh_strangers(user: int, count: int, groups: Ints, odds: Odds, scratch: S
 
 @helper
 def _tried(group: int, near_odds: float, odds: Odds, line: Line, where: float, along: float) -> int:
-    """One try: _NEAR for a neighbour, by its true odds; or else anyone, by a stranger's.
+    """Try once to draw someone: _NEAR for a neighbour, by true odds; else anyone, by a stranger's.
 
     A neighbour that is drawn as a stranger was counted twice, so the caller must try again.
     """
@@ -150,7 +158,9 @@ def _tried(group: int, near_odds: float, odds: Odds, line: Line, where: float, a
     span = line.group_ends[group + 2] - start if group >= 0 else 0.0
     inside = near_odds + odds.same_group * span
     where *= inside + (line.ends[-1] - span)
-    return _NEAR if where < near_odds else _stranger(line, start, span, where < inside, along)
+    if where < near_odds:
+        return _NEAR
+    return _stranger(line, start, span, where < inside, along)
 
 
 @kernel
@@ -163,7 +173,7 @@ def unaided_finds(
     odds: Odds,
     line: Line,
 ) -> Ints:
-    """For each seeker, someone new, drawn in proportion to the odds; or -1 if nobody is left.
+    """Draw someone new for each seeker, in proportion to the odds; or -1 if nobody is left.
 
     Each has an equal stretch of `draws`, two for each try, and a row of `taken` to leave out.
     """
@@ -203,7 +213,7 @@ def many_finds(
     odds: Odds,
     line: Line,
 ) -> Ints:
-    """As `unaided_finds`, but `each` independent draws for every seeker, end to end."""
+    """Draw as `unaided_finds` does, but `each` times for every seeker, end to end."""
     size = len(graph.groups)
     groups = graph.groups
     scratch = _new_scratch(size)
@@ -212,7 +222,9 @@ def many_finds(
     ends = np.zeros(size + 1)
     for at, user in enumerate(seekers):
         count, total = _weigh_neighbours(user, row(taken, at), graph, followers, odds, scratch)
-        done = tries = summed = 0
+        done = 0
+        tries = 0
+        summed = 0
         while done < each:
             if tries == _MOST_TRIES * each and count < size:
                 total = total + _weigh_strangers(user, count, groups, odds, scratch)
@@ -222,7 +234,7 @@ def many_finds(
             for place in range(summed, count):
                 ends[place + 1] = ends[place] + true_odds[near[place]]
             summed = count
-            tries = tries + 1
+            tries += 1
             where = generator.random()
             along = generator.random()
             other = (

@@ -8,6 +8,7 @@ from emulator.kernels.inputs import Adjacency, Floats, Indexes, Ints, Weighted
 
 @helper
 def row(rows: Adjacency, index: int) -> Indexes:
+    """The targets in one row, such as a user's followees."""
     return rows.targets[rows.offsets[index] : rows.offsets[index + 1]]
 
 
@@ -35,7 +36,10 @@ def common_targets(
 
 @kernel
 def product(first: Weighted, second: Weighted, columns: int) -> tuple[Floats, Indexes, Ints]:
-    """Of two sparse matrices, as CSR. A row is in SciPy's order: the last reached is first."""
+    """Multiply two sparse matrices. Returns the values, columns and offsets of a CSR matrix.
+
+    A row is in SciPy's order: the last reached is first.
+    """
     rows = len(first.offsets) - 1
     room = 0
     longest = 0
@@ -43,7 +47,7 @@ def product(first: Weighted, second: Weighted, columns: int) -> tuple[Floats, In
         paths = 0
         for middle in first.targets[first.offsets[at] : first.offsets[at + 1]]:
             paths += second.offsets[middle + 1] - second.offsets[middle]
-        room = room + min(paths, columns)
+        room += min(paths, columns)
         longest = max(longest, paths)
     values = np.empty(room)
     targets = np.empty(room, np.int32)

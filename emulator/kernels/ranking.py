@@ -18,6 +18,7 @@ _ROUNDING = 1e-10
 
 @helper
 def _rounded(score: float) -> float:
+    """Round a score to 12 digits, so that the order of a sum cannot break a tie."""
     if not 1e-290 < score < 1e290:
         return min(score, 1e290)
     scale: float = 10.0 ** (11 - np.floor(math.log10(score)))
@@ -26,17 +27,20 @@ def _rounded(score: float) -> float:
 
 @helper
 def _squared(value: int) -> int:
-    """Modulo the prime. Unsigned remainders are the quicker."""
+    """Square a number modulo the prime, to scramble it. Unsigned remainders are the quicker."""
     reduced = np.uint64(value) % np.uint64(_PRIME)
     return np.int64(reduced * reduced % np.uint64(_PRIME))  # type: ignore[return-value]
 
 
 @helper
 def _best(user: int, candidates: Indexes, scores: Floats, limit: int, seed: int) -> list[int]:
-    """The places of the best few scores above 0."""
+    """Find the places of the best `limit` scores above 0. Ties fall by seeded luck."""
     salt = _squared(user * 1103515245 + seed)
-    heap = [(0.0, 0, 0, 0) for _ in range(0)]  # The worst of the best is on top.
-    floor = last = rounded = 0.0
+    # The worst of the best is on top. An empty list is written so that Numba sees its type.
+    heap = [(0.0, 0, 0, 0) for _ in range(0)]
+    floor = 0.0
+    last = 0.0
+    rounded = 0.0
     for place in range(len(scores)):
         if not scores[place] > floor:
             continue
@@ -55,7 +59,7 @@ def _best(user: int, candidates: Indexes, scores: Floats, limit: int, seed: int)
 
 
 @helper
-def _apply(
+def _apply_formula(
     formula: int, bias: float, graph: Users, user: int, candidates: Indexes, scores: Floats
 ) -> None:
     """Turn the weights of paths into scores."""
@@ -92,12 +96,13 @@ def best_candidates(
     size = len(graph.groups)
     groups = graph.groups
     offsets, followed = graph.followees
-    room = longest = 0
+    room = 0
+    longest = 0
     for row in range(len(users)):
         paths = 0
         for middle in first.targets[first.offsets[row] : first.offsets[row + 1]]:
             paths += second.offsets[middle + 1] - second.offsets[middle]
-        room = room + min(paths, size, 2 * limit)
+        room += min(paths, size, 2 * limit)
         longest = max(longest, paths)
     pairs = np.empty(room, np.int64)
     kept_scores = np.empty(room)
@@ -130,14 +135,15 @@ def best_candidates(
         candidates = reached[:count]
         own = scores[:count]
         if formula != Formula.SUM:
-            _apply(formula, bias, graph, user, candidates, own)
+            _apply_formula(formula, bias, graph, user, candidates, own)
 
         if count <= limit or limit >= size:
             places = [place for place in range(count) if own[place] > 0]
         elif by_side:
             across = np.zeros(count)
             for place, candidate in enumerate(candidates):
-                if 0 <= groups[user] != groups[candidate] >= 0:
+                have_groups = groups[user] >= 0 and groups[candidate] >= 0
+                if have_groups and groups[user] != groups[candidate]:
                     across[place] = own[place]
                     own[place] = 0
             places = _best(user, candidates, own, limit, seed)

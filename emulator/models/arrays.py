@@ -11,20 +11,25 @@ Bools = NDArray[np.bool_]
 
 
 def nothing() -> Ints:
+    """An empty array of users or pairs."""
     return np.empty(0, np.int64)
 
 
 def pack(users: ArrayLike, others: ArrayLike) -> Ints:
+    """Join each user and its other into one integer. Sorting these sorts by user, then other."""
     pairs: Ints = (np.asarray(users, np.int64) << 32) | np.asarray(others, np.int64)
     return pairs
 
 
 def unpack(pairs: Ints) -> tuple[Ints, Ints]:
+    """Split packed pairs into their users and their others."""
     return pairs >> 32, pairs & 0xFFFFFFFF
 
 
 def flipped(pairs: Ints) -> Ints:
-    return pack(*unpack(pairs)[::-1])
+    """The same pairs, each with its two users swapped."""
+    users, others = unpack(pairs)
+    return pack(others, users)
 
 
 def among(values: Ints, ordered: Ints) -> Bools:
@@ -36,7 +41,7 @@ def among(values: Ints, ordered: Ints) -> Bools:
 
 
 def distinct(values: Ints) -> Ints:
-    """Sorted, without repeats. Much quicker than np.unique, which hashes."""
+    """The values sorted, without repeats. Much quicker than np.unique, which hashes."""
     ordered = np.sort(values)
     return ordered[first_of_each(ordered)]
 
@@ -54,13 +59,13 @@ def first_of_each(values: Ints) -> Ints:
 
 
 def rank_among_equals(values: Ints) -> Ints:
-    """0, 1, 2, ... along each stretch of equal values."""
+    """Count 0, 1, 2, ... along each stretch of equal values."""
     starts = first_of_each(values)
     return np.arange(len(values)) - np.repeat(starts, np.diff(starts, append=len(values)))
 
 
 def spans(starts: Ints, lengths: Ints) -> Ints:
-    """range(start, start + length) for each, end to end."""
+    """Lay range(start, start + length) for each start and length end to end."""
     ends = np.cumsum(lengths)
     return np.asarray(np.arange(lengths.sum()) + np.repeat(starts - ends + lengths, lengths))
 

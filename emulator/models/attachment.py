@@ -20,11 +20,10 @@ _COHORT_SHARE = 0.02
 def grow(
     users: int, follows_per_user: int, homophily: float, minority: float, fitness: float, seed: int
 ) -> Network:
-    """Each newcomer follows earlier users, in proportion to
+    """Grow a graph in which each newcomer follows earlier users.
 
-    (followers + 1) × fitness × (`homophily` in its own group, else 1 − `homophily`).
-
-    Fitness is log-normal, and `fitness` is the deviation of its logarithm.
+    It picks them in proportion to (followers + 1) × fitness × (`homophily` in its own group, else 1
+    − `homophily`). Fitness is log-normal, and `fitness` is the deviation of its logarithm.
     """
     users = limits.whole("users", users, 2, limits.USERS)
     each = limits.whole("follows-per-user", follows_per_user, 1, min(users - 1, 1_000))
@@ -44,7 +43,8 @@ def grow(
     joined = 0
     while joined < users:
         # The founders have nobody before them, so they follow each other.
-        end = min(users, joined + max(1, int(_COHORT_SHARE * joined)) if joined else each + 1)
+        cohort_size = max(1, int(_COHORT_SHARE * joined)) if joined else each + 1
+        end = min(users, joined + cohort_size)
         present = joined or end
         weights = (followers[:present] + 1) * appeal[:present]
         cohort = np.arange(joined, end)
@@ -59,7 +59,7 @@ def grow(
 
 
 def _attach(cohort: Ints, each: int, odds: Floats, generator: np.random.Generator) -> Ints:
-    """Up to `each` distinct follows for each newcomer: fewer only if too few users will do.
+    """Draw up to `each` distinct follows for each newcomer: fewer only if too few users will do.
 
     Drawing without replacement is a race of exponential clocks. The heaviest users get a clock
     each, and the rest share one, so the cost is the same however skewed the weights are.

@@ -8,7 +8,11 @@ from emulator.models.arrays import Bools, Ints, first_of_each, nothing, sparse_m
 
 
 class OfferHistory:
-    """It takes room for each pair, however many ticks have offered it."""
+    """Counts of offers and refusals, by pair.
+
+    It takes room for each pair, however many ticks have offered it. New offers wait until they
+    outnumber the known pairs, so that merging costs little for each offer.
+    """
 
     def __init__(self) -> None:
         self._pairs = nothing()
@@ -17,12 +21,14 @@ class OfferHistory:
         self._waiting_offers = 0
 
     def add(self, offers: Ints, taken: Bools) -> None:
+        """Note one tick's offers, and which of them were taken."""
         self._waiting.append((offers, taken))
         self._waiting_offers += len(offers) + 1
         if self._waiting_offers > len(self._pairs):
             self._merge()
 
     def _merge(self) -> None:
+        """Add the waiting offers to the counts."""
         new = [np.column_stack([np.ones_like(taken), ~taken]) for _, taken in self._waiting]
         pairs = np.concatenate([self._pairs, *(offers for offers, _ in self._waiting)])
         order = np.argsort(pairs, kind="stable")
@@ -38,6 +44,7 @@ class OfferHistory:
         self._merge()
         found = []
         for counts in self._counts.T:
-            found.append(sparse_matrix(self._pairs[counts > 0], size, size, np.float64))
-            found[-1].data[:] = counts[counts > 0]
+            matrix = sparse_matrix(self._pairs[counts > 0], size, size, np.float64)
+            matrix.data[:] = counts[counts > 0]
+            found.append(matrix)
         return found

@@ -15,6 +15,12 @@ from emulator.options.models import Opinion
 
 @dataclass(frozen=True)
 class OpinionDynamics(Dynamics):
+    """Agents on fixed ties, who learn which of two opinions their neighbours reward.
+
+    Each holds a value for either opinion, `q_red` and `q_blue`, and its group is the opinion that
+    it values more.
+    """
+
     model: Opinion
 
     @property
@@ -30,6 +36,12 @@ class OpinionDynamics(Dynamics):
         ), {}
 
     def act(self, turn: Turn) -> tuple[Change, State]:
+        """Play as many conversations as there are agents, one after another.
+
+        A speaker voices an opinion to a neighbour, and moves its value of that opinion towards the
+        reward: 1 if the listener agrees, else -1 plus C for each of the listener's other neighbours
+        who agree.
+        """
         network = turn.network
         generator = turn.streams("steps")
         offsets = network.offsets
@@ -44,8 +56,8 @@ class OpinionDynamics(Dynamics):
         values = [network.traits[name].tolist() for name in self.traits]
         opinions = network.membership.tolist()
         bounds = offsets.tolist()
-        for speaker, listener, flipped in zip(*(part.tolist() for part in steps), strict=True):
-            voiced = opinions[speaker] ^ flipped
+        for speaker, listener, is_contrary in zip(*(part.tolist() for part in steps), strict=True):
+            voiced = 1 - opinions[speaker] if is_contrary else opinions[speaker]
             reward = 1.0
             if opinions[listener] != voiced:
                 around = neighbours[bounds[listener] : bounds[listener + 1]].tolist()
@@ -77,11 +89,15 @@ class OpinionDynamics(Dynamics):
 
 
 def _opinions(q_red: Floats, q_blue: Floats) -> Ints:
+    """Each agent's group: 1 (blue) where it values blue more, else 0 (red)."""
     return (q_blue > q_red).astype(np.int64)
 
 
 def _ties(x: Floats, y: Floats, radius: float) -> Ints:
-    """Sweep from left to right, comparing each agent with those within `radius` along x."""
+    """Tie each two agents who are within `radius` of each other, both ways.
+
+    It sweeps from left to right, comparing only those within `radius` along x.
+    """
     order = np.argsort(x)
     x = x[order]
     y = y[order]

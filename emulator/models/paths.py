@@ -10,7 +10,10 @@ _PAIRS_AT_ONCE = 1_000_000
 
 
 def paths_between(network: Network, pairs: Ints) -> Ints:
-    """The number of user → m → candidate. Each pair is searched from the end with fewer ties."""
+    """Count the paths user → m → candidate for each pair.
+
+    Each pair is searched from the end with fewer ties.
+    """
     paths = np.zeros(len(pairs), np.int64)
     for start in range(0, len(pairs), _PAIRS_AT_ONCE):
         some = pairs[start : start + _PAIRS_AT_ONCE]

@@ -27,6 +27,7 @@ class Requirement:
 
     @classmethod
     def parsed(cls, text: Any) -> Self:
+        """Read text such as "assortativity <= +0.01" or "taken_per_user >= -5%"."""
         is_text = isinstance(text, str) and len(text) <= _LONGEST
         found = _FORM.fullmatch(text.translate(_SIGNS).strip()) if is_text else None
         if not found or not math.isfinite(float(found[3])):
@@ -35,26 +36,33 @@ class Requirement:
                 "difference from the baseline that you allow, all in quotes: "
                 "'assortativity <= +0.01' or 'taken_per_user >= -5%'."
             )
-        limit = float(found[3]) / (100 if found[4] else 1)
-        return cls(found[1].strip(), found[2], limit, bool(found[4]))
+        measure, comparison, number, per_cent = found.groups()
+        limit = float(number) / (100 if per_cent else 1)
+        return cls(measure.strip(), comparison, limit, is_relative=bool(per_cent))
 
     def __str__(self) -> str:
         limit = f"{100 * self.limit:+zg}%" if self.is_relative else f"{self.limit:+zg}"
         return f"{self.measure} {self.comparison} {limit}"
 
     def allows(self, difference: float) -> bool:
-        room = round(self.limit - difference, 12) * (1 if "<" in self.comparison else -1)
+        """Whether that difference from the baseline is within the limit."""
+        room = round(self.limit - difference, 12)
+        if ">" in self.comparison:
+            room = -room
         return room > 0 or (room == 0 and "=" in self.comparison)
 
 
 @dataclass(frozen=True)
 class Goal:
+    """The measure by which the best setting is chosen, and which way is better."""
+
     measure: str
     better: Literal["higher", "lower", "nearer 0"] | None
     """None leaves it to the measure."""
 
     @classmethod
     def parsed(cls, text: Any) -> Self:
+        """Read a measure's name, which may follow "max:" or "min:"."""
         if not isinstance(text, str):
             raise SettingError("--best takes one measure's name, such as taken_per_user.")
         way, _, measure = (each.strip() for each in text.partition(":"))
@@ -64,6 +72,8 @@ class Goal:
 
 
 def measure_named(written: str, known: Collection[str], flag: str) -> str:
+    """Find the measure that the user means, whatever its case and spacing, or refuse."""
+
     def folded(name: str) -> str:
         return re.sub("[ -]", "_", name.lower())
 

@@ -9,6 +9,7 @@ _MOST_ROUNDS = 60
 
 
 def _grid(points: int, rest: float) -> Floats:
+    """Evenly spaced points from 0 to 1, with the rest point among them."""
     return np.unique(np.append(np.linspace(0, 1, points), rest).round(12))
 
 
@@ -23,7 +24,11 @@ def _neighbours(grid: Floats, values: Floats) -> list[tuple[Ints, Floats]]:
 def gain_from_deviating(
     setting: Setting, theirs: Response, own: float, other: float, acceptance: float
 ) -> float:
-    """What the group could add to its discounted utility, on its move at that rest point."""
+    """What the group could add to its discounted utility, on its move at that rest point.
+
+    `theirs` is the other group's rule. The rest point is the two strategies, `own` and `other`, and
+    C. At an equilibrium the gain is 0.
+    """
     from scipy import sparse
     from scipy.sparse.linalg import spsolve
 
@@ -37,12 +42,13 @@ def gain_from_deviating(
         moves = _grid(401, own)
     # A row is a state, which is the other's strategy and C. A column is a move.
     now, level = (each.reshape(-1, 1) for each in np.meshgrid(others, levels, indexing="ij"))
-    mine = moves + 0 * now
+    mine = np.broadcast_to(moves, (len(now), len(moves)))
     discount = setting.discount
     between = np.clip(setting.next_acceptance(mine, now, level), 0, 1)
     reply = np.clip(theirs.unclipped(mine, between), 0, 1)
     rewards = setting.utility(mine, now, level) + discount * setting.utility(mine, reply, between)
-    after = np.clip(setting.next_acceptance(mine, reply, between) + 0 * mine, 0, 1)
+    after = np.clip(setting.next_acceptance(mine, reply, between), 0, 1)
+    after = np.broadcast_to(after, mine.shape)
     corners = [
         (row * len(levels) + column, a * b)
         for row, a in _neighbours(others, reply)
@@ -60,7 +66,8 @@ def gain_from_deviating(
             for places, weights in corners
         )
         staying = sparse.eye_array(len(now), format="csc")
-        values, before = spsolve(staying - discount**2 * steps, rewards[states, best]), values
+        before = values
+        values = spsolve(staying - discount**2 * steps, rewards[states, best])
         if np.abs(values - before).max() < 1e-8:
             break
     here = np.argmin(np.hypot(now - other, level - acceptance))

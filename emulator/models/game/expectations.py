@@ -8,6 +8,8 @@ MEASURES = ("segregation", "assortativity", "modularity")
 
 
 class Steering(NamedTuple):
+    """How C is steered: each tick it moves by `gain` × (the `measure` − `target`)."""
+
     measure: str
     target: float
     gain: float
@@ -15,7 +17,10 @@ class Steering(NamedTuple):
 
 @dataclass(frozen=True)
 class Setting:
-    """From one group's side: its own size comes first."""
+    """The game as one group sees it. Its own size comes first in `sizes`.
+
+    In each method, `own` and `other` are the two groups' strategies p, and `acceptance` is C.
+    """
 
     sizes: tuple[int, int]
     discount: float
@@ -23,16 +28,17 @@ class Setting:
 
     @property
     def turned(self) -> "Setting":
+        """The same game as the other group sees it."""
         return Setting(self.sizes[::-1], self.discount, self.steering)
 
     def utility(self, own: Any, other: Any, acceptance: Any) -> Any:
-        """A member's, up to a constant. docs/game.md has the three terms."""
+        """The expected utility of a member, up to a constant. docs/game.md has the three terms."""
         ratio = self.sizes[1] / self.sizes[0]
         exposure = other * (ratio * (1 - other) + 1 - own)
         return own - ratio * other + acceptance * (exposure + own * (1 - own))
 
     def measured(self, measure: str, own: Any, other: Any, acceptance: Any) -> Any:
-        """That of the expected counts of follows."""
+        """The value of one of `MEASURES` on the expected counts of follows."""
         ours, theirs = self.sizes
         out = _cross_follows(ours, theirs, own, other, acceptance)
         back = _cross_follows(theirs, ours, other, own, acceptance)
@@ -53,6 +59,7 @@ class Setting:
 
 
 def _cross_follows(ours: int, theirs: int, own: Any, other: Any, acceptance: Any) -> Any:
+    """The expected follows from one group to the other: its own, and those taken from ARM."""
     paths = own * (ours * (1 - own) + theirs * (1 - other))
     return ours * (1 - own) + acceptance * paths * (1 - (1 - own) / theirs)
 

@@ -8,7 +8,10 @@ FITNESS = "fitness"
 
 
 def chances_by_fitness(fitness: Floats, members: Ints, strategy: float) -> Floats:
-    """A row for each member, which sums to what it would among users who are all alike."""
+    """The chance that each member of a group follows each user.
+
+    A member's row sums to what it would among users who are all alike.
+    """
     outside = fitness.copy()
     outside[members] = 0
     chances = np.tile((1 - strategy) * outside / outside.sum(), (len(members), 1))

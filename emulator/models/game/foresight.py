@@ -41,6 +41,8 @@ class Rest:
 
 @dataclass(frozen=True)
 class Foresight:
+    """A solved game: each group's rule, and where play under those rules settles."""
+
     responses: dict[str, Response]
     rests: list[Rest]
     """One for each value that C holds."""
@@ -50,7 +52,11 @@ class Foresight:
 def _marginal_utility(
     setting: Setting, own: Response, theirs: Response, other: float, acceptance: float
 ) -> float:
-    """Of this move's strategy, if both keep to their rules afterwards. By a complex step."""
+    """How a group's discounted utility changes with this move's strategy.
+
+    Both groups keep to their rules afterwards. The derivative is taken by a complex step, which
+    loses no digits.
+    """
     horizon = min(_LONGEST_HORIZON, math.ceil(-21 / math.log(max(setting.discount, 1e-10))))
     mine = own.unclipped(other, acceptance) + 1e-20j
     total = 0j
@@ -65,7 +71,10 @@ def _marginal_utility(
 
 
 def _responses(unknowns: Floats) -> Responses:
-    """They are C at rest, and then for each group its strategy there and its two slopes."""
+    """Turn the solver's unknowns into red's and blue's rules.
+
+    They are C at rest, and then for each group its strategy there and its two slopes.
+    """
     acceptance = float(unknowns[0])
     red = unknowns[1:4].tolist()
     blue = unknowns[4:].tolist()
@@ -77,7 +86,10 @@ def _responses(unknowns: Floats) -> Responses:
 
 
 def _conditions(unknowns: Floats, setting: Setting) -> list[float]:
-    """C rests; and each group's first-order condition holds there, as do its two slopes."""
+    """The seven numbers that are all 0 at an equilibrium.
+
+    C rests; and each group's first-order condition holds there, as do its two slopes.
+    """
     red, blue = _responses(unknowns)
     acceptance, reds, blues = unknowns[[0, 1, 4]].tolist()
     moved = setting.next_acceptance(reds, blues, acceptance) - acceptance
@@ -96,7 +108,10 @@ def _conditions(unknowns: Floats, setting: Setting) -> list[float]:
 
 @cache
 def _solved(setting: Setting) -> Floats | None:
-    """Continued from no foresight, since there are other roots. None if the trail is lost."""
+    """Solve for the unknowns, or return None if the solver loses the trail.
+
+    There are several roots, so it starts from no foresight and raises the discount by steps.
+    """
     from scipy.optimize import root
 
     unknowns = np.array([0.8, *[0.75, -0.5, -0.8] * 2])
@@ -114,7 +129,10 @@ def _solved(setting: Setting) -> Floats | None:
 
 
 def _for_any_fixed_acceptance(setting: Setting) -> Responses:
-    """Such a rule is linear in 1/C, so its slope at C = 1 gives it everywhere."""
+    """Both groups' rules for a C that they cannot move.
+
+    Such a rule is linear in 1/C, so its slope at C = 1 gives it everywhere.
+    """
     unknowns = _solved(replace(setting, steering=None))
     assert unknowns is not None
     red, blue = (
@@ -125,7 +143,9 @@ def _for_any_fixed_acceptance(setting: Setting) -> Responses:
 
 
 def settled(responses: Responses, acceptance: float) -> tuple[float, float]:
-    red = blue = 1.0
+    """Red's and blue's strategies after they have taken turns by their rules for long enough."""
+    red = 1.0
+    blue = 1.0
     for _ in range(60):
         red = responses[0](blue, acceptance)
         blue = responses[1](red, acceptance)
@@ -133,6 +153,7 @@ def settled(responses: Responses, acceptance: float) -> tuple[float, float]:
 
 
 def _checked(setting: Setting, responses: Responses, acceptances: Sequence[float]) -> Foresight:
+    """Find where the rules come to rest, and what a group could gain there by leaving its own."""
     rests = []
     reaches = None
     if steering := setting.steering:
@@ -159,9 +180,10 @@ def _checked(setting: Setting, responses: Responses, acceptances: Sequence[float
 
 @cache
 def solve(setting: Setting, acceptances: Sequence[float] = ()) -> Foresight:
-    """`acceptances` are the values that C holds, unless it is steered.
+    """Find the rules that far-sighted groups play.
 
-    Where C sticks at a bound, or no steered rule is found, groups ignore their effect on it.
+    `acceptances` are the values that C holds, unless it is steered. Where C sticks at a bound, or
+    no steered rule is found, groups ignore their effect on it.
     """
     unknowns = _solved(setting) if setting.steering else None
     steered = None if unknowns is None else _checked(setting, _responses(unknowns), ())

@@ -24,6 +24,12 @@ _GAINS = {"segregation": 1.0, "assortativity": 0.3, "modularity": 0.6, "echo_sha
 
 @dataclass(frozen=True)
 class GameDynamics(Dynamics):
+    """Two groups that take turns to choose their strategy p.
+
+    A member follows each other member with probability p, and spreads 1 − p follows over the other
+    group.
+    """
+
     forgets_offers: ClassVar[bool] = True
 
     game: Game
@@ -44,6 +50,10 @@ class GameDynamics(Dynamics):
         return network, {"strategy": strategy}
 
     def act(self, turn: Turn) -> tuple[Change, State]:
+        """Let one group choose its strategy, and redraw its members' follows to match.
+
+        The follows that the recommender made last tick are dropped.
+        """
         acting, waiting = GROUPS if turn.streams.tick % 2 else GROUPS[::-1]
         strategy = turn.state["strategy"]
         network = turn.network
@@ -62,6 +72,7 @@ class GameDynamics(Dynamics):
         return change, turn.state | {"strategy": strategy | {acting: response}}
 
     def _respond(self, turn: Turn, group: str, other: float) -> float:
+        """Choose the group's strategy, given the `other` group's."""
         if self.game.protocol == 1:
             return 1.0
         if self.foresight:
@@ -88,6 +99,7 @@ class GameDynamics(Dynamics):
 
 
 def controller_gains(measure: str, sizes: Mapping[str, int]) -> tuple[float, float]:
+    """The gains for steering C by a measure: on its error, and on that error's change."""
     # Cross follows grow with the users and all pairs with their square, so the same
     # acceptance moves a larger game less. The share of users with none is the exception.
     scale = cross_pairs(sizes) / sum(sizes.values()) / 20
@@ -100,6 +112,7 @@ def block_model(
     streams: RandomStreams,
     fitness: float = 0,
 ) -> Network:
+    """Draw the first graph from the groups' strategies."""
     traits = {FITNESS: streams(FITNESS).lognormal(0, fitness, sum(sizes))} if fitness else {}
     empty = Network(GROUPS, np.repeat(np.arange(2), sizes), nothing(), traits=traits)
     drawn = []
@@ -131,7 +144,7 @@ def _moves(before: Floats, after: Floats, churn: float) -> tuple[Floats, Floats]
 
 
 def _held(network: Network, members: Ints) -> Bools:
-    """The members' rows of the adjacency matrix, without the recommender's follows."""
+    """Whom each member follows, as rows of the adjacency matrix, without recommended follows."""
     matrix = np.zeros((network.size, network.size), bool)
     matrix[unpack(network.follows)] = True
     matrix[unpack(network.recommended)] = False
@@ -139,6 +152,7 @@ def _held(network: Network, members: Ints) -> Bools:
 
 
 def _pairs(members: Ints, chosen: Bools) -> Ints:
+    """Turn the members' rows of an adjacency matrix into packed follows, with none to oneself."""
     rows, others = np.divmod(np.flatnonzero(chosen), chosen.shape[1])
     users = members[rows]
     return np.compress(users != others, pack(users, others))

@@ -14,7 +14,7 @@ _TOLERABLE_MISFIT = 0.01
 
 @dataclass(frozen=True)
 class Samples:
-    """One row for each drawn graph, and in it red's value and then blue's."""
+    """What was measured: one row for each drawn graph, and in it red's value and then blue's."""
 
     strategies: Floats
     rewards: Floats
@@ -26,6 +26,8 @@ class Samples:
 
 @dataclass(frozen=True)
 class Surface:
+    """A polynomial that gives a group's reward, by its own strategy and the other's."""
+
     degree: int
     coefficients: Floats
     covariance: Floats
@@ -35,7 +37,10 @@ class Surface:
     """The root mean square of what the polynomial misses, beyond noise."""
 
     def matrix(self, generator: np.random.Generator | None = None) -> Floats:
-        """As utility.py takes it; with a generator, drawn from the fit's uncertainty."""
+        """The coefficients as utility.py takes them.
+
+        With a generator, they are drawn from the fit's uncertainty.
+        """
         values = self.coefficients
         if generator is not None:
             values = generator.multivariate_normal(values, self.covariance, check_valid="ignore")
@@ -46,6 +51,8 @@ class Surface:
 
 @dataclass(frozen=True)
 class Fit:
+    """The reward surfaces of both groups, which may be one and the same."""
+
     red: Surface
     blue: Surface
 
@@ -64,6 +71,7 @@ class Fit:
     def solve(
         self, acceptance: float, generator: np.random.Generator | None = None
     ) -> tuple[float, float]:
+        """Find red's and blue's strategies at the equilibrium, for that C."""
         red = self.red.matrix(generator)
         if self.shared and (even := utility.symmetric_equilibrium(red, acceptance)) is not None:
             return even, even
@@ -79,24 +87,30 @@ class Fit:
 
 
 def spread_strategies(count: int, generator: np.random.Generator) -> Floats:
-    """About `count` pairs, one in each cell of a grid over (0, 1]², in an order of small steps."""
+    """Draw about `count` pairs of strategies, one in each cell of a grid over (0, 1]².
+
+    Each is near the one before, so that a graph changes little between them.
+    """
     side = max(2, round(count**0.5))
     cells = np.array([(i, j if i % 2 else side - 1 - j) for i in range(side) for j in range(side)])
     return np.asarray((cells + 1 - generator.random(cells.shape)) / side)
 
 
 def fit(samples: Samples) -> Fit:
-    """One surface for both groups, unless the samples show that they differ."""
+    """Fit one surface for both groups, unless the samples show that they differ."""
     red, blue, both = (_best_surface(samples, groups) for groups in ([0], [1], [0, 1]))
     return Fit(both, both) if both.score <= red.score + blue.score else Fit(red, blue)
 
 
 def _terms(degree: int) -> tuple[np.ndarray, ...]:
+    """The powers of own and of other in each term of a polynomial of that degree."""
     powers = np.arange(degree + 1)
     return np.nonzero(powers[:, None] + powers <= degree)
 
 
 def _best_surface(samples: Samples, groups: list[int]) -> Surface:
+    """Fit a surface of each degree to those groups' rewards, and keep the one that scores best."""
+
     def sides(values: Floats) -> Floats:
         """Columns for the group's own value and the other's."""
         return np.concatenate([values[:, [group, 1 - group]] for group in groups])
@@ -112,6 +126,7 @@ def _best_surface(samples: Samples, groups: list[int]) -> Surface:
 
 
 def _regress(strategies: Floats, controls: Floats, rewards: Floats, degree: int) -> Surface:
+    """Fit a polynomial by least squares. The `controls` only take noise out."""
     own, other = _terms(degree)
     polynomial = (
         utility.basis(strategies[:, 0], degree)[:, own]
@@ -130,7 +145,10 @@ def _regress(strategies: Floats, controls: Floats, rewards: Floats, degree: int)
 
 
 def _misfit(strategies: Floats, residuals: Floats) -> float:
-    """Neighbouring samples share what the polynomial misses, but not their noise."""
+    """Estimate the root mean square of what the polynomial misses.
+
+    Neighbouring samples share that, but not their noise.
+    """
     distances = np.linalg.norm(strategies[:, None] - strategies, axis=2)
     np.fill_diagonal(distances, np.inf)
     products = residuals * residuals[np.argmin(distances, axis=1)]

@@ -25,6 +25,7 @@ _RESTING = 0.005
 
 
 def basis(strategies: ArrayLike, degree: int) -> Floats:
+    """Chebyshev's polynomials up to that degree, in a row for each strategy."""
     return np.asarray(chebvander(2 * np.asarray(strategies, float) - 1, degree))
 
 
@@ -34,7 +35,7 @@ def _grid_basis(degree: int) -> Floats:
 
 
 def best_responses(surface: ArrayLike, acceptance: float, others: ArrayLike) -> Floats:
-    """The maximum over the whole range (0, 1], for each strategy of the other group."""
+    """For each strategy of the other group, the own strategy in (0, 1] of highest utility."""
     surface = np.asarray(surface)
     degree = len(surface) - 1
     rewards = basis(others, degree) @ surface.T @ _grid_basis(degree).T
@@ -47,6 +48,8 @@ def best_response(surface: ArrayLike, acceptance: float, other: float) -> float:
 
 @dataclass(frozen=True)
 class Equilibria:
+    """Where red's and blue's curves of best responses meet. A point is (red's, blue's)."""
+
     chosen: tuple[float, float]
     """The one whose strategies are most alike; with none, where the curves come closest."""
     spans: list[tuple[tuple[float, float], tuple[float, float]]]
@@ -61,6 +64,7 @@ class Equilibria:
 
 
 def equilibria(red: Floats, blue: Floats, acceptance: float) -> Equilibria:
+    """Find every equilibrium of red's and blue's reward surfaces, for that C."""
     reds = _STRATEGIES[1::2]
     blues = best_responses(blue, acceptance, reds)
     drift = best_responses(red, acceptance, blues) - reds

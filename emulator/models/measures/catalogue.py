@@ -21,6 +21,8 @@ Figure = float | dict[str, float | None] | None
 
 @dataclass(frozen=True)
 class Measure(Generic[Subject]):
+    """One figure that describes a graph or a run, with how to compute, judge and show it."""
+
     name: str
     label: str
     """Its name in a sentence."""
@@ -39,12 +41,13 @@ class Measure(Generic[Subject]):
     """A smaller difference is not worth a word, however sure it is."""
 
     def merit(self, value: float) -> float:
-        """On a scale where higher is better."""
+        """Put a value of this measure on a scale where higher is better."""
         assert self.better
         return merit(self.better, value)
 
 
 def merit(better: str, value: float) -> float:
+    """Put a value on a scale where higher is better. `better` says which way is now."""
     return {"higher": value, "lower": -value, "nearer 0": -abs(value)}[better]
 
 
@@ -63,6 +66,10 @@ def _modularity(counts: Counts) -> float | None:
 
 
 def _coleman(counts: Counts) -> dict[str, float | None]:
+    """Coleman's homophily index of each group.
+
+    It is 1 if all its follows stay inside, 0 if as many do as by chance, and -1 if none does.
+    """
     users = sum(counts.sizes)
 
     def index(size: int, inside: int, made: int) -> float | None:
@@ -77,6 +84,7 @@ def _coleman(counts: Counts) -> dict[str, float | None]:
 
 
 def _echo_share(counts: Counts) -> float | None:
+    """Of users who follow anyone, the share who follow nobody of another group."""
     following = (counts.membership != NO_GROUP) & (counts.grouped_followees > 0)
     enclosed = following & (counts.inside_followees == counts.grouped_followees)
     return ratio(int(enclosed.sum()), int(following.sum()))
@@ -213,4 +221,5 @@ TRACED = (*HEADLINE, *(m.name for m in EACH_TICK if m.traced and m.name not in H
 
 
 def computed(measures: Iterable[Measure[Subject]], subject: Subject) -> dict[str, Figure]:
+    """Take each of these measures, by name."""
     return {each.name: each.compute(subject) for each in measures}

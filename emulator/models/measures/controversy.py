@@ -7,10 +7,11 @@ from emulator.models.network import NO_GROUP, Network
 
 
 def controversy(network: Network) -> float | None:
-    """P(A|A)·P(B|B) − P(A|B)·P(B|A), where P(X|Y) is "began in X, given that it ended in Y".
+    """Measure how much more often a random walk ends on its own side than on the other.
 
-    A walk begins at a random user of a random group, crosses follows in either direction, and
-    ends at one of either group's hubs. None unless there are two groups whose hubs are reached.
+    It is P(A|A)·P(B|B) − P(A|B)·P(B|A), where P(X|Y) is "began in X, given that it ended in Y". A
+    walk begins at a random user of a random group, crosses follows in either direction, and ends at
+    one of either group's hubs. None unless there are two groups whose hubs are reached.
     """
     sides = [network.members(group) for group, size in network.group_sizes().items() if size]
     if len(sides) != 2:
@@ -35,6 +36,7 @@ def controversy(network: Network) -> float | None:
 
 
 def _hubs(side: Ints, degree: Ints) -> Ints:
+    """The twentieth of a group's users who have the most ties."""
     # A share and not a number, or walks in a larger graph would lose their way before they end.
     count = max(1, len(side) // 20)
     return side[np.argsort(-degree[side], kind="stable")[:count]]
@@ -43,7 +45,10 @@ def _hubs(side: Ints, degree: Ints) -> Ints:
 def _chance_of_ending_at(
     hubs: Ints, ends: tuple[Ints, Ints], degree: Ints, walking: np.ndarray
 ) -> Floats:
-    """Solve the absorbing walk exactly, by conjugate gradients on the graph's Laplacian."""
+    """For a walk from each user, the chance that it ends at one of these hubs.
+
+    It is solved exactly, by conjugate gradients on the graph's Laplacian.
+    """
     from scipy import sparse
     from scipy.sparse.linalg import cg
 

@@ -11,7 +11,10 @@ from emulator.models.network import NO_GROUP, Network
 
 @dataclass(frozen=True)
 class Counts:
-    """One entry for each user. The `grouped` counts leave out users with no group."""
+    """Counts of follows, with one entry for each user.
+
+    The `grouped` counts leave out users with no group.
+    """
 
     groups: tuple[str, ...]
     membership: Ints
@@ -22,6 +25,7 @@ class Counts:
     grouped_followers: Ints
 
     def by_group(self, values: Ints) -> list[int]:
+        """Add up a value over each group's users."""
         sums = np.bincount(self.membership + 1, values, len(self.groups) + 1)
         return [int(total) for total in sums[1:]]
 
@@ -52,8 +56,8 @@ class Counts:
 
 
 def counted(network: Network) -> Counts:
-    """What the store would count."""
-    others = network.membership[network.follows & 0xFFFFFFFF]
+    """Count a graph in memory, as the store counts one in Neo4j."""
+    others = network.membership[network.follows & 0xFFFFFFFF]  # Half of `unpack`, for speed.
     own = np.repeat(network.membership, network.followees)
 
     def followees(which: Bools) -> Ints:
@@ -85,10 +89,12 @@ def brokerage(network: Network) -> dict[str, int]:
 
 
 def ratio(part: float, whole: float) -> float | None:
+    """part / whole, or None if the whole is 0."""
     return part / whole if whole else None
 
 
 def gini(values: Ints) -> float | None:
+    """The Gini coefficient: 0 when all values are equal, and near 1 when one has everything."""
     count = len(values)
     weights = 2 * np.arange(count) - count + 1
     return ratio(int(weights @ np.sort(values)), count * int(values.sum()))

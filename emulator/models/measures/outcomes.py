@@ -18,7 +18,7 @@ FEWEST_USERS = 10
 
 @dataclass(frozen=True)
 class Outcomes:
-    """An entry for each user."""
+    """What has happened since the start of a run, with an entry for each user."""
 
     followers: Ints
     follows_made: Ints
@@ -33,14 +33,21 @@ class Outcomes:
 
     @classmethod
     def between(cls, start: Ints, now: Network) -> "Outcomes":
+        """Work them out from the follows at the start, and the graph now."""
+
         def per_user(ends: Ints) -> Ints:
             return np.bincount(ends, minlength=now.size)
 
         new = now.follows[~among(now.follows, start)]
         gone = start[~among(start, now.follows)]
         users, others = unpack(new)
-        made = per_user(users), per_user(users[now.crosses(new)]), per_user(others)
-        return cls(now.followers, *made, per_user(unpack(gone)[1]))
+        return cls(
+            followers=now.followers,
+            follows_made=per_user(users),
+            cross_follows_made=per_user(users[now.crosses(new)]),
+            followers_gained=per_user(others),
+            followers_lost=per_user(unpack(gone)[1]),
+        )
 
     @property
     def net_gain(self) -> Ints | None:
@@ -51,16 +58,20 @@ class Outcomes:
         return None if self.net_gain is None else self.followers - self.net_gain
 
     def means(self, users: Bools | slice = slice(None)) -> dict[str, float]:
+        """The mean of each of `OUTCOMES` over those users, by default all."""
         return {name: float(getattr(self, name)[users].mean()) for name in OUTCOMES}
 
 
 @dataclass(frozen=True)
 class Partition:
+    """Users divided into named sets."""
+
     names: Sequence[str]
     codes: Ints
     """Each user's place in `names`."""
 
     def sums(self, values: Any = None) -> Floats:
+        """Add up a value over each set's users, or without one, count them."""
         return np.bincount(self.codes, values, len(self.names)).astype(float)
 
 
@@ -97,13 +108,18 @@ class SetGains:
 
 @dataclass(frozen=True)
 class Gains:
+    """What each set of users got, for each way of dividing them."""
+
     groups: Mapping[str, SetGains]
     popularity: Mapping[str, SetGains] | None
     arrival: Mapping[str, SetGains] | None = None
 
 
 def _in_top_tenth(followers: Ints) -> Floats:
-    """1 or 0. Those who tie for its last places share them, so that no order favours anyone."""
+    """For each user, 1 if it is among the most followed tenth, and else 0.
+
+    Those who tie for its last places share them, so that no order favours anyone.
+    """
     places = max(1, round(len(followers) / 10))
     cut = np.partition(followers, -places)[-places]
     above = followers > cut
@@ -112,7 +128,9 @@ def _in_top_tenth(followers: Ints) -> Floats:
 
 
 def _leads(values: Any, sets: Partition) -> list[Lead | None]:
-    """The error is that of a sample of users.
+    """How far each set's mean is above that of the other users, or None if either are too few.
+
+    The error is that of a sample of users.
 
     Gains fall mostly on a few hubs. A set that has none of them looks steadier than it is, and one
     that has one would look far from the rest, so the error is the larger of two estimates.
@@ -130,15 +148,16 @@ def _leads(values: Any, sets: Partition) -> list[Lead | None]:
             continue
         mean = own / size
         rest = (total - own) / others
-        apart = (own_squares / size - mean**2) / (size - 1) + (
-            (squares - own_squares) / others - rest**2
-        ) / (others - 1)
+        own_variance = own_squares / size - mean**2
+        rest_variance = (squares - own_squares) / others - rest**2
+        apart = own_variance / (size - 1) + rest_variance / (others - 1)
         pooled = values.var(ddof=1) * (1 / size + 1 / others)
         leads.append(Lead(float(mean - rest), float(max(apart, pooled) ** 0.5)))
     return leads
 
 
 def breakdown(outcomes: Outcomes, sets: Partition) -> dict[str, SetGains]:
+    """Sum up the outcomes for each set that has any users."""
     start = outcomes.followers_at_start
     offered = outcomes.times_offered
     net = outcomes.net_gain
@@ -147,11 +166,9 @@ def breakdown(outcomes: Outcomes, sets: Partition) -> dict[str, SetGains]:
     unknown = [None] * len(sets.names)
 
     def shares(values: Any) -> list[Any]:
-        return (
-            unknown
-            if values is None
-            else [ratio(s, float(values.sum())) for s in sets.sums(values).tolist()]
-        )
+        if values is None:
+            return unknown
+        return [ratio(own, float(values.sum())) for own in sets.sums(values).tolist()]
 
     def totals(values: Ints | None) -> list[Any]:
         return unknown if values is None else sets.sums(values).astype(int).tolist()
@@ -182,6 +199,7 @@ def breakdown(outcomes: Outcomes, sets: Partition) -> dict[str, SetGains]:
 
 
 def by_arrival(outcomes: Outcomes) -> dict[str, SetGains] | None:
+    """Set a replay's newcomers against its earlier users. None for any other run."""
     if outcomes.is_newcomer is None:
         return None
     codes = outcomes.is_newcomer.astype(np.int64)
@@ -189,7 +207,10 @@ def by_arrival(outcomes: Outcomes) -> dict[str, SetGains] | None:
 
 
 def by_popularity(outcomes: Outcomes) -> dict[str, SetGains] | None:
-    """By tenths of followers at the start, from "1", the least followed. Ties fall at random."""
+    """Divide users into tenths by their followers at the start. None if that is not known.
+
+    Tenth "1" is the least followed. Ties fall at random.
+    """
     if (start := outcomes.followers_at_start) is None:
         return None
     order = np.lexsort((np.random.default_rng(0).random(len(start)), start))

@@ -9,10 +9,12 @@ from emulator.models.paths import paths_between
 
 
 def _returned(network: Network) -> int:
+    """Count the follows whose reverse is there too."""
     return int(among(network.follows, network.reverse.follows).sum())
 
 
 def reciprocity(network: Network) -> float | None:
+    """The share of follows that are returned."""
     return ratio(_returned(network), len(network.follows))
 
 

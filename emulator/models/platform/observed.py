@@ -15,6 +15,12 @@ _DRAWS_BEFORE_LISTING = 30
 
 
 class Observed(Behaviour):
+    """Users who take any offer with probability C, and drop follows at random.
+
+    Unaided they find people by popularity: inside their own group as often as its follows were at
+    the start. The state keeps that share, for each group, as its "strategy".
+    """
+
     def first_state(self, network: Network) -> State:
         return {"strategy": inside_shares(network)}
 
@@ -41,7 +47,7 @@ class Observed(Behaviour):
 
 
 class Strategic(Observed):
-    """The two groups also take turns to move their share by the game's best response."""
+    """Observed users whose two groups take turns to move their share by the best response."""
 
     best_response: ClassVar[str | None] = "formula"
 
@@ -76,7 +82,10 @@ def inside_shares(network: Network) -> dict[str, float]:
 def _find_unaided(
     network: Network, accepted: Ints, seekers: Ints, inside: Bools, generator: np.random.Generator
 ) -> Ints:
-    """One new followee for each seeker that has any left, in proportion to followers + 1."""
+    """Draw one new followee for each seeker that has any left, in proportion to followers + 1.
+
+    `inside` says who looks in its own group. `accepted` are the offers that were just taken.
+    """
     weights = network.followers + 1
     order = np.argsort(network.membership, kind="stable")
     reach = np.concatenate([[0], np.cumsum(weights[order])])

@@ -7,7 +7,7 @@ from emulator.models.network import Network
 
 
 def joining_ticks(network: Network, ticks: Ints) -> Ints:
-    """That of each user's first follow, made or received. One with none was always there."""
+    """The tick of each user's first follow, made or received. One with none was always there."""
     joined = np.full(network.size, np.iinfo(np.int64).max)
     for users in unpack(network.follows):
         np.minimum.at(joined, users, ticks)
@@ -22,7 +22,10 @@ def reverses(follows: Ints) -> tuple[Ints, Bools]:
 
 
 def first_moves(follows: Ints, dates: Floats, ticks: Ints) -> Bools:
-    """All but the returns. Where both directions fall in one tick, the later is a return."""
+    """Mark the follows that are not returns.
+
+    Where both directions fall in one tick, the later is a return.
+    """
     places, has_reverse = reverses(follows)
     # The coin for a tie goes by the pair alone, so that no other follow can turn it.
     lower = np.minimum(follows, flipped(follows))

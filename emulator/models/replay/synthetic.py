@@ -17,7 +17,11 @@ _DELAY_OF_A_RETURN = 0.001
 def with_history(
     network: Network, follow_back: float, closure: float, seed: int
 ) -> tuple[Ints, Floats]:
-    """Follows, and when each was made, from 0 to 1. Users join at a steady rate, in their order."""
+    """Make up when each follow was made. Returns the follows, and their times from 0 to 1.
+
+    Users join at a steady rate, in their order. A share `closure` of follows is turned to a
+    followee's followee, and a share `follow_back` is soon returned.
+    """
     generator = RandomStreams(seed, 0)("history")
     users, others = unpack(network.follows)
     joined = users / network.size
@@ -46,4 +50,5 @@ def with_history(
 
 
 def as_dates(times: Floats, days: int) -> Floats:
+    """Spread times from 0 to 1 over so many days, as seconds since 1970."""
     return np.asarray(np.floor(_FIRST_DAY + times * days * _DAY))

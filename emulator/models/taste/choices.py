@@ -19,6 +19,8 @@ from emulator.models.taste.terms import FOLLOWS_BACK, TERMS, Term, term_values
 
 @dataclass(frozen=True)
 class Choices:
+    """Some follows, each with the kinds of candidate among which it was chosen."""
+
     pairs: Ints
     kinds: Floats
     """The terms of each kind of candidate."""
@@ -28,15 +30,15 @@ class Choices:
     """The kind that was chosen."""
 
     def values(self, term: Term) -> Floats:
-        """For each kind."""
+        """One term's value for each kind."""
         return self.kinds[:, TERMS.index(term)]
 
     def log_chances(self, odds: Floats) -> Floats:
-        """Of each real choice, if candidates are taken in proportion to their kind's odds."""
+        """The log-probability of each real choice, given each kind's odds of being taken."""
         return np.asarray(np.log(odds[self.chosen] / (self.counts @ odds)))
 
     def likelihood(self, weights: Floats) -> tuple[float, Floats, Floats]:
-        """Its logarithm, that one's slope, and the information."""
+        """The log-likelihood of those weights, its slope, and Fisher's information."""
         chosen = self.kinds[self.chosen]
         odds = self.odds(weights)
         totals = self.counts @ odds
@@ -48,12 +50,13 @@ class Choices:
         return value, (chosen - means).sum(axis=0), squares - means.T @ means
 
     def odds(self, weights: Floats) -> Floats:
+        """Each kind's odds of being chosen under those weights. The highest is 1."""
         appeal = self.kinds @ weights
         return np.asarray(np.exp(np.maximum(appeal - appeal.max(), -600)))
 
 
 def joined(parts: Sequence[Choices]) -> Choices:
-    """Each was made in a graph of its own."""
+    """Put together choices that were made in different graphs."""
     from scipy import sparse
 
     if len(parts) == 1:
@@ -110,7 +113,7 @@ def choices(
 def _alternatives(
     network: Network, pairs: Ints, present: Bools, kinds: Kinds
 ) -> Iterator[tuple[Indexes, Indexes]]:
-    """For each follow: the kinds that could have been chosen instead, and how many each had."""
+    """Yield, for each follow, the kinds that could have been chosen instead, with their counts."""
     # The last row serves users with no group, who share one with nobody.
     in_group = np.zeros((len(network.groups) + 1, len(kinds.firsts) - 1), np.int64)
     np.add.at(in_group, (network.membership[present], kinds.levels[present]), 1)

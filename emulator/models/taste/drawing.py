@@ -1,5 +1,7 @@
 """Drawing candidates among everyone whom a user does not follow, in proportion to exp(appeal)."""
 
+import math
+
 import numpy as np
 
 from emulator import kernels
@@ -21,6 +23,7 @@ _PAIRS_AT_ONCE = 1_000_000
 def _search(
     network: Network, taste: Taste, present: Bools | None = None
 ) -> tuple[Users, Adjacency, Odds, Line]:
+    """Lay out a graph and a taste as the kernels of kernels/choosing.py take them."""
     by_user = (1.0 + network.followers) ** taste.weight(FOLLOWERS)
     for term in taste.terms[len(TERMS) :]:
         by_user *= np.exp(taste.weight(term) * term.scaled(network.traits[term.name]))
@@ -38,6 +41,7 @@ def _search(
 
 
 def _rows_of(pairs: Ints, seekers: Ints) -> Adjacency:
+    """Turn sorted pairs into a row of others for each seeker."""
     users, others = unpack(pairs)
     starts = users.searchsorted(seekers)
     lengths = users.searchsorted(seekers, "right") - starts
@@ -53,7 +57,10 @@ def alternatives(
     present: Bools,
     generator: np.random.Generator,
 ) -> Ints:
-    """A row of pairs for each user, drawn without own terms. Each must have a candidate."""
+    """Draw `each` candidates for each user, by the usual terms alone, as rows of pairs.
+
+    Each user must have a candidate left.
+    """
     search = _search(network, taste, present)
     none = _rows_of(nothing(), users)
     found = kernels.many_finds(users, none, each, generator, *search)
@@ -68,7 +75,7 @@ def finds(
     taken: Ints,
     generator: np.random.Generator,
 ) -> Ints:
-    """A new follow for each seeker that has anyone left, beside the pairs just `taken`."""
+    """Draw a new follow for each seeker that has anyone left, beside the pairs just `taken`."""
     search = _search(network, taste)
     if not taste.own_names:
         draws = generator.random(len(seekers) * 2 * (_DRAWS_BEFORE_LISTING + 1))
@@ -78,7 +85,7 @@ def finds(
     # terms, and kept or rejected by the user's own: Metropolis and Hastings' independence sampler.
     each = _proposals_needed(network, taste, own, generator)
     parts = []
-    for some in np.array_split(seekers, -(-len(seekers) * each // _PAIRS_AT_ONCE)):
+    for some in np.array_split(seekers, math.ceil(len(seekers) * each / _PAIRS_AT_ONCE)):
         found = kernels.many_finds(some, _rows_of(taken, some), each, generator, *search)
         pairs = pack(some[:, None], found.reshape(-1, each))[found[::each] >= 0]
         appeal = taste.own_appeal(pairs.ravel(), own).reshape(pairs.shape)
@@ -101,7 +108,7 @@ def several_finds(
     taken: Ints,
     generator: np.random.Generator,
 ) -> Ints:
-    """As many for each user as are `wanted`, or as are left, drawn without replacement."""
+    """Draw as many new follows for each user as are `wanted`, or as are left."""
     wanted = wanted.copy()
     found = nothing()
     while wanted.any():
@@ -116,7 +123,10 @@ def several_finds(
 def _proposals_needed(
     network: Network, taste: Taste, own: OwnTerms, generator: np.random.Generator
 ) -> int:
-    """The error falls as exp(−proposals × mean odds / highest odds), by the user's terms."""
+    """Work out how many candidates the sampler must try for each find.
+
+    Its error falls as exp(−proposals × mean odds / highest odds), by the user's terms.
+    """
     users, steps = generator.integers(1, max(2, network.size), size=(2, _PAIRS_TO_TELL_THE_ODDS))
     appeal = taste.own_appeal(pack(users % network.size, (users + steps) % network.size), own)
     # Without the very highest, which a long tail would set, and which few finds go to.

@@ -29,6 +29,8 @@ _FOLLOWS_PASSED_OVER = 50_000_000
 
 
 class CannotFit(WeaktiesError):
+    """The graph is too small or too regular to learn a taste from."""
+
     def __init__(self, reason: str) -> None:
         super().__init__(
             f"No taste can be learnt from this graph: {reason}. Use a larger or more varied graph, "
@@ -44,6 +46,7 @@ def _too_little_history(reason: str) -> WeaktiesError:
 
 
 def linked(network: Network) -> Bools:
+    """Mark the users who have any follow, made or received."""
     return network.followers + network.followees > 0
 
 
@@ -71,7 +74,10 @@ class Fitting:
         present: Bools | None = None,
         calendar: Calendar | None = None,
     ) -> None:
-        """`present` are the users who could be followed. A `calendar` asks for a replay's taste."""
+        """Choose the follows to learn from, and fit the usual terms.
+
+        `present` are the users who could be followed. A `calendar` asks for a replay's taste.
+        """
         self._network = network
         self._streams = RandomStreams(seed, 0)
         past = Past(network, dates, calendar) if calendar and dates is not None else None
@@ -91,6 +97,7 @@ class Fitting:
         """Without the user's own terms."""
 
     def _in_a_snapshot(self, present: Bools) -> Choices:
+        """Without dates: take a sample of the standing follows, each hidden in turn."""
         network = self._network
         mutual = is_mutual(self._network)
         pairs = sample(network.follows, MOST_FOLLOWS, self._streams("taste"))
@@ -101,6 +108,7 @@ class Fitting:
         return choices(network, pairs, present, mutual)
 
     def _of_the_newest(self, later: Bools) -> Choices:
+        """With dates: take the newest follows, as chosen in the graph before them."""
         before, latest = before_and_after(self._network, later)
         if len(latest) < FEWEST_FOLLOWS:
             raise CannotFit(
@@ -114,6 +122,7 @@ class Fitting:
         return choices(before, pairs, occasion.present)
 
     def _tick_by_tick(self, past: Past) -> Choices:
+        """For a replay: take the first moves of its last ticks, each in the graph of its tick."""
         moves, ticks = past.recent_moves()
         most_ticks = max(_FEWEST_TICKS, _FOLLOWS_PASSED_OVER // len(self._network.follows))
         moves = moves[among(ticks, sample(distinct(ticks), most_ticks, self._streams("ticks")))]
@@ -132,12 +141,17 @@ class Fitting:
         )
 
     def sampled(self, terms_without: TermsWithout) -> SampledChoices:
+        """The same choices among a sample of candidates, with the user's own terms too."""
         unhalved = {name: weight / self._share for name, weight in self.usual.weights.items()}
-        known = replace(self.usual, weights=unhalved), terms_without, self._streams("alternatives")
-        return sampled_choices(self._network, self._occasions(), *known)
+        drawn_by = replace(self.usual, weights=unhalved)
+        generator = self._streams("alternatives")
+        return sampled_choices(self._network, self._occasions(), drawn_by, terms_without, generator)
 
     def evidence_for(self, taste: Taste, wider: SampledChoices) -> float:
-        """For adding the last term to that taste: Rao's score statistic, which needs no new fit."""
+        """Weigh the evidence for adding the last term of `wider` to that taste.
+
+        This is Rao's score statistic, which needs no new fit.
+        """
         weights = np.append(list(taste.weights.values()), 0) / self._share
         _, slope, information = wider.likelihood(weights)
         information += self._ridge * np.eye(len(weights))
@@ -146,7 +160,7 @@ class Fitting:
         return float((slope[-1] - explained @ slope[:-1]) ** 2 / left)
 
     def gain_of_last(self, wider: SampledChoices) -> tuple[float, float]:
-        """That term's weight, and what it adds to the mean log-probability of a follow."""
+        """The last term's weight, and what it adds to the mean log-probability of a follow."""
         narrower = replace(wider, kinds=wider.kinds[:, :-1])
         values = []
         for made in (narrower, wider):
@@ -155,6 +169,7 @@ class Fitting:
         return round(float(self._share * weights[-1]), 4), round(float(values[1] - values[0]), 4)
 
     def taste(self, made: Choices) -> Taste:
+        """Fit the weights that best explain these choices."""
         ours = [term.name for term in self._terms]
         own = made.own_names if isinstance(made, SampledChoices) else ()
         if clashes := set(own) & set(ours):
@@ -186,7 +201,10 @@ class Fitting:
 def maximise(
     likelihood: Callable[[Floats], tuple[float, Floats, Floats]], size: int, ridge: float = _RIDGE
 ) -> tuple[Floats, Floats]:
-    """The best parameters and their covariance, given a log-likelihood, slope and information."""
+    """Find the best `size` parameters, and their covariance.
+
+    `likelihood` gives the log-likelihood of any parameters, its slope, and the information.
+    """
     from scipy.optimize import minimize
 
     seen: dict[bytes, tuple[float, Floats, Floats]] = {}

@@ -1,5 +1,6 @@
 """When the follows that a taste is fitted on were chosen, and what their users could then see."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -26,11 +27,15 @@ class Occasion:
     traits: Mapping[str, Floats] = field(default_factory=dict)
 
     def before(self, network: Network) -> Network:
+        """The graph as the users saw it when they chose."""
         return replace(network.changed(Change(removed=self.hidden)), traits=self.traits)
 
 
 def newest(dates: Floats, share: float = _NEWEST_SHARE) -> Bools:
-    """By default a tenth. In whole dates, and never the oldest, which an unknown date is."""
+    """Mark the newest share of the dates, by default a tenth.
+
+    It takes whole dates, and never the oldest, which an unknown date is.
+    """
     ordered = np.nan_to_num(dates, nan=-np.inf)
     cut = np.quantile(ordered, 1 - share, method="higher")
     return np.asarray((ordered >= cut) & (ordered > ordered.min()))
@@ -39,9 +44,9 @@ def newest(dates: Floats, share: float = _NEWEST_SHARE) -> Bools:
 def in_turn(
     network: Network, pairs: Ints, present: Bools, mutual: bool, generator: np.random.Generator
 ) -> list[Occasion]:
-    """Standing follows, hidden a few at a time, so that the graph stays nearly as it is."""
+    """Hide standing follows a few at a time, so that the graph stays nearly as it is."""
     at_once = max(1, int(_HIDDEN_AT_ONCE * len(network.follows)))
-    parts = np.array_split(generator.permutation(pairs), -(-len(pairs) // at_once))
+    parts = np.array_split(generator.permutation(pairs), math.ceil(len(pairs) / at_once))
     return [
         Occasion(np.sort(p), distinct(np.append(p, flipped(p) if mutual else p)), present)
         for p in parts
@@ -63,14 +68,17 @@ class Past:
         return self._network.follows[which], self._ticks[which]
 
     def follow_back(self) -> float:
-        """Of those, the share returned within their tick, unless the reverse stood already."""
+        """The share of recent first moves that were returned within their tick.
+
+        A move whose reverse stood already does not count.
+        """
         places, has_reverse = reverses(self._network.follows)
         delay = np.where(has_reverse, self._ticks[places] - self._ticks, 1)
         counted = self._is_first & (delay >= 0) & (self._is_recent | ~self._is_recent.any())
         return round(float((delay[counted] == 0).mean()), 4) if counted.any() else 0.0
 
     def occasions(self, pairs: Ints) -> Iterator[Occasion]:
-        """One for each tick that holds any of these follows."""
+        """Yield one occasion for each tick that holds any of these follows."""
         follows = self._network.follows
         size = self._network.size
         ticks = self._ticks

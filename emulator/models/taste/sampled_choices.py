@@ -26,12 +26,13 @@ TermsWithout = Callable[[Ints], OwnTerms]
 
 @dataclass(frozen=True)
 class SampledChoices(Choices):
-    """Each candidate is a kind of its own."""
+    """Choices among sampled candidates, of which each is a kind of its own."""
 
     candidates: Ints
     own_names: tuple[str, ...]
 
     def with_term(self, name: str, values: Floats) -> "SampledChoices":
+        """The same choices, with one more of the user's own terms."""
         kinds = np.column_stack([self.kinds, values])
         return replace(self, kinds=kinds, own_names=(*self.own_names, name))
 
@@ -43,6 +44,7 @@ def sampled_choices(
     terms_without: TermsWithout,
     generator: np.random.Generator,
 ) -> SampledChoices:
+    """Draw alternatives to each follow by the taste `drawn_by`, and work out all their terms."""
     from scipy import sparse
 
     candidates = []

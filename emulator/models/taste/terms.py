@@ -20,6 +20,8 @@ def no_own_terms(pairs: Ints) -> Mapping[str, Floats]:
 
 @dataclass(frozen=True)
 class Term:
+    """One thing about a candidate that may make a user likelier to follow it."""
+
     name: str
     count: Callable[[Network, Ints], Ints | Bools | Floats]
     """What it goes by, for each (user, candidate)."""
@@ -31,10 +33,12 @@ class Term:
     """What to say of a graph in which it never varies."""
 
     def scaled(self, counts: Ints | Bools | Floats) -> Floats:
+        """Turn what was counted into the term's value."""
         return np.asarray(np.log1p(counts) if self.is_logarithmic else counts, float)
 
     @property
     def step(self) -> float:
+        """The change in the term that `favours` speaks of: a doubling, or 1."""
         return math.log(2) if self.is_logarithmic else 1.0
 
 
@@ -72,6 +76,8 @@ and of finding people unaided (drawing.py) rest on that."""
 
 
 def _of_candidate(name: str, is_logarithmic: bool, favours: str, unseen: str) -> Term:
+    """Make a term that reads the candidate's trait of the same name."""
+
     def count(network: Network, pairs: Ints) -> Floats:
         return network.traits[name][unpack(pairs)[1]]
 
@@ -102,7 +108,7 @@ IN_REPLAYS = (
 
 
 def standing(moves: Ints, is_new: Bools, gained: Ints) -> dict[str, Floats]:
-    """What those terms read of each user, as a network's traits."""
+    """Name what the terms of `IN_REPLAYS` read of each user, as a network's traits."""
     counts = zip(IN_REPLAYS, (moves, is_new, gained), strict=True)
     return {term.name: each.astype(float) for term, each in counts}
 

@@ -21,6 +21,8 @@ _FEWEST_OF_EACH_ANSWER = 10
 
 @dataclass(frozen=True)
 class LoggedOffers:
+    """How many logged offers were fitted on, and the 95% intervals of what they gave."""
+
     offered: int
     accepted: int
     acceptance_interval: list[float]
@@ -48,7 +50,10 @@ def backtest(
 
 
 def _by_own_terms(taste: Taste, own: OwnTerms, network: Network, pairs: Ints, seed: int) -> Floats:
-    """What they add to each log-probability. From a sample, and so if anything too little."""
+    """What the user's own terms add to each log-probability.
+
+    It comes from a sample, and so is if anything too little.
+    """
     from scipy.special import logsumexp
 
     if not taste.own_names:
@@ -61,7 +66,10 @@ def _by_own_terms(taste: Taste, own: OwnTerms, network: Network, pairs: Ints, se
 
 
 def _as_observed(made: Choices, network: Network) -> Floats:
-    """Inside its group by that group's share, and then in proportion to followers + 1."""
+    """The log-probability of each follow for observed users.
+
+    They look inside their group by that group's share, and then in proportion to followers + 1.
+    """
     popularity = np.exp(made.values(FOLLOWERS))
     is_inside = made.values(SAME_GROUP) == 1
     inside = made.counts @ (popularity * is_inside)
@@ -77,7 +85,7 @@ def _as_observed(made: Choices, network: Network) -> Floats:
 def fit_answers(
     taste: Taste, own: OwnTerms, network: Network, offers: Ints, accepted: Bools
 ) -> tuple[Taste, LoggedOffers]:
-    """Acceptance and selectivity, by logistic regression of the answers on appeal − typical."""
+    """Fit acceptance and selectivity, by logistic regression of answers on appeal − typical."""
     from scipy.special import expit, log_expit
 
     taken = int(accepted.sum())

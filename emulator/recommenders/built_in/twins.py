@@ -25,7 +25,8 @@ def _ends(scores: Sparse, users: Ints) -> tuple[Ints, Ints]:
     return np.repeat(users, np.diff(scores.indptr)), scores.indices
 
 
-def _with(matrix: Sparse, values: Any) -> Sparse:
+def _with_values(matrix: Sparse, values: Any) -> Sparse:
+    """A matrix with the same entries filled, but with these values in them."""
     return type(matrix)((values, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
@@ -42,8 +43,9 @@ def _homophily(graph: Graph, users: Ints, *, bias: float = 3) -> PathScores:
 
 
 def _weighted_paths(graph: Graph, users: Ints, weights: Floats) -> PathScores:
+    """Score two-hop paths, each by the weight of the user in its middle."""
     friends = graph.follows[users]
-    return PathScores.through(_with(friends, weights[friends.indices]), graph.follows)
+    return PathScores.through(_with_values(friends, weights[friends.indices]), graph.follows)
 
 
 def _adamic_adar(graph: Graph) -> Floats:
@@ -55,6 +57,7 @@ def _resource_allocation(graph: Graph) -> Floats:
 
 
 def _followers(graph: Graph) -> Sparse:
+    """Each user's followers, as the rows of a matrix."""
     return graph.follows.T.tocsr()
 
 
@@ -67,25 +70,29 @@ def _bridges(graph: Graph) -> tuple[Sparse, Sparse]:
     groups = graph.group_numbers
     everyone = np.arange(graph.size)
     own, theirs = (groups[end] for end in _ends(graph.follows, everyone))
-    cross = _with(graph.follows, (own != theirs) & (own != NO_GROUP) & (theirs != NO_GROUP))
+    cross = _with_values(graph.follows, (own != theirs) & (own != NO_GROUP) & (theirs != NO_GROUP))
     cross = cross.astype(float)
     cross.eliminate_zeros()
     contacts = cross + cross.T
     peers = np.maximum(np.bincount(groups + 1)[groups + 1] - 1, 1)
     shares = contacts.data / peers[_ends(contacts, everyone)[0]]
-    return _with(graph.follows, (own == theirs).astype(float)), _with(contacts, shares)
+    return _with_values(graph.follows, (own == theirs).astype(float)), _with_values(
+        contacts, shares
+    )
 
 
 def _weighted_bridges(graph: Graph) -> tuple[Sparse, Sparse]:
+    """As `_bridges`, with each user's ties scaled by its degree over its group's mean."""
     friends, contacts = _bridges(graph)
     groups = graph.group_numbers + 1
     degrees = _degrees(graph)
     mean_degree = np.bincount(groups, degrees)[groups] / np.bincount(groups)[groups]
     middles = _ends(contacts, np.arange(graph.size))[0]
-    return friends, _with(contacts, contacts.data * degrees[middles] / mean_degree[middles])
+    return friends, _with_values(contacts, contacts.data * degrees[middles] / mean_degree[middles])
 
 
 def arm(graph: Graph, users: Ints, bridges: tuple[Sparse, Sparse]) -> PathScores:
+    """Score candidates of other groups by their ties to the user's own-group followees."""
     friends, contacts = bridges
     return PathScores.through(friends[users], contacts)
 
@@ -95,7 +102,10 @@ def arm(graph: Graph, users: Ints, bridges: tuple[Sparse, Sparse]) -> PathScores
 
 
 def _lists(graph: Graph, first: Ints | None = None) -> tuple[Ints, Ints, Ints]:
-    """All users, group by group, in a seeded order after `first`; each group's start; its size."""
+    """List all users, group by group. Also return where each group starts, and its size.
+
+    Within a group they are in order of `first`, and then in a seeded order.
+    """
     shuffle = ((np.arange(graph.size) * 1583458089 + graph.seed) % PRIME) ** 2 % PRIME
     order = np.lexsort((shuffle, *([] if first is None else [first]), graph.group_numbers))
     sizes = np.unique(graph.group_numbers, return_counts=True)[1]
@@ -103,22 +113,25 @@ def _lists(graph: Graph, first: Ints | None = None) -> tuple[Ints, Ints, Ints]:
 
 
 def _depths(graph: Graph, users: Ints, spare: int) -> Ints:
+    """How far down a list each user must read to fill its slate, past those whom it follows."""
     if graph.limit is None:
         return np.full(len(users), graph.size)
     return graph.limit + graph.followee_counts[users] + spare
 
 
 def _rows(graph: Graph, lengths: Ints, candidates: Ints, scores: Any) -> Sparse:
-    """`lengths` has a row for each user, and a column for each group."""
+    """Make a matrix of scores. `lengths` has a row for each user, and a column for each group."""
     offsets = np.append(0, np.cumsum(lengths.sum(axis=1)))
     return type(graph.follows)((scores, candidates, offsets), shape=(len(lengths), graph.size))
 
 
 def _charts(graph: Graph, scores: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+    """List each group's users from the highest score down, as `_lists` does, with the scores."""
     return *_lists(graph, -scores), scores
 
 
 def _lately_gained(graph: Graph) -> Ints:
+    """Count the followers that each user has gained in the last few ticks."""
     is_late = graph.ticks >= max(1, graph.tick - TICKS_LATELY)
     if graph.lately is not None:
         is_late = np.where(np.isnan(graph.dates), is_late, graph.dates > graph.lately)
@@ -126,6 +139,7 @@ def _lately_gained(graph: Graph) -> Ints:
 
 
 def from_the_top(graph: Graph, users: Ints, charts: tuple[Ints, Ints, Ints, Ints]) -> Sparse:
+    """Score the users at the top of each group's chart."""
     order, starts, sizes, scores = charts
     lengths = np.minimum(_depths(graph, users, 1)[:, None], sizes)
     candidates = order[spans(np.tile(starts, len(users)), lengths.ravel())]
@@ -133,6 +147,7 @@ def from_the_top(graph: Graph, users: Ints, charts: tuple[Ints, Ints, Ints, Ints
 
 
 def random(graph: Graph, users: Ints, rings: tuple[Ints, Ints, Ints]) -> Sparse:
+    """Score a stretch of each group's list, from a seeded place, as if all were shuffled."""
     order, starts, sizes = rings
     depths = _depths(graph, users, 30)
     lengths = np.minimum(depths[:, None], sizes)
