@@ -39,7 +39,7 @@ def clean_ids(raw: RawGraph, spreadsheet: bool) -> None:
 
 
 def rekey(raw: RawGraph, name: str) -> None:
-    """Take the ids from an attribute."""
+    """Replace the users' ids with the values of one of their attributes."""
     values = raw.attributes.pop(name)
     ids = [clean(as_text(values.get(position))) for position in range(len(raw.positions))]
     if "" in ids or len(set(ids)) < len(ids):
@@ -54,6 +54,11 @@ def rekey(raw: RawGraph, name: str) -> None:
 def assemble(
     raw: RawGraph, listed: list[int], options: ReadOptions, name: str | None
 ) -> LabelledGraph:
+    """Turn what a reader found into a labelled graph, and log one summary of what was done.
+
+    It drops repeats and self-loops, chooses the groups, and gives the properties their types. The
+    users at the `listed` positions, which a node table gave, come first and in that order.
+    """
     if not raw.positions:
         raise WeaktiesError(f"{raw.where}: it holds no users. Check that this is the right file.")
     if raw.kinds:
@@ -109,6 +114,10 @@ def assemble(
 def _follows(
     raw: RawGraph, place: Ints, options: ReadOptions
 ) -> tuple[Ints, list[tuple[int, str]]]:
+    """Turn edges into sorted, distinct follows. Also return how many of each sort were dropped.
+
+    `place` gives each user's final index, by its position in the file.
+    """
     arcs, ties = (
         place[np.frombuffer(edges, np.int32)].reshape(-1, 2) for edges in (raw.arcs, raw.ties)
     )
@@ -142,12 +151,16 @@ def _dates(raw: RawGraph, place: Ints, options: ReadOptions, follows: Ints) -> F
     for edges, given, both in ((raw.arcs, of_arcs, options.undirected), (raw.ties, of_ties, True)):
         ends = place[np.frombuffer(edges, np.int32)].reshape(-1, 2).T
         proper = ends[0] != ends[1]
-        for step in (1, -1) if both else (-1 if options.reverse else 1,):
-            np.fmin.at(dates, follows.searchsorted(pack(*ends[::step])[proper]), given[proper])
+        pairs = pack(ends[0], ends[1])[proper]
+        if both or not options.reverse:
+            np.fmin.at(dates, follows.searchsorted(pairs), given[proper])
+        if both or options.reverse:
+            np.fmin.at(dates, follows.searchsorted(flipped(pairs)), given[proper])
     return dates
 
 
 def _within(follows: Ints, kept: Bools) -> tuple[Ints, Bools]:
+    """Keep the follows between `kept` users, renumbered. Also return which follows those were."""
     users, others = unpack(follows)
     place = np.cumsum(kept) - 1
     inside = kept[users] & kept[others]
@@ -155,6 +168,7 @@ def _within(follows: Ints, kept: Bools) -> tuple[Ints, Bools]:
 
 
 def _properties(columns: dict[str, list[Any]], untyped: set[str]) -> dict[str, list[Any]]:
+    """Give the users' other columns their types, and names that clash with none of ours."""
     properties = {}
     for written, values in columns.items():
         if written in untyped:
@@ -186,6 +200,7 @@ def _examples(graph: LabelledGraph) -> str:
 
 
 def _summarise(raw: RawGraph, graph: LabelledGraph, dropped: Iterable[tuple[int, str]]) -> None:
+    """Log what was read, chosen and dropped, and warn of what would spoil the measures."""
     network = graph.network
     sizes = [f"{name} ({size:,})" for name, size in network.group_sizes().items()]
     more = f" and {len(sizes) - 8:,} more" if len(sizes) > 8 else ""

@@ -12,14 +12,17 @@ _SMALLEST_SIDE = 1 / 5
 
 
 def _in_order_of_id(ids: list[str], follows: Ints) -> tuple[list[int], Ints]:
-    """The users in that order, and the follows between their places in it."""
+    """Sort the users by id. Returns that order, and the follows between their places in it."""
     order = sorted(range(len(ids)), key=ids.__getitem__)
     place = np.argsort(order)
     return order, np.sort(pack(*(place[end] for end in unpack(follows))))
 
 
-def _named(order: list[int], found: list[list[int]]) -> list[str | None]:
-    """1, 2, ... from the largest. Users in none of them have no group."""
+def _name_groups(order: list[int], found: list[list[int]]) -> list[str | None]:
+    """Name the groups 1, 2, ... from the largest, and return each user's.
+
+    Users in none of them have no group.
+    """
     found = sorted(found, key=lambda members: (-len(members), min(members)))
     if len(found) > limits.GROUPS:
         smallest = plural(len(found) - limits.GROUPS, "smallest group")
@@ -32,7 +35,10 @@ def _named(order: list[int], found: list[list[int]]) -> list[str | None]:
 
 
 def communities(ids: list[str], follows: Ints) -> list[str | None]:
-    """Louvain's, of the undirected graph. The seed is fixed, so that all runs get the same ones."""
+    """Find each user's group by Louvain's method, on the undirected graph.
+
+    The seed is fixed, so that all runs get the same ones.
+    """
     import networkx as nx
 
     if len(follows) > _MOST_FOLLOWS_FOR_LOUVAIN:
@@ -43,13 +49,17 @@ def communities(ids: list[str], follows: Ints) -> list[str | None]:
     order, follows = _in_order_of_id(ids, follows)
     graph = nx.Graph(zip(*(end.tolist() for end in unpack(follows)), strict=True))
     with task("Detecting groups"):
-        return _named(
+        return _name_groups(
             order, nx.community.louvain_communities(graph, seed=0) if len(follows) else []
         )
 
 
 def sides(ids: list[str], follows: Ints) -> list[str | None]:
-    """The most segregated cut of the largest component, along its second eigenvector."""
+    """Split the largest component in two, where it is most segregated.
+
+    Users are lined up along the second eigenvector, and the line is cut where the fewest follows
+    cross, for the sizes of its two parts.
+    """
     from scipy.sparse import csgraph, diags_array, linalg
 
     order, follows = _in_order_of_id(ids, follows)
@@ -66,9 +76,8 @@ def sides(ids: list[str], follows: Ints) -> list[str | None]:
     scale = diags_array((degrees + degrees.mean()) ** -0.5)
     start = np.random.default_rng(0).normal(size=size)
     with task("Detecting sides"):
-        vector = linalg.eigsh(scale @ ties @ scale, 2, which="LA", v0=start, tol=1e-8, rng=0)[1][
-            :, 0
-        ]
+        _, vectors = linalg.eigsh(scale @ ties @ scale, 2, which="LA", v0=start, tol=1e-8, rng=0)
+    vector = vectors[:, 0]
     line = members[np.argsort((vector * np.sign(vector @ start)).round(9), kind="stable")]
     place = np.full(len(ids), size)
     place[line] = np.arange(size)
@@ -84,4 +93,4 @@ def sides(ids: list[str], follows: Ints) -> list[str | None]:
         "construction. Compare recommenders on them, and do not read the starting figure as a "
         "finding."
     )
-    return _named(order, [line[:cut].tolist(), line[cut:].tolist()])
+    return _name_groups(order, [line[:cut].tolist(), line[cut:].tolist()])

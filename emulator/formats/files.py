@@ -41,6 +41,7 @@ def nodes_path(edges: Path) -> Path:
 
 
 def read_file(path: Path, options: ReadOptions) -> Found:
+    """Read a graph from a file of any kind, and join its node table if it has one."""
     if folder := _in_parts(path):
         return read_table(folder, given_nodes(options), options)
     file = InputFile(path, options.encoding)
@@ -62,12 +63,13 @@ def read_file(path: Path, options: ReadOptions) -> Found:
 
 
 def _in_parts(path: Path) -> Table | None:
+    """Read a folder of Parquet parts as one table. None for any other path."""
     parts = parquet.parts_of(path) if path.is_dir() else []
     return parquet.read_parquet(path, list(map(InputFile, parts))) if parts else None
 
 
 def any_table(given: Any, what: str) -> Table:
-    """A frame, or a file of any kind that holds one table."""
+    """Read a frame, or a file of any kind that holds one table. `what` names it in errors."""
     if frames.is_frame(given):
         return frames.from_frame(given, f"The frame of {what}")
     if not isinstance(given, str | os.PathLike):
@@ -85,6 +87,7 @@ def any_table(given: Any, what: str) -> Table:
 def _contents(
     file: InputFile, kind: str, options: ReadOptions, separator: str | None
 ) -> Table | RawGraph:
+    """Read a Parquet, JSON or delimited file. Only JSON may hold a whole graph."""
     if kind == "parquet":
         return parquet.read_parquet(file.path, [file])
     if kind == "json":
@@ -93,6 +96,7 @@ def _contents(
 
 
 def read_table(edges: Table, nodes: Nodes, options: ReadOptions) -> Found:
+    """Read a table of follows, and join the node table to it."""
     rows = node_table.rows_of(nodes) if isinstance(nodes, Table) else []
     values = set(chain.from_iterable(cells for _, cells in rows[1:]))
     raw = read_edge_list(edges, options, set(map(clean, values)))
@@ -107,7 +111,7 @@ def read_table(edges: Table, nodes: Nodes, options: ReadOptions) -> Found:
 
 
 def with_nodes(raw: RawGraph, nodes: Nodes, options: ReadOptions) -> Found:
-    """For graphs that list their own users, and keep their own order."""
+    """Join a node table to a graph that lists its own users, and keeps its own order."""
     clean_ids(raw, spreadsheet=False)
     if isinstance(nodes, Table):
         rows = node_table.rows_of(nodes)
@@ -121,6 +125,7 @@ def with_nodes(raw: RawGraph, nodes: Nodes, options: ReadOptions) -> Found:
 
 
 def given_nodes(options: ReadOptions) -> Nodes:
+    """Open the node table that --nodes gives, if it gives one."""
     if options.nodes is None or isinstance(options.nodes, str):
         return _nodes_in(Path(options.nodes), options) if options.nodes else None
     if not frames.is_frame(options.nodes):
@@ -129,6 +134,7 @@ def given_nodes(options: ReadOptions) -> Nodes:
 
 
 def _companion(file: InputFile, kind: str, options: ReadOptions) -> Nodes:
+    """Find a node table that lies beside the file, or in the same zip, by its name."""
     if file.member:
         is_whole = kind in ("gml", "xml")
         found = None if is_whole else packing.users_member(file.archive, file.member)
@@ -142,6 +148,7 @@ def _companion(file: InputFile, kind: str, options: ReadOptions) -> Nodes:
 
 
 def _nodes_in(path: Path, options: ReadOptions) -> Nodes:
+    """Open a file as a node table, or as a Pajek partition."""
     if folder := _in_parts(path):
         return folder
     file = InputFile(path, options.encoding)
@@ -158,6 +165,7 @@ def _nodes_in(path: Path, options: ReadOptions) -> Nodes:
 
 
 def _sheet_of_users(file: InputFile) -> Table:
+    """Pick the sheet that lists users, from a workbook given as --nodes."""
     tables = excel.sheets(file)
     others = {name: table for name, table in tables.items() if not looks_like_edges(table)}
     named = [table for name, table in tables.items() if folded(name) in _NODE_SHEETS]
@@ -169,6 +177,7 @@ def _sheet_of_users(file: InputFile) -> Table:
 
 
 def _workbook_tables(file: InputFile, wanted: str | None) -> tuple[Table, Table | None]:
+    """Pick a workbook's sheet of follows, and its sheet of users if it has just one."""
     tables = excel.sheets(file)
     if wanted is None:
         choices = [name for name in tables if folded(name) in _EDGE_SHEETS]

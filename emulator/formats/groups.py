@@ -21,6 +21,7 @@ _MEASURED = re.compile("degree|centrality|triangles|(count|follow(ers|ees|ing)|f
 
 
 def choose_column(raw: RawGraph, options: ReadOptions) -> str | None:
+    """Find the attribute that holds the groups, or None. Refuse if several might."""
     names = list(raw.attributes)
     where = options.nodes if isinstance(options.nodes, str) else raw.where
     if options.group is not None:
@@ -53,10 +54,12 @@ def _texts(values: Iterable[Any]) -> Iterable[str]:
 
 
 def _is_measured(name: str, counts: Counter[str]) -> bool:
+    """Whether a column is a count or a score, such as "degree", by its name and its values."""
     return bool(_MEASURED.search(folded(name))) and all(map(is_number, counts))
 
 
 def _could_be_groups(counts: Counter[str]) -> bool:
+    """Whether a column's values, counted, repeat enough to be the names of groups."""
     filled = counts.total()
     if not 0 < len(counts) < filled or len(counts) > max(3, filled / 2):
         return False
@@ -67,19 +70,21 @@ def _could_be_groups(counts: Counter[str]) -> bool:
     return True
 
 
+def _spelling_key(name: str) -> str:
+    """What is the same for all spellings of a name. In a short one, as "A+", signs count."""
+    if is_number(name):
+        return str(float(name))
+    key = folded(name) if len(name) > 3 else name.casefold()
+    return key or name
+
+
 def from_column(values: list[Any], options: ReadOptions) -> list[str | None]:
+    """Turn a column into each user's group, and warn of names that look like slips."""
     written = [as_text(value) for value in values]
     names = {text: clean(text) for text in dict.fromkeys(written)}
     spellings: dict[str, list[str]] = {}
     for text, name in names.items():
-        key = (
-            str(float(name))
-            if is_number(name)
-            else folded(name)
-            if len(name) > 3
-            else name.casefold()
-        )
-        spellings.setdefault(key or name, []).append(text)
+        spellings.setdefault(_spelling_key(name), []).append(text)
     for texts in spellings.values():
         if len({names[text] for text in texts}) > 1:
             warn(
@@ -96,7 +101,7 @@ def from_column(values: list[Any], options: ReadOptions) -> list[str | None]:
 
 
 def chosen(wanted: Iterable[str], groups: list[str | None], flag: str) -> list[str]:
-    """The groups of those names, in any letter case."""
+    """Find the groups of those names, in any letter case, or refuse in the name of that flag."""
     wanted = list(map(clean, wanted))
     present = [group for group, _ in Counter(filter(None, groups)).most_common()] if wanted else []
     found = []
@@ -114,6 +119,8 @@ def chosen(wanted: Iterable[str], groups: list[str | None], flag: str) -> list[s
 
 
 def renamed(groups: list[str | None], names: Mapping[str, str]) -> list[str | None]:
-    """Groups that get one name become one, and an empty name means no group."""
+    """Apply --rename. Groups that get one name become one, and an empty name means no group."""
     new = dict(zip(chosen(names, groups, "--rename"), map(clean, names.values()), strict=True))
-    return [new.get(group, group) or None if group else None for group in groups] if new else groups
+    if not new:
+        return groups
+    return [(new.get(group, group) or None) if group else None for group in groups]

@@ -28,14 +28,16 @@ _USERS = re.compile(r"node|user|vert|\.clu$", re.IGNORECASE)
 
 def located(path: Path) -> tuple[Path, str | None]:
     """The file on disk, and which of its members a path such as data.zip/edges.csv names."""
-    for outer in () if path.exists() else path.parents:
+    if path.exists():
+        return path, None
+    for outer in path.parents:
         if outer.suffix.lower() == ".zip" and outer.is_file():
             return outer, path.relative_to(outer).as_posix()
     return path, None
 
 
 def members(path: Path) -> list[str]:
-    """Those of a zip that may be data. Any other file has none, and nor has a workbook."""
+    """List the files in a zip that may be data. Any other file has none, and nor has a workbook."""
     with path.open("rb") as file:
         if file.read(4) != b"PK\x03\x04":
             return []
@@ -53,6 +55,7 @@ def _named(names: list[str], pattern: re.Pattern[str]) -> list[str]:
 
 
 def chosen_member(path: Path, wanted: str | None) -> str | None:
+    """Pick the member of a zip that holds the follows. None if the file is no zip."""
     names = members(path)
     if wanted is not None:
         choices = [name for name in names if name == wanted]
@@ -67,12 +70,14 @@ def chosen_member(path: Path, wanted: str | None) -> str | None:
 
 
 def users_member(path: Path, follows: str) -> Path | None:
+    """Find the member of a zip that lists users, beside the one that holds the `follows`."""
     found = [name for name in _named(members(path), _USERS) if name != follows]
     return path / found[0] if len(found) == 1 else None
 
 
 @contextmanager
 def _refusing_zip(path: Path) -> Iterator[None]:
+    """Turn any failure to read a zip into a short error."""
     try:
         yield
     except (*DAMAGED, RuntimeError, ValueError, OSError) as error:
@@ -85,7 +90,7 @@ def _refusing_zip(path: Path) -> Iterator[None]:
 
 @contextmanager
 def unpacked(path: Path, member: str | None) -> Iterator[tuple[BinaryIO, Callable[[], int]]]:
-    """The contents, and a function that tells how many packed bytes have been read."""
+    """Open the contents. Also yield a function that tells how many packed bytes have been read."""
     with path.open("rb") as file:
         start = file.read(10)
         file.seek(0)

@@ -23,7 +23,8 @@ class Positions(dict[str, int]):
     """Numbers ids in the order that they are first asked for."""
 
     def __missing__(self, key: str) -> int:
-        position = self[key] = len(self)
+        position = len(self)
+        self[key] = position
         if position >= limits.USERS:
             limits.check_graph_size(position + 1, 0)
         return position
@@ -31,6 +32,8 @@ class Positions(dict[str, int]):
 
 @dataclass
 class RawGraph:
+    """A graph as its file gave it. A user is known by its position: the order of first mention."""
+
     where: str
     positions: Positions = field(default_factory=Positions)
     arcs: "array[int]" = field(default_factory=lambda: array("i"))
@@ -52,6 +55,7 @@ class RawGraph:
 
     @classmethod
     def begun(cls, where: object, options: ReadOptions, states_direction: bool = True) -> Self:
+        """Start an empty graph, ready to gather the dates and kinds that the options ask for."""
         dates = None if options.date is None else DateColumn(options, str(where))
         kinds = EdgeKinds(options, str(where))
         return cls(str(where), states_direction=states_direction, dates=dates, kinds=kinds)
@@ -64,13 +68,15 @@ class RawGraph:
             limits.check_graph_size(0, len(edges) // 2)
 
     def set(self, position: int, name: str, value: Any) -> None:
+        """Give one user an attribute."""
         self.attributes.setdefault(name, {})[position] = value
 
     def rename(self, ids: Iterable[str]) -> None:
+        """Give the users new ids, in order of position."""
         self.positions = Positions((user, at) for at, user in enumerate(ids))
 
     def keep(self, kept: Bools) -> None:
-        """Leave out the other users, who must have no edges."""
+        """Keep only the marked users. The others must have no edges."""
         place = np.cumsum(kept, dtype=np.int32) - 1
         self.rename(compress(self.positions, kept))
         self.arcs, self.ties = (
@@ -92,6 +98,7 @@ class RawGraph:
         return sources, targets
 
     def linked(self) -> Bools:
+        """Mark the users who have any edge."""
         is_linked: Bools = np.add(*self.degrees()) > 0
         return is_linked
 

@@ -21,7 +21,10 @@ from emulator.progress import collecting_warnings, task
 
 @contextmanager
 def _no_garbage_searches() -> Iterator[None]:
-    """Millions of rows make no cycles, and searching them for some takes a fifth of the time."""
+    """Pause the garbage collector.
+
+    Millions of rows make no cycles, and searching them for some takes a fifth of the time.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -57,6 +60,6 @@ def _read(given: Any, options: ReadOptions) -> LabelledGraph:
 
 
 def finished(raw: RawGraph, options: ReadOptions, name: str | None) -> LabelledGraph:
-    """For a graph that lists its own users."""
+    """Join any node table to a graph that lists its own users, and assemble it."""
     found = with_nodes(raw, given_nodes(options), options)
     return assemble(*found, options, name)

@@ -41,6 +41,7 @@ _ALWAYS_HARMLESS_BYTES = 64 * 1024**2
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """Read bytes that are not UTF-8 as Windows-1252. This is a codec's error handler."""
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
@@ -49,10 +50,12 @@ codecs.register_error(_WESTERN_BYTES, _as_western)
 
 
 def fault(where: object, line: int | None, reason: str) -> WeaktiesError:
+    """Make the error for a fault in a file, with its line if that is known."""
     return WeaktiesError(f"{where}{'' if line is None else f', line {line}'}: {reason}")
 
 
 def check_expansion(path: Path, packed: int, expanded: int) -> None:
+    """Refuse a file that is too large, or that unpacks to far more than a graph would."""
     if expanded > limits.FILE_BYTES:
         reason = f"it holds more than the limit of {limits.FILE_BYTES // 1024**3} GB."
         raise fault(path, None, f"{reason} Use a part of the graph.")
@@ -91,6 +94,7 @@ class InputFile:
             raise fault(path, self.line_count + 1, reason) from None
 
     def _survey(self, stream: BinaryIO, packed: Callable[[], int]) -> None:
+        """Pass over the file once, to note its first bytes, its lines, and whether it is UTF-8."""
         decoder = codecs.getincrementaldecoder("utf-8")()
         size = 0
         open_line = 0
@@ -111,20 +115,20 @@ class InputFile:
             self.has_endless_line |= ended > limits.LINE_CHARACTERS
             open_line = len(chunk) - last_break - 1 + (open_line if last_break < 0 else 0)
             self.has_endless_line |= open_line > limits.LINE_CHARACTERS
-            self.ends_a_line = chunk.rstrip(b"\0").endswith((b"\n", b"\r")) or not chunk.strip(
-                b"\0"
-            )
+            unpadded = chunk.rstrip(b"\0")
+            self.ends_a_line = not unpadded or unpadded.endswith((b"\n", b"\r"))
 
     def starts_with(self, *signatures: bytes) -> bool:
         return self._head.startswith(signatures)
 
     @property
     def suffix(self) -> str:
+        """The name's ending, in lower case, after any .gz or the like is taken off."""
         return Path(packing.SUFFIXES.sub("", self.path.name.lower())).suffix
 
     @cached_property
     def _codec(self) -> tuple[str, str]:
-        """An encoding, and what to do with bytes that do not fit it."""
+        """Choose the encoding, and what to do with bytes that do not fit it."""
         head = self._head
         if head[257:262] == b"ustar" or head.startswith(_OTHER_PACKING):
             raise fault(self.path, None, "it is packed in a way that is not read. Unpack it first.")
@@ -145,6 +149,7 @@ class InputFile:
         return self._guess(*self._undecodable)
 
     def _guess(self, line: int, sample: bytes) -> tuple[str, str]:
+        """Take a file that is not UTF-8 for Western text, with a warning, or ask for --encoding."""
         # Western text has an accent here and there. Other scripts have whole words of high bytes.
         foreign = re.findall("[\udc80-\udcff]+", sample.decode("utf-8", "surrogateescape"))
         if sum(len(word) for word in foreign if len(word) > 2) * 3 < sum(map(len, foreign)):
@@ -160,11 +165,13 @@ class InputFile:
 
     @contextmanager
     def binary(self) -> Iterator[BinaryIO]:
+        """Open it unpacked, as bytes."""
         with packing.unpacked(self.archive, self.member) as (stream, _):
             yield stream
 
     @contextmanager
     def text(self, newline: str | None = None) -> Iterator[TextIO]:
+        """Open it unpacked and decoded."""
         encoding, errors = self._codec
         try:
             with (
@@ -185,7 +192,7 @@ class InputFile:
 
 
 def _readings(sample: bytes) -> str:
-    """The encodings that could be meant, each with a word as it would then read."""
+    """List the encodings that could be meant, each with a word as it would then read."""
     from charset_normalizer import from_bytes
 
     likely = from_bytes(sample).best()
@@ -203,6 +210,7 @@ def _readings(sample: bytes) -> str:
 
 
 def read_small_text(path: Path, most_bytes: int) -> str:
+    """Read a whole text file in any encoding, or refuse one above that size."""
     with InputFile(path).text() as file:
         text = file.read(most_bytes + 1)
     if len(text) > most_bytes:

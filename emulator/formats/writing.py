@@ -22,12 +22,15 @@ _XML_ESCAPES = {ord(c): f"&#{ord(c)};" for c in "\t\n\r"} | {
 
 @dataclass(frozen=True)
 class _Column:
+    """A property's values, with their type as GraphML and GEXF name it."""
+
     name: str
     kind: str
     values: list[Any]
 
 
 def _column(name: str, given: Iterable[Any]) -> _Column:
+    """Find the one type that holds all of a property's values."""
     values = [scalar(value) for value in given]
     kinds = frozenset(type(value) for value in values if value is not None)
     if kinds == {bool}:
@@ -43,7 +46,10 @@ def _user_columns(graph: LabelledGraph) -> list[_Column]:
 
 
 def _follow_columns(graph: LabelledGraph) -> list[_Column]:
-    """Their values are by kind of follow. Any dates come last, and have no values here."""
+    """The follows' properties, with a value for each kind of follow.
+
+    Any dates come last, and have no values here.
+    """
     kinds = graph.follow_kinds()
     names = sorted({name for kind in kinds for name in kind})
     columns = [_column(name, (kind.get(name) for kind in kinds)) for name in names]
@@ -54,7 +60,8 @@ def _follow_columns(graph: LabelledGraph) -> list[_Column]:
     return [*(replace(c, name="other_date") if c.name == DATE else c for c in columns), dates]
 
 
-def _each(columns: list[_Column], row: int, form: Callable[[int, Any], str]) -> str:
+def _row_text(columns: list[_Column], row: int, form: Callable[[int, Any], str]) -> str:
+    """Write out one row's values, each by `form(its column's number, value)`, and skip blanks."""
     cells = (column.values[row] for column in columns)
     return "".join(form(at, value) for at, value in enumerate(cells) if value is not None)
 
@@ -62,9 +69,9 @@ def _each(columns: list[_Column], row: int, form: Callable[[int, Any], str]) -> 
 def _follows(
     graph: LabelledGraph, form: Callable[[int, Any], str]
 ) -> Iterator[tuple[int, int, int, str]]:
-    """Each follow as (user, other, its kind, its properties in that form)."""
+    """Yield each follow as (user, other, its kind, its properties in that form)."""
     columns = _follow_columns(graph)
-    by_kind = [_each(columns, kind, form) for kind in range(len(graph.follow_kinds()))]
+    by_kind = [_row_text(columns, kind, form) for kind in range(len(graph.follow_kinds()))]
     for user, other, kind, date in graph.follow_rows():
         yield (
             user,
@@ -75,6 +82,7 @@ def _follows(
 
 
 def _xml(value: Any) -> str:
+    """Escape a value for XML, or refuse one that XML cannot hold."""
     text = str(value).lower() if isinstance(value, bool) else str(value)
     if _NOT_IN_XML.search(text):
         raise WeaktiesError(
@@ -96,7 +104,9 @@ def _write_graphml(graph: LabelledGraph, file: TextIO) -> None:
         )
     file.write('  <graph edgedefault="directed">\n')
     for user, name in enumerate(ids):
-        data = _each(users, user, lambda at, value: f'<data key="node{at}">{_xml(value)}</data>')
+        data = _row_text(
+            users, user, lambda at, value: f'<data key="node{at}">{_xml(value)}</data>'
+        )
         file.write(f'    <node id="{name}">{data}</node>\n')
     follows = _follows(graph, lambda at, value: f'<data key="edge{at}">{_xml(value)}</data>')
     file.writelines(
@@ -134,7 +144,7 @@ def _write_gexf(graph: LabelledGraph, file: TextIO) -> None:
 
     file.write("    <nodes>\n")
     for user, (name, group) in enumerate(zip(ids, users[0].values, strict=True)):
-        data = wrapped(_each(users, user, value)) + _gexf_colour(colours.get(group, NO_COLOUR))
+        data = wrapped(_row_text(users, user, value)) + _gexf_colour(colours.get(group, NO_COLOUR))
         file.write(f'      <node id="{name}" label="{name}">{data}</node>\n')
     file.write("    </nodes>\n    <edges>\n")
     marks = [
@@ -149,6 +159,7 @@ def _write_gexf(graph: LabelledGraph, file: TextIO) -> None:
 
 
 def _gml(value: Any) -> str:
+    """Write a value as GML does, in ASCII."""
     if isinstance(value, str):
         named = value.replace("&", "&amp;").replace('"', "&quot;")
         return '"' + re.sub("[^ -~]", lambda found: f"&#{ord(found[0])};", named) + '"'
@@ -158,6 +169,7 @@ def _gml(value: Any) -> str:
 
 
 def _gml_keys(columns: list[_Column], taken: tuple[str, ...]) -> list[str]:
+    """Make a distinct GML key for each column, other than those `taken`."""
     keys: list[str] = []
     for column in columns:
         key = re.sub(r"[^A-Za-z0-9_]", "_", column.name)
@@ -177,7 +189,7 @@ def _write_gml(graph: LabelledGraph, file: TextIO) -> None:
     )
     file.write("  ]\n")
     for user, name in enumerate(graph.ids):
-        data = _each(users, user, lambda at, value: f" {keys[at]} {_gml(value)}")
+        data = _row_text(users, user, lambda at, value: f" {keys[at]} {_gml(value)}")
         file.write(f"  node [ id {user} label {_gml(name)}{data} ]\n")
     follow_keys = _gml_keys(_follow_columns(graph), ("source", "target"))
     follows = _follows(graph, lambda at, value: f" {follow_keys[at]} {_gml(value)}")
@@ -188,7 +200,7 @@ def _write_gml(graph: LabelledGraph, file: TextIO) -> None:
 
 
 def csv_cell(value: Any) -> str:
-    """Text stays text, whether a spreadsheet or a comment-skipping reader gets it."""
+    """Write a value so that text stays text, for a spreadsheet or a reader that skips comments."""
     if not isinstance(value, str):
         return "" if value is None else str(value).lower()
     text = defused(value)
@@ -229,6 +241,7 @@ _WRITERS: Mapping[str, Callable[[LabelledGraph, TextIO], None]] = {
 
 
 def check_destination(path: Path) -> str:
+    """Check that a graph can be written to that path, and return its format's suffix."""
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
     if suffix not in _WRITERS:
         raise SettingError(
@@ -240,7 +253,7 @@ def check_destination(path: Path) -> str:
 
 
 def write(graph: LabelledGraph, path: Path) -> list[Path]:
-    """The files written: two for CSV, and else one."""
+    """Write a graph in the format that the path names. Returns the files: two for CSV, else one."""
     suffix = check_destination(path)
     with writing(path) as file:
         _WRITERS[suffix](graph, file)

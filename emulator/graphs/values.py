@@ -19,7 +19,7 @@ _EDGES = re.compile(r"^[\s\0\ufeff]+|(?<![\s\0\ufeff])[\s\0\ufeff]+$")
 
 
 def clean(text: str) -> str:
-    """Without outer spaces, and with each accent in one spelling."""
+    """Take off outer spaces, and give each accent one spelling."""
     if text.isascii() and text.isprintable():
         return text.strip()
     return unicodedata.normalize("NFC", _EDGES.sub("", text))
@@ -38,6 +38,7 @@ def loose(user: str) -> str:
 
 
 def as_text(value: Any) -> str:
+    """Write a value as a file would: 12.0 as "12", True as "true", and a missing one as ""."""
     if type(value) is str:
         return value
     value = scalar(value)
@@ -84,6 +85,7 @@ def is_number(text: str) -> bool:
 
 
 def _number(text: str) -> int | float | None:
+    """Read text as a number, or return None if it is none or would lose digits."""
     if _INTEGER.fullmatch(text):
         return int(text) if abs(int(text)) < 2**63 else None
     # A longer run of digits is an id, and a float would spoil it.
@@ -93,7 +95,7 @@ def _number(text: str) -> int | float | None:
 
 
 def typed(name: str, cells: list[str | None]) -> list[Any]:
-    """Numbers or booleans if the whole column is; otherwise text."""
+    """Turn a column into numbers or booleans, if all of it can be. Otherwise it stays text."""
     texts = {cell: clean(cell) for cell in set(cells) if cell}
     present = {text for text in texts.values() if text and text.lower() not in MISSING_WORDS}
     values: dict[str, Any] = {text: _number(text) for text in present}
@@ -117,7 +119,7 @@ def typed(name: str, cells: list[str | None]) -> list[Any]:
 
 
 def as_vectors(values: list[Any]) -> list[Any]:
-    """A column of text such as "[0.1, 0.2]" as lists of numbers. Any other stays as it is."""
+    """Turn a column of text such as "[0.1, 0.2]" into lists. Any other stays as it is."""
     vectors: list[Any] = []
     for value in values:
         if value is not None:
@@ -132,11 +134,12 @@ def as_vectors(values: list[Any]) -> list[Any]:
 
 
 def defused(text: str) -> str:
-    """For CSV: a leading apostrophe keeps a spreadsheet from running text as a formula."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     return f"'{text}" if _FORMULA.match(text) and not is_number(text) else text
 
 
 def undefused(text: str) -> str:
+    """Take off the apostrophe that `defused` put on."""
     return (
         text[1:]
         if text.startswith("'") and _FORMULA.match(text) and not is_number(text[1:])

@@ -12,6 +12,7 @@ _SPREADSHEET_ERRORS = {"#N/A", "#NAME?", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!",
 
 
 def warn_of_odd_ids(ids: list[str]) -> None:
+    """Warn of ids that a spreadsheet spoiled, that nearly match, or that are unlike the rest."""
     suspects = [user for user in ids if "+" in user or "\n" in user]
     if spoiled := list(filter(_SCIENTIFIC.fullmatch, suspects)):
         warn(
@@ -43,14 +44,14 @@ def warn_of_odd_ids(ids: list[str]) -> None:
 
 
 def _plain(user: str) -> str:
-    """With one kind of space, and none of the marks that cannot be seen."""
+    """An id with one kind of space, and none of the marks that cannot be seen."""
     if not user.isascii():
         user = unicodedata.normalize("NFKC", re.sub("[\u00ad\u200b-\u200f\u2060\ufeff]", "", user))
     return " ".join(user.split())
 
 
 def _strays(ids: list[str]) -> list[str]:
-    """The few words among numbers, or a spreadsheet's errors among words."""
+    """Find the few words among numbers, or a spreadsheet's errors among words."""
     words = [user for user in ids if not (user.isascii() and user.removeprefix("-").isdigit())]
     if 10 * len(words) <= len(ids):
         return words

@@ -46,6 +46,11 @@ class NobodyListed(list[str]):
 
 @dataclass(frozen=True)
 class Reading:
+    """One way of reading a table as follows, and the graph that came of it.
+
+    `known_ids` are the node table's values.
+    """
+
     table: Table
     layout: Layout
     raw: RawGraph
@@ -56,6 +61,7 @@ class Reading:
 
     @property
     def is_split(self) -> bool:
+        """Whether a column of lists has been split already."""
         return any(change.endswith(_IS_A_LIST) for change in self.changes)
 
     @cached_property
@@ -66,6 +72,7 @@ class Reading:
         ]
 
     def column(self, at: int) -> list[str]:
+        """The filled cells of one column, in the first follows."""
         return [cells[at] for cells in self.rows if at < len(cells) and cells[at]]
 
     @cached_property
@@ -111,8 +118,9 @@ Better = tuple[Table, str] | None
 
 
 def better_reading(reading: Reading) -> Better:
-    for thought in (_marked_ids, _brackets, _whole_numbers, _lists):
-        if better := thought(reading):
+    """Find a change that the evidence shows the table to need, if there is one."""
+    for attempt in (_marked_ids, _brackets, _whole_numbers, _lists):
+        if better := attempt(reading):
             return better
     return None
 
@@ -123,7 +131,7 @@ def _rows_passed_over(reading: Reading) -> list[Row]:
 
 
 def _marked_ids(reading: Reading) -> Better:
-    """If "#tea" is followed, a line that begins with it is no comment."""
+    """Read comments as rows if ids begin with their mark: where "#tea" is followed, it follows."""
     table = reading.table
     if (
         table.file
@@ -137,7 +145,7 @@ def _marked_ids(reading: Reading) -> Better:
 
 
 def _brackets(reading: Reading) -> Better:
-    """Pairs as Python prints them: (1, 2)."""
+    """Take the brackets off pairs that are written as Python prints them: (1, 2)."""
     sources = reading.ends[0]
     if not sources or not all(user[0] in "([" and user[-1] not in ")]" for user in sources):
         return None
@@ -149,7 +157,10 @@ def _brackets(reading: Reading) -> Better:
 
 
 def _whole_numbers(reading: Reading) -> Better:
-    """pandas writes a column that has a gap as floats, so one user becomes both 1 and 1.0."""
+    """Read 1.0 as the user 1, where both occur.
+
+    pandas writes a column that has a gap as floats.
+    """
     ids = [*reading.ends[0], *reading.ends[1]]
     floats = [found for found in map(_WHOLE_AS_FLOAT.fullmatch, ids) if found]
     listed = [found[1] for found in floats if found[0] in reading.known_ids]
@@ -171,7 +182,7 @@ def _whole_numbers(reading: Reading) -> Better:
 
 
 def _parts(cell: str) -> list[str]:
-    """Spaces part a list only if nothing else does."""
+    """Split a cell into the ids that it lists. Spaces part them only if nothing else does."""
     if isinstance(cell, ListCell):
         return cell.items()
     cell = cell.strip()
@@ -188,13 +199,17 @@ def _listed(reading: Reading, side: int) -> list[str]:
 
 
 def _list_users(reading: Reading, cells: list[str]) -> bool:
+    """Whether at least half of what these cells list are users."""
     parts = [part for cell in cells for part in _parts(cell)]
     users = sum(part in reading.raw.positions or part in reading.known_ids for part in parts)
     return 2 * users >= len(parts) > 0
 
 
 def _are_lists(reading: Reading, side: int) -> bool:
-    """Splitting a name would invent users, so "Mary Lou" or one "Lou, Mary" is not enough."""
+    """Whether the cells of one end are surely lists. Side 0 is the follower, and 1 the followed.
+
+    Splitting a name would invent users, so "Mary Lou" or one "Lou, Mary" is not enough.
+    """
     if ListCell.TEXT in reading.ends[side]:
         return True
     cells = _listed(reading, side)
@@ -208,7 +223,10 @@ def _are_lists(reading: Reading, side: int) -> bool:
 
 
 def _lists(reading: Reading) -> Better:
-    for side in (1, 0) if reading.rows and not reading.is_split else ():
+    """Make a follow of each item, if one end holds lists of users."""
+    if not reading.rows or reading.is_split:
+        return None
+    for side in (1, 0):
         if _are_lists(reading, side):
 
             def apart(source: str, target: str, side: int = side) -> Iterator[Ends]:
@@ -231,21 +249,23 @@ def _odd_end(reading: Reading) -> str | None:
 
 
 def name_doubts(reading: Reading) -> None:
+    """Warn of each doubt that remains about the reading, with the flag that settles it."""
     if reading.options.quotes is None:
         warn_of_joined_lines(reading.table)
     if reading.rows:
         for doubt in (
-            _of_the_ends,
-            _of_comments,
-            _of_lists,
-            _of_the_separator,
-            _of_further_columns,
+            _doubt_of_the_ends,
+            _doubt_of_comments,
+            _doubt_of_lists,
+            _doubt_of_the_separator,
+            _doubt_of_further_columns,
         ):
             if words := doubt(reading):
                 warn("%s: %s", reading.table.where, words)
 
 
-def _of_the_ends(reading: Reading) -> str | None:
+def _doubt_of_the_ends(reading: Reading) -> str | None:
+    """Doubt two columns that share no user. Refuse what is plainly a list of users, or prose."""
     layout = reading.layout
     where = reading.table.where
     odd = _odd_end(reading)
@@ -284,7 +304,8 @@ def _of_the_ends(reading: Reading) -> str | None:
     return None
 
 
-def _of_comments(reading: Reading) -> str | None:
+def _doubt_of_comments(reading: Reading) -> str | None:
+    """Doubt a comment that looks like a follow."""
     ids = reading.raw.positions
     for line, cells in _rows_passed_over(reading):
         if cells[1] in ids and cells[0][1:] not in ids:
@@ -295,8 +316,11 @@ def _of_comments(reading: Reading) -> str | None:
     return None
 
 
-def _of_lists(reading: Reading) -> str | None:
-    for side in (1, 0) if reading.options.lists is None and not reading.is_split else ():
+def _doubt_of_lists(reading: Reading) -> str | None:
+    """Doubt cells that look like lists, and were not split."""
+    if reading.options.lists is not None or reading.is_split:
+        return None
+    for side in (1, 0):
         cells = _listed(reading, side)
         marked = [cell for cell in cells if re.search(r"[,;|\[]", cell)]
         is_once_each = reading.degrees[1 - side].max() == 1
@@ -309,7 +333,8 @@ def _of_lists(reading: Reading) -> str | None:
     return None
 
 
-def _of_the_separator(reading: Reading) -> str | None:
+def _doubt_of_the_separator(reading: Reading) -> str | None:
+    """Doubt the separator, if every row has another one too."""
     layout = reading.layout
     used = reading.table.separator
     if used is None or layout.is_certain or reading.options.separator or len(reading.rows[0]) < 3:
@@ -320,7 +345,8 @@ def _of_the_separator(reading: Reading) -> str | None:
     return None
 
 
-def _of_further_columns(reading: Reading) -> str | None:
+def _doubt_of_further_columns(reading: Reading) -> str | None:
+    """Doubt a third column that holds users, as an adjacency list's does."""
     layout = reading.layout
     if layout.is_certain or layout.has_header or reading.options.adjacency is not None:
         return None

@@ -44,14 +44,19 @@ _ZONE_NAME = re.compile(r"(?:(?<=Z)|(?<=[-+]\d{4})|(?<=[-+]\d\d:\d\d)) ?[\[(].*[
 
 
 def _seconds(moment: datetime) -> float:
+    """Whole Unix seconds. A moment with no zone is taken for UTC."""
     return float(math.floor(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()))
 
 
 def _full_year(year: int) -> int:
-    return year + (year < 100) * (2000 if year < 70 else 1900)
+    """Read a year of two digits as one from 1970 to 2069."""
+    if year >= 100:
+        return year
+    return year + (2000 if year < 70 else 1900)
 
 
 def _from_number(number: float) -> float:
+    """Read a Unix time in any unit as seconds. A small number is a wave's, and stays."""
     if number < SMALLEST_UNIX_TIME:
         return number if math.isfinite(number) else math.nan
     while 1000 * SMALLEST_UNIX_TIME <= number < math.inf:  # Milliseconds, or finer.
@@ -69,14 +74,20 @@ def _parser() -> Any:
 
 
 def _offset(name: str | None, seconds: int | None) -> int | None:
-    """A zone's name alone is never looked up, since that would depend on the machine."""
+    """A zone's offset in seconds.
+
+    Only the zones of mail are known by name. To look up any other would depend on the machine.
+    """
     if seconds is None and name is not None:
         return 3600 * _MAIL_ZONES[name]
     return seconds
 
 
 def _in_words(text: str) -> float:
-    """With a month's name. It must give the year, month and day itself."""
+    """Read a date that has a month's name, or return NaN.
+
+    It must give the year, month and day itself. It is parsed with two defaults to find that out.
+    """
     text = re.sub(r"(GMT|UTC)(?=[-+])", " ", text[:100])  # dateutil would turn the sign round.
     with suppress(ValueError, ArithmeticError, LookupError):
         first, second = (
@@ -88,6 +99,7 @@ def _in_words(text: str) -> float:
 
 
 def _from_parts(year: str, month: str, day: str, clock: float) -> float:
+    """Unix seconds from a date's parts and the seconds since midnight, or NaN."""
     with suppress(ValueError):
         if len(year) in (2, 4) and len(day) < 3:
             return _seconds(datetime(_full_year(int(year)), int(month), int(day))) + clock
@@ -100,6 +112,7 @@ def _time_of_day(clock: str | None) -> float:
 
 
 def _in_format(text: str, form: str) -> float:
+    """Read a date as --date-format says, or return NaN."""
     with suppress(ValueError, ArithmeticError, re.error):
         if "%" in form:
             return _seconds(datetime.strptime(text, form))
@@ -111,6 +124,7 @@ def _in_format(text: str, form: str) -> float:
 
 
 def readings(text: str, form: str | None = None) -> Readings:
+    """Read a date in each of `ORDERS`. All three agree unless the order matters."""
     if form is not None:
         return (_in_format(text, form),) * 3
     if packed := _PACKED.fullmatch(text):
@@ -137,6 +151,7 @@ def readings(text: str, form: str | None = None) -> Readings:
 
 
 def is_whole_day(text: str) -> bool:
+    """Whether a date names a day and no time of day."""
     packed = _PACKED.fullmatch(text)
     return not packed[2] if packed else ":" not in text and not _NUMBER.fullmatch(text)
 

@@ -41,9 +41,11 @@ class DateColumn:
         self._small: tuple[int | None, str] | None = None
 
     def is_named(self, name: str) -> bool:
+        """Whether that is this column's name, in any letter case."""
         return folded(name) == folded(self.name)
 
     def add(self, value: Any, directed: bool, line: int | None = None) -> None:
+        """Take the next edge's date."""
         text = "" if value is None else str(value).strip()
         if (readings := self._known.get(text)) is None:
             if len(self._known) > 10_000:
@@ -53,13 +55,15 @@ class DateColumn:
         self._directed.append(directed)
 
     def forget_direction(self) -> None:
-        """For a file that says only after its edges that they are undirected."""
+        """Mark every edge so far as undirected, for a file that says so only at its end."""
         self._directed = array("b", bytes(len(self._directed)))
 
     def _read(self, text: str, line: int | None) -> Readings:
+        """Read one date, and note which orders it rules out, or makes a difference to."""
         if not text or text.lower() in MISSING_WORDS or text.startswith(("NaT", "0000-00-00")):
             return math.nan, math.nan, math.nan
-        day, month, year = readings = date_forms.readings(text, self._format)
+        readings = date_forms.readings(text, self._format)
+        day, month, year = readings
         if day == month == year:
             if 1 <= day < 1e5 and is_number(text):
                 self._small = self._small or (line, text)
@@ -76,6 +80,7 @@ class DateColumn:
         return readings
 
     def _settled_order(self) -> str:
+        """Choose the order of day, month and year that fits every date, or ask."""
         orders = [self._order] if self._order else list(ORDERS)
         possible = [order for order in orders if order not in self._ruled_out]
         if not possible:
@@ -133,7 +138,10 @@ class DateColumn:
 
 
 def _placeholders(dates: Floats) -> Bools:
-    """They are told from real dates only where all of those are later than March 1973."""
+    """Mark the dates that only stand for "unknown", such as 1970-01-01 or 9999-12-31.
+
+    They are told from real dates only where all of those are later than March 1973.
+    """
     found: Bools = dates >= _FAR_FUTURE
     for day in np.array(_FIRST_DAYS, "datetime64[s]").astype(float):
         found |= np.abs(dates - day) < DAY
@@ -142,13 +150,14 @@ def _placeholders(dates: Floats) -> Bools:
 
 
 def in_words(date: float) -> str:
+    """Write a date as its ISO day, or a wave as its number."""
     if date < SMALLEST_UNIX_TIME:
         return f"{date:g}"
     return datetime.fromtimestamp(date, UTC).date().isoformat()
 
 
 def all_in_words(dates: Sequence[float]) -> list[str]:
-    """With the time of day, if their days alone do not tell them apart."""
+    """Write several dates, with the time of day if their days alone do not tell them apart."""
     days = list(map(in_words, dates))
     if len(set(days)) == len(set(dates)) or not is_unix_time(min(dates)):
         return days
@@ -160,6 +169,7 @@ def is_unix_time(date: float) -> bool:
 
 
 def needed(dates: Floats | None, flag: str) -> Floats:
+    """Return the follows' dates, or refuse the flag that needs them if there are none."""
     if dates is None or np.isnan(dates).all():
         raise SettingError(f"{flag} needs the follows' dates. Read the graph with --date COLUMN.")
     return dates
@@ -172,7 +182,8 @@ def split_point(value: Any, dates: Floats | None, what: str = "split") -> float:
     split, other, _ = date_forms.readings(text)
     if split != other:  # Also if they are NaN.
         raise SettingError(f"Cannot {what} at {text!r}. {_FORMS}")
-    split += (DAY - 1) * date_forms.is_whole_day(text)
+    if date_forms.is_whole_day(text):
+        split += DAY - 1
     first = np.nanmin(dates)
     last = np.nanmax(dates)
     if not first <= split < last:

@@ -41,6 +41,8 @@ class ListCell(str):
 
 @dataclass
 class Table:
+    """Rows of text cells, from a file, a sheet or a frame."""
+
     where: str
     rows: Callable[[], Iterator[Row]]
     """Starts again each time. Leaves out comments and empty rows."""
@@ -59,13 +61,17 @@ class Table:
     """Where a quote has made one row of several lines that each look like a row."""
 
     def head(self) -> list[Row]:
+        """The first rows, from which its layout is worked out."""
         return list(islice(self.rows(), _SAMPLE_LINES))
 
 
 def delimited(
     file: InputFile, separator: str | None = None, quotes: bool = True, marked_ids: bool = False
 ) -> Table:
-    """With `marked_ids`, a line such as "#tea bob" is a row and not a comment."""
+    """Open a delimited file as a table, and find its separator if none is given.
+
+    With `marked_ids`, a line such as "#tea bob" is a row and not a comment.
+    """
     file.refuse_endless_lines()
     csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_CHARACTERS))
     comments: list[str] = []
@@ -73,7 +79,8 @@ def delimited(
     with file.text() as text:
         for line in islice(text, 50 * _SAMPLE_LINES):
             if line.lstrip().startswith(("#", "%")):
-                comments += [] if sample else [line.strip()]
+                if not sample:
+                    comments.append(line.strip())
             elif told := re.fullmatch(r'"?sep=(.)"?\n?', line, re.IGNORECASE):
                 separator = told[1] if separator is None else separator
             elif line.strip() and len(sample) < _SAMPLE_LINES:
@@ -92,6 +99,7 @@ def delimited(
 
 
 def _sniff(lines: list[str]) -> str:
+    """Find the separator that splits the most of these lines, or else `SPACES`."""
     lines = [_NETWORKX_DATA.sub("", _ENCLOSED.sub("x", line[:10_000])) for line in lines]
 
     def parsed(separator: str) -> list[list[str]]:
@@ -122,6 +130,7 @@ def _is_comment(line: str, separator: str) -> bool:
 def _split_rows(
     lines: Iterable[str], table: Table, quotes: bool, marked_ids: bool
 ) -> Iterator[Row]:
+    """Yield the rows of a file that is parted by spaces, or has one cell a line."""
     separator = table.separator or ""
     table.passed_over.clear()
     for number, line in enumerate(lines, 1):
@@ -145,6 +154,7 @@ def _split_rows(
 
 
 def _csv_rows(lines: Iterable[str], table: Table, quotes: bool) -> Iterator[Row]:
+    """Yield the rows of a file that has a separator, with the line on which each begins."""
     separator = table.separator or ""
     numbered = enumerate(lines, 1)
     number = 0
@@ -153,8 +163,8 @@ def _csv_rows(lines: Iterable[str], table: Table, quotes: bool) -> Iterator[Row]
     table.joined_lines.clear()
     table.passed_over.clear()
 
-    def fed() -> Iterator[str]:
-        """The line at hand, and any further ones that a quote in it reaches."""
+    def lines_of_row() -> Iterator[str]:
+        """Give the CSV reader the line at hand, and any further ones that a quote in it reaches."""
         nonlocal is_unread
         while True:
             if is_unread:
@@ -168,7 +178,7 @@ def _csv_rows(lines: Iterable[str], table: Table, quotes: bool) -> Iterator[Row]
             yield further[1]
 
     quoting: Any = csv.QUOTE_MINIMAL if quotes else csv.QUOTE_NONE
-    reader = csv.reader(fed(), delimiter=separator, skipinitialspace=True, quoting=quoting)
+    reader = csv.reader(lines_of_row(), delimiter=separator, skipinitialspace=True, quoting=quoting)
     try:
         for number, line in numbered:
             if line[0] in '#%` "sS' and _is_comment(line, separator):
@@ -206,7 +216,7 @@ def warn_of_joined_lines(table: Table) -> None:
 
 
 def column_names(cells: list[str], width: int = 0) -> list[str]:
-    """A distinct name for each column. One that has none is known by its number."""
+    """Make a distinct name for each column. One that has none is known by its number."""
     names: dict[str, None] = {}
     for number, cell in enumerate([*cells, *[""] * (width - len(cells))], 1):
         name = clean(cell) or f"column_{number}"
@@ -217,7 +227,7 @@ def column_names(cells: list[str], width: int = 0) -> list[str]:
 
 
 def find_column(wanted: str, names: list[str], flag: str, where: str) -> int:
-    """By its name, in any letter case, or by its number from 1."""
+    """Find a column by its name, in any letter case, or by its number from 1; or refuse."""
     wanted = clean(str(wanted))
     if wanted in names:
         return names.index(wanted)
@@ -233,7 +243,7 @@ def find_column(wanted: str, names: list[str], flag: str, where: str) -> int:
 
 
 def has_row_names(header: list[str], rows: list[Row]) -> bool:
-    """R's write.table numbers its rows, and leaves that column out of the header."""
+    """Whether rows begin with a number that has no header, as those of R's write.table do."""
     return len(rows) > 1 and all(
         len(cells) == len(header) + 1 and cells[0] == str(number)
         for number, (_, cells) in enumerate(rows, 1)
@@ -241,4 +251,5 @@ def has_row_names(header: list[str], rows: list[Row]) -> bool:
 
 
 def is_total(cells: list[str]) -> bool:
+    """Whether a row begins with a word such as "Total"."""
     return folded(next(filter(str.strip, cells), "")) in _TOTALS

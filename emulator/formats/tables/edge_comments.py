@@ -13,6 +13,7 @@ _BANNER = r"%+\s*MatrixMarket"
 
 
 def stated_direction(table: Table) -> bool | None:
+    """Whether the comments say that the graph is directed. None if they do not say."""
     for comment in table.comments:
         if re.match(r"%\s*bip\b", comment):
             reason = "it is bipartite: its columns number two kinds of node. Use a graph of users."
@@ -47,19 +48,24 @@ def matrix_size(table: Table, head: list[Row]) -> tuple[int, int] | None:
 
 
 def check_size(table: Table, head: list[Row], raw: RawGraph, rows: int) -> None:
-    """A stated number of edges shows up a file that was cut short."""
+    """Warn or refuse if a file has fewer edges than it states, since it may be cut short.
+
+    Users whom a matrix's size counts, but no edge names, are added here.
+    """
     promised = []
     for comment in table.comments:
         stated = re.match(
             r"#\s*Nodes:\s*\d+,?\s*Edges:\s*(\d{1,18})|%\s*(\d{1,18})\s+\d+\s+\d+\s*$", comment
         )
-        promised += [int(stated[1] or stated[2])] if stated else []
+        if stated:
+            promised.append(int(stated[1] or stated[2]))
     if size := matrix_size(table, head):
         promised.append(size[1])
         limits.check_graph_size(size[0], 0)
         everyone = dict.fromkeys(map(str, range(1, size[0] + 1)))
-        for user in everyone if raw.positions.keys() <= everyone.keys() else ():
-            raw.positions[user]
+        if raw.positions.keys() <= everyone.keys():
+            for user in everyone:
+                raw.positions.setdefault(user, len(raw.positions))
     if rows < (expected := max(promised, default=0)):
         reason = f"its header promises {expected:,} edges, but it ends after {rows:,}."
         if table.file and not table.file.ends_a_line:
@@ -68,6 +74,7 @@ def check_size(table: Table, head: list[Row], raw: RawGraph, rows: int) -> None:
 
 
 def refuse_matrix(table: Table, rows: list[Row]) -> None:
+    """Refuse a table that is an adjacency matrix, which would be misread as a list."""
     if not rows:
         return
     line, top = rows[0]
@@ -79,7 +86,7 @@ def refuse_matrix(table: Table, rows: list[Row]) -> None:
 
 
 def _is_square(rows: list[list[str]]) -> bool:
-    """As many rows of numbers as columns, with the zeros that a list of follows would not have."""
+    """Whether there are as many rows of numbers as columns, with the zeros of a matrix."""
     width = len(rows[0]) if rows else 0
     if width < 3 or (len(rows) != width and not 199 <= len(rows) < width):
         return False

@@ -19,6 +19,7 @@ _OURS = ("recommended", "simulated", "since")
 
 
 def _word(value: Any) -> str:
+    """A value as --where compares it: in any case, and 1.0 as 1."""
     return clean(as_text(value)).casefold().removesuffix(".0")
 
 
@@ -37,6 +38,7 @@ class EdgeKinds:
         self.left_out = 0
 
     def wanted_in(self, name: str) -> set[str] | None:
+        """The values that a column must hold for an edge to be kept. None if any will do."""
         if name not in self._wanted_by_name:
             if self._relationship and _TYPE.fullmatch(folded(name)):
                 self._wanted.setdefault(folded(name), {_word(self._relationship)})
@@ -48,20 +50,27 @@ class EdgeKinds:
         return bool(self._wanted or self._relationship)
 
     def seen_in(self, name: str, first: Iterable[str]) -> set[Any] | None:
-        """For a table's reader to fill, if the column's first cells could be kinds."""
+        """The set for a table's reader to fill with a column's values.
+
+        None if its `first` cells are too varied to be kinds.
+        """
         return self._seen[name] if len(set(first)) <= MOST_KINDS else None
 
     def keeps(self, details: Mapping[str, Any]) -> bool:
+        """Whether an edge with these properties is kept. Its values are noted either way."""
         matches = 0
         for name, value in details.items():
             if len(seen := self._seen[name]) <= MOST_KINDS:
                 seen.add(as_text(value))
             if self.is_asked and (wanted := self.wanted_in(name)):
                 matches += _word(value) in wanted
-        self.left_out += matches < len(self._wanted)
-        return matches >= len(self._wanted)
+        is_kept = matches >= len(self._wanted)
+        if not is_kept:
+            self.left_out += 1
+        return is_kept
 
     def finish(self, edges: int) -> None:
+        """Refuse a filter that names no column or keeps nothing, and warn of unfiltered kinds."""
         found = {name: set(map(_word, seen)) - {""} for name, seen in self._seen.items()}
         if missing := self._wanted.keys() - set(map(folded, found)):
             name = min(missing)
@@ -84,6 +93,7 @@ class EdgeKinds:
 
 
 def _are_kinds(name: str, words: set[str]) -> bool:
+    """Whether a column of that name and those values looks as if it tells kinds of edge apart."""
     if not 1 < len(words) <= MOST_KINDS:
         return False
     is_named = bool(_TYPE.fullmatch(folded(name)) or _STATE.fullmatch(folded(name)))

@@ -37,6 +37,8 @@ _WORD = re.compile(
 
 
 class Strength(IntEnum):
+    """How clearly two names say who follows whom."""
+
     ORDER = 1
     """node1 and node2, or start and end, which may as well be something else."""
     ONE_ROLE = 2
@@ -46,6 +48,8 @@ class Strength(IntEnum):
 
 @dataclass(frozen=True)
 class NamedPair:
+    """Two columns, by number, whose names suggest a follower and a followed."""
+
     source: int
     target: int
     strength: Strength
@@ -60,6 +64,7 @@ class NamedPair:
 
 
 def _words(name: str) -> list[str]:
+    """Split a column's name into its words, as in fromUserId or from_userid."""
     name = re.sub(r"^.*:START_ID(\(.*\))?$", "source", name.strip()[:200])  # neo4j-admin's
     name = re.sub(r"^.*:END_ID(\(.*\))?$", "target", name)
     name = re.sub(r"(?i)(followed)[\W_]?(by)|(follower)[\W_]?(of)", r"\1\2\3\4", name)
@@ -72,17 +77,22 @@ def _words(name: str) -> list[str]:
 
 
 def _rest(words: list[str], roles: list[str] | set[str]) -> list[str] | None:
-    """The other words, if just one is among those."""
+    """The words that are not among `roles`, if just one is. Otherwise None."""
     found = [word for word in words if word in roles]
     return [word for word in words if word not in found] if len(found) == 1 else None
 
 
 def _is_plain(words: list[str] | None) -> bool:
+    """Whether words say no more than "user" or "id"."""
     return words is not None and set(words) <= _USERS | _IDS
 
 
 def _claim(source: list[str], target: list[str], is_alone: bool) -> tuple[Strength, bool] | None:
-    """With `is_alone` there are no other columns, so the names need only give the direction."""
+    """How strongly two names mark a follower and a followed, and whether they are vague.
+
+    None if they do not. With `is_alone` there are no other columns, so the names need only give the
+    direction.
+    """
     for followers, followed in _FAMILIES:
         first = _rest(source, followers)
         second = _rest(target, followed)
@@ -95,15 +105,22 @@ def _claim(source: list[str], target: list[str], is_alone: bool) -> tuple[Streng
             return Strength.BOTH_ROLES, source == ["from"]
     for rest, other in ((_rest(source, _FOLLOWERS), target), (_rest(target, _FOLLOWED), source)):
         may_be_counts = bool({"followers", "followees", "friends"} & {*source, *target})
-        if rest is None or not other or ((may_be_counts or _USERS.isdisjoint(other)) > is_alone):
+        is_vague = may_be_counts or _USERS.isdisjoint(other)
+        if rest is None or not other or (is_vague and not is_alone):
             continue
         if (_is_plain(rest) and _is_plain(other)) or (is_alone and rest == other):
-            return Strength.ONE_ROLE, may_be_counts or _USERS.isdisjoint(other)
+            return Strength.ONE_ROLE, is_vague
     return None
 
 
+def _wordiness(words: list[str]) -> int:
+    if len(words) <= 1:
+        return 0
+    return 1 if "id" in words else 2
+
+
 def named_pairs(cells: list[str]) -> list[NamedPair]:
-    """Those whose names say that they hold a follower and a followed. The best come first."""
+    """Find the pairs of columns named as a follower and a followed. The best come first."""
     columns = {at: words for at, cell in enumerate(cells[:200]) if (words := _words(cell))}
     is_alone = len(columns) == 2
     hopeful = [at for at, words in columns.items() if is_alone or _KNOWN.issuperset(words)]
@@ -111,11 +128,12 @@ def named_pairs(cells: list[str]) -> list[NamedPair]:
     for source, target in permutations(hopeful, 2):
         if claim := _claim(columns[source], columns[target], is_alone):
             ends = columns[source], columns[target]
-            wordiness = max((len(words) > 1) * (2 - ("id" in words)) for words in ends)
+            wordiness = max(map(_wordiness, ends))
             found.append(NamedPair(source, target, *claim, wordiness))
     return sorted(found, key=rank)
 
 
 def rank(pair: NamedPair) -> tuple[int, ...]:
+    """A key that sorts the most convincing pair first."""
     is_firm = pair.strength == Strength.BOTH_ROLES
     return pair.is_vague, -pair.strength, (pair.wordiness if is_firm else 0)

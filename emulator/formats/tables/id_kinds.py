@@ -16,7 +16,7 @@ WORDS = "words"
 
 
 def kind_of(cells: Iterable[str]) -> str:
-    """The first kind that fits them all."""
+    """Name the first kind in `_KINDS` that fits all these cells, or else `WORDS`."""
     filled = [cell.strip() for cell in cells if cell.strip()]
     fitting = (name for name, form in _KINDS.items() if all(map(form.fullmatch, filled)))
     return next(fitting, WORDS) if filled else WORDS

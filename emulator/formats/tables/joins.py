@@ -17,7 +17,7 @@ _OTHER_IDS = ("label", "name", "id")
 
 
 def _best_join(ids: list[str], columns: list[list[str]]) -> dict[int, int]:
-    """From each user's place to its row, by the column that matches most."""
+    """Map each user's place to its row, by the column that matches the most ids."""
     joins = []
     for column in columns:
         rows = {cell: row for row, cell in enumerate(column)}

@@ -43,6 +43,8 @@ _HEADER_FLAGS = "If it is a header pass --header with --from and --to, and if no
 
 @dataclass(frozen=True)
 class Layout:
+    """How a table is to be read: its columns' names, and the numbers of the two that are ends."""
+
     names: list[str]
     source: int
     target: int
@@ -56,6 +58,7 @@ class Layout:
 
 
 def looks_like_edges(table: Table) -> bool:
+    """Whether one of a table's first rows names a follower and a followed."""
     pairs = (pair for _, cells in table.head()[:TITLE_ROWS] for pair in named_pairs(cells))
     return any(pair.strength != Strength.ONE_ROLE or not pair.is_vague for pair in pairs)
 
@@ -65,12 +68,12 @@ def _cell(cells: list[str], at: int) -> str:
 
 
 def _form(name: str) -> str:
-    """The same for user1 and user7, and for any two single letters."""
+    """A name's shape, which is the same for user1 and user7, and for any two single letters."""
     return "" if len(name) == 1 else re.sub(r"\d+", "0", name)
 
 
 class Evidence:
-    """`known_ids` are the node table's values."""
+    """Works out a table's layout from its first rows. `known_ids` are the node table's values."""
 
     def __init__(self, table: Table, options: ReadOptions, known_ids: set[str]) -> None:
         self._table = table
@@ -92,6 +95,7 @@ class Evidence:
         return set().union(*rows - {tuple(_cell(self._rows[row], at) for at in ends)})
 
     def layout(self) -> Layout:
+        """Find the titles, the header and the two ends, or refuse if the ends cannot be told."""
         table = self._table
         rows = self._rows
         titles = 0 if table.has_header else self._titles()
@@ -111,7 +115,7 @@ class Evidence:
         return self._ends(names, cells, skip)
 
     def _titles(self) -> int:
-        """Rows at the top that cannot be follows."""
+        """Count the rows at the top that cannot be follows."""
         if matrix_size(self._table, self._head):
             return 1
         for at, cells in enumerate(self._rows[:TITLE_ROWS]):
@@ -121,6 +125,7 @@ class Evidence:
         return 0
 
     def _named_header(self, titles: int) -> int | None:
+        """Find the row that holds the names in the user's flags, or names two ends."""
         options = self._options
         flags = [options.from_column, options.to_column] if options.from_column else [options.date]
         asked = {folded(name or "") for name in flags}
@@ -150,6 +155,7 @@ class Evidence:
         return has_width and not is_set_off and all(kind_of([cell]) == kind for cell in cells)
 
     def _stands_apart(self, row: int, ends: tuple[int, int]) -> bool:
+        """Whether a row's cells lack a form that those below them share."""
         apart = {
             at: stands_apart(clean(cell), self._column(at, row + 1))
             for at, cell in enumerate(self._rows[row])
@@ -160,6 +166,7 @@ class Evidence:
         return all(apart.get(at) for at in ends) or (is_marked and any(apart.values()))
 
     def _names_no_users(self, row: int, ends: tuple[int, int], strength: Strength) -> bool:
+        """Whether a row's two ends are names of columns, and not users who recur below."""
         cells = [_cell(self._rows[row], at) for at in ends]
         if cells == ["source", "target"] and self._known_ids:
             return True  # As we write it, beside a node table, whoever the users are.
@@ -168,16 +175,18 @@ class Evidence:
             cells = list(map(_form, cells))
             others = set(map(_form, others))
         # A large graph may well have one user called Target. To reverse it takes more certainty.
-        allowed = strength == Strength.BOTH_ROLES and ends[0] < ends[1]
+        allowed = 1 if strength == Strength.BOTH_ROLES and ends[0] < ends[1] else 0
         return sum(cell in others for cell in cells) <= allowed or self._stands_apart(row, ends)
 
     def _is_unlike_the_rest(self, row: int) -> bool:
+        """Whether a row that has no known names is a header all the same."""
         if len(self._rows) < row + 2:
             return False
         first = self._rows[row]
         others = self._others(row, (0, 1))
         # pandas numbers the columns that have no names, after that of its index.
-        numbered = [cell.strip() for cell in first[not first[0].strip() :]]
+        named = first if first[0].strip() else first[1:]
+        numbered = [cell.strip() for cell in named]
         if numbered == list(map(str, range(max(2, len(numbered))))):
             return not first[0].strip() or not any(map(is_number, others))
         ends = set(map(clean, first[:2]))
@@ -187,13 +196,14 @@ class Evidence:
         return is_unlisted or self._stands_apart(row, (0, 1))
 
     def _names_in_comment(self) -> list[str]:
-        """SNAP and NumPy write the header as the last comment."""
+        """Take the columns' names from the last comment, where SNAP and NumPy put them."""
         table = self._table
         last = table.comments[-1].lstrip("#% ") if table.comments else ""
         cells = last.split(None if table.separator == SPACES else table.separator)
         return cells if named_pairs(cells) and len(cells) == len(self._rows[0]) else []
 
     def _ends(self, names: list[str], cells: list[str], skip: int) -> Layout:
+        """Choose the two ends: by the user's flags, by the header's `cells`, or by contents."""
         options = self._options
         where = self._table.where
 
@@ -257,7 +267,10 @@ class Evidence:
         return [(a, b) for a, b in pairs if kinds[a] == kinds[b] not in NEVER_IDS]
 
     def _by_contents(self, skip: int) -> tuple[int, int] | None:
-        """With no header a time may come first, or an arrow between the two users."""
+        """Find the two ends of a table with no header, if they are not its first two columns.
+
+        A time may come first, or an arrow between the two users.
+        """
         width = max(map(len, self._rows))
         if width < 3 or (0, 1) in (linked := self._one_population(list(range(width)), skip)):
             return None
@@ -275,7 +288,7 @@ class Evidence:
         return choices[0][::-1] if "<-" in columns[1] else choices[0]
 
     def doubts(self, layout: Layout, raw: RawGraph) -> Iterator[str]:
-        """Once all rows are read, and it is known who the users are."""
+        """Yield what is doubtful in that layout, once all rows are read and the users are known."""
 
         def rows_of(user: str) -> int:
             return int(degrees[raw.positions[user]]) if user in raw.positions else 0
@@ -304,6 +317,10 @@ class Evidence:
                 yield f"{row} may count the users and follows. {_HEADER_FLAGS}"
 
     def _may_be_header(self, row: int, layout: Layout, is_alone: bool) -> bool:
+        """Whether a row that was read as a follow could be a header.
+
+        `is_alone` says that its two users are in no other follow.
+        """
         cells = self._rows[row]
         if any(pair.strength > Strength.ORDER for pair in named_pairs(cells)):
             return True

@@ -36,11 +36,13 @@ _TYPED = re.compile(
 
 
 def looks_like_users(table: Table) -> bool:
+    """Whether a table's first row names a column of ids, and no two ends of a follow."""
     names = set(map(folded, table.head()[0][1]))
     return len(names) > 1 and not names.isdisjoint(_ID_NAMES) and not looks_like_edges(table)
 
 
 def rows_of(table: Table) -> list[Row]:
+    """Read all the rows of a node table, or refuse one that is empty or too long."""
     rows = [
         (line, cells if table.values else [undefused(cell) for cell in cells])
         for line, cells in islice(table.rows(), limits.USERS + TITLE_ROWS + 1)
@@ -101,6 +103,7 @@ def join(raw: RawGraph, table: Table, rows: list[Row], options: ReadOptions) -> 
 
 
 def _header_row(rows: list[Row], known: dict[str, int], options: ReadOptions) -> int | None:
+    """Find which of the first rows is the header. None if there is none."""
     asked = [folded(name) for name in (options.id, options.group) if name and not name.isdecimal()]
     usual = {*_ID_NAMES, *GROUP_NAMES, *asked}
     width = max(sum(map(bool, cells)) for _, cells in rows[: 2 * TITLE_ROWS])
@@ -125,7 +128,7 @@ def _header_row(rows: list[Row], known: dict[str, int], options: ReadOptions) ->
 
 
 def _recurs(cells: list[str], below: list[Row], usual_names: int) -> bool:
-    """A header's words are not found again down their own columns, as a group's name is."""
+    """Whether a row's words are found again down their own columns, as a header's are not."""
     return usual_names < 2 and any(
         cell.strip() and cell == other
         for _, others in below[:1000]
@@ -134,13 +137,14 @@ def _recurs(cells: list[str], below: list[Row], usual_names: int) -> bool:
 
 
 def _shifted(user: str, offset: int) -> str:
+    """Add --id-offset to an id that is a number."""
     return str(int(user) + offset) if offset and re.fullmatch(r"-?[0-9]{1,18}", user) else user
 
 
 def _id_column(
     table: Table, names: list[str], body: list[Row], raw: RawGraph, offset: int
 ) -> int | None:
-    """The column that matches the edges best; None if the table has no ids."""
+    """Find the column that matches the edges' ids best. None if the table has no ids."""
     wanted = set(map(loose, raw.positions))
     columns = []
     for at in range(len(names)):
@@ -183,7 +187,10 @@ def _id_column(
 def _set_aside_row_numbers(
     table: Table, names: list[str], body: list[Row], ranks: dict[int, tuple[int, bool, bool, bool]]
 ) -> None:
-    """R and pandas number the rows, and small numbers match a graph's ids by chance."""
+    """Take a first column of row numbers out of `ranks`, if a named column will do.
+
+    R and pandas number the rows, and small numbers match a graph's ids by chance.
+    """
     named = [
         at for at, rank in ranks.items() if at and rank[2] and 2 * rank[0] >= ranks.get(0, rank)[0]
     ]
@@ -201,12 +208,13 @@ def _set_aside_row_numbers(
 
 
 def _without_type(name: str) -> str:
-    """neo4j-admin's headers add one, as in age:int or personId:ID(Person)."""
+    """Take off the type that neo4j-admin's headers add, as in age:int or personId:ID(Person)."""
     typed = _TYPED.fullmatch(name.strip())
     return typed[1] or typed[2].lower() if typed else name
 
 
 def _no_match(table: Table, raw: RawGraph, first_row: list[str]) -> WeaktiesError:
+    """Make the error for a table that shares no id with the edges."""
     examples = [*islice(raw.positions, 3), *first_row]
     spoiled = any(re.fullmatch(r"\d([.,]\d+)?[eE]\+\d+", cell) for cell in examples)
     cure = (
@@ -221,8 +229,10 @@ def _no_match(table: Table, raw: RawGraph, first_row: list[str]) -> WeaktiesErro
 
 
 def _check_widths(table: Table, header: list[str], body: list[Row]) -> None:
-    """A row longer than the header has an unquoted separator, which shifts its columns."""
-    for line, cells in body if header else []:
+    """Refuse a row that is longer than the header: an unquoted separator has shifted it."""
+    if not header:
+        return
+    for line, cells in body:
         if "".join(cells[len(header) :]).strip():
             reason = f"this row has {len(cells)} cells and the header {len(header)}."
             raise fault(table.where, line, f"{reason} Put quotes round any that holds a separator.")
@@ -236,6 +246,11 @@ def _keyed_rows(
     offset: int,
     may_have_totals: bool,
 ) -> dict[str, Row]:
+    """Map each id in the column `key` to its row.
+
+    Rows of totals, rows with no id and repeats are left out. A user with two different rows is
+    refused.
+    """
     keyed: dict[str, Row] = {}
     nameless = []
     repeats = []
@@ -265,12 +280,13 @@ def _keyed_rows(
 
 
 def _differing(row: list[str], other: list[str]) -> set[int]:
+    """The columns in which two rows differ."""
     pairs = zip_longest(map(clean, row), map(clean, other), fillvalue="")
     return {at for at, (cell, theirs) in enumerate(pairs) if cell != theirs}
 
 
 def _counting_columns(body: list[Row]) -> set[int]:
-    """Those that number the rows, in any order."""
+    """Find the columns that number the rows, in any order."""
     found = set()
     for at, column in enumerate(zip(*(cells for _, cells in body), strict=False)):
         numbers = {int(cell) for cell in column if re.fullmatch(r" *[0-9]{1,9} *", cell)}
@@ -280,7 +296,7 @@ def _counting_columns(body: list[Row]) -> set[int]:
 
 
 def _aliases(table: Table, listed: Iterable[str], raw: RawGraph) -> dict[str, str]:
-    """Ids that only one file has, where the other has just one other spelling of them."""
+    """Match ids that only the table has to their one other spelling among the edges."""
     listed = set(listed)
     spellings: dict[str, list[str]] = {}
     for user in sorted(listed ^ raw.positions.keys()):
@@ -299,6 +315,7 @@ def _aliases(table: Table, listed: Iterable[str], raw: RawGraph) -> dict[str, st
 
 
 def _warn_of_mismatch(table: Table, listed: Iterable[str], raw: RawGraph, offset: int) -> None:
+    """Warn if the table's ids look shifted by one, or stripped of their leading zeros."""
     listed = set(listed)
     missing = raw.positions.keys() - listed
     if not missing:
@@ -326,7 +343,7 @@ def _warn_of_mismatch(table: Table, listed: Iterable[str], raw: RawGraph, offset
 
 
 def _join_by_line(raw: RawGraph, table: Table, options: ReadOptions) -> list[int]:
-    """One label a line: line i is the user whose id is i."""
+    """Join a file of one label a line, where line i is the user whose id is i."""
     if table.file and table.separator == SPACES:
         table = delimited(table.file, WHOLE_LINE)
     rows = rows_of(table)

@@ -12,7 +12,7 @@ _SMALL = re.compile(r"\s*-?\d{1,3}\s*")
 
 
 def with_points(cells: dict[int, str], name: str, table: Table, mark: str | None) -> dict[int, str]:
-    """The column with a point for decimals, and nothing for thousands."""
+    """Rewrite a column's numbers with a point for decimals, and nothing for thousands."""
     texts = cells.values()
     if mark == "point":
         return {
@@ -43,7 +43,10 @@ def with_points(cells: dict[int, str], name: str, table: Table, mark: str | None
 
 
 def _has_decimal_commas(cells: dict[int, str]) -> bool:
-    """1,200 could be either, so at least one cell must leave no doubt."""
+    """Whether a column's commas mark decimals.
+
+    1,200 could be either, so at least one cell must leave no doubt.
+    """
     numbers = [_WITH_COMMA.fullmatch(cell) for cell in cells.values()]
     return all(numbers) and any(
         found and found[3] and (len(found[3]) != 4 or found[2]) for found in numbers

@@ -1,6 +1,7 @@
 """Figures in the project's style, and their bytes."""
 
 import io
+import math
 import re
 import textwrap
 import warnings
@@ -93,7 +94,7 @@ class Plot:
 
     def figure(self) -> "StyledFigure":
         with _styled():
-            rows = -(-len(self.panels) // self.columns)
+            rows = math.ceil(len(self.panels) / self.columns)
             width, height = self.panel_size
             figure = StyledFigure((width * self.columns, height * rows), layout="constrained")
             for place, draw in enumerate(self.panels, 1):

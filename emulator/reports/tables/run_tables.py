@@ -1,5 +1,6 @@
 """The tables of stored runs."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from emulator.errors import plural
@@ -49,7 +50,7 @@ def graph_measures(reports: Sequence[Report]) -> Table:
 def history(report: Report) -> Table:
     """Evenly spaced ticks, with the first and the last."""
     records = report.ticks
-    step = max(1, -(-(len(records) - 1) // (_MOST_TICKS - 1)))
+    step = max(1, math.ceil((len(records) - 1) / (_MOST_TICKS - 1)))
     groups = list(records[0].strategy or {}) if report.settings.get("best_response") else []
     # With the strategies, one column must go for the table to fit 80.
     counts = ["accepted"] if groups else ["offered", "accepted"]
