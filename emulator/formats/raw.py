@@ -60,6 +60,10 @@ class RawGraph:
         kinds = EdgeKinds(options, str(where))
         return cls(str(where), states_direction=states_direction, dates=dates, kinds=kinds)
 
+    def add_user(self, user: str) -> None:
+        """Add a user who may have no edge, unless it is known already."""
+        _ = self.positions[user]  # Asking for a position gives it one.
+
     def add_edge(self, source: str, target: str, directed: bool) -> None:
         edges = self.arcs if directed else self.ties
         edges.append(self.positions[source])
@@ -105,14 +109,14 @@ class RawGraph:
     def note_details(
         self, details: dict[str, Any], directed: bool, line: int | None = None
     ) -> None:
-        """The last edge's attributes give its date, and say whether it is a follow at all."""
-        date = (
-            details.pop(next(filter(self.dates.is_named, details), ""), None)
-            if self.dates
-            else None
-        )
+        """Take the last edge's attributes, which give its date, and may show it to be no follow."""
+        date = None
+        if self.dates:
+            name = next(filter(self.dates.is_named, details), "")
+            date = details.pop(name, None)
         if self.kinds and not self.kinds.keeps(details):
-            del (self.arcs if directed else self.ties)[-2:]
+            edges = self.arcs if directed else self.ties
+            del edges[-2:]
         elif self.dates:
             self.dates.add(date, directed, line)
         self.ignored.update(dict.fromkeys(details))
@@ -133,7 +137,7 @@ def chosen_relationship(types: set[str], wanted: str | None, where: str) -> str:
 
 
 class Declarations:
-    """For formats that list their nodes: each once, and no edge to any other."""
+    """Checks a format that lists its nodes: each comes once, and no edge names any other."""
 
     def __init__(self, raw: RawGraph) -> None:
         self._raw = raw
@@ -141,6 +145,7 @@ class Declarations:
         self._awaited: dict[str, int | None] = {}
 
     def node(self, node: str | None, line: int | None) -> int:
+        """Add a node, and return its position."""
         if node is None or not node.strip():
             raise self._fault(line, "a node has no id. Give it one.")
         if node in self._declared:
@@ -152,6 +157,7 @@ class Declarations:
     def edge(
         self, source: str | None, target: str | None, directed: bool, line: int | None
     ) -> None:
+        """Add an edge, whose nodes may still be to come."""
         if source is None or target is None:
             raise self._fault(line, "an edge lacks its source or its target. Give it both.")
         for end in (source, target):
@@ -160,6 +166,7 @@ class Declarations:
         self._raw.add_edge(source, target, directed)
 
     def close(self) -> None:
+        """Refuse the file if an edge's node never came."""
         if self._awaited:
             node, line = next(iter(self._awaited.items()))
             raise self._fault(

@@ -11,13 +11,16 @@ from emulator.progress import warn
 
 
 def _filled(cells: list[str]) -> list[str]:
-    """Without the empty cells of a spreadsheet, or the data that NetworkX puts last."""
+    """A row without the empty cells of a spreadsheet, or the data that NetworkX puts last."""
     data = next((at for at, cell in enumerate(cells) if at and cell.startswith("{")), len(cells))
     return [cell.strip() for cell in cells[:data] if cell.strip()]
 
 
 def is_adjacency_list(table: Table, head: list[Row]) -> bool:
-    """For a table with no header, whose rows differ in length and each begin with another user."""
+    """Whether a table with no header is one: its rows differ in length and in their first user.
+
+    It warns either way, if the other reading is possible too.
+    """
     rows = [_filled(cells) for _, cells in head]
     widths = set(map(len, rows))
     if len(widths) < 2 or max(widths) < 3 or len({row[0] for row in rows if row}) < len(rows):
@@ -28,7 +31,8 @@ def is_adjacency_list(table: Table, head: list[Row]) -> bool:
     ends = set()
     further = set()
     for _, cells in table.rows():
-        ends.update((row := _filled(cells))[:2])
+        row = _filled(cells)
+        ends.update(row[:2])
         further.update(row[2:])
     are_users = 2 * len(further & ends) >= len(further)
     if (are_users and kind == WORDS) or (kind != WORDS and max(widths) - min(widths) > 1):
@@ -47,8 +51,8 @@ def is_adjacency_list(table: Table, head: list[Row]) -> bool:
     return False
 
 
-def _joined(table: Table) -> Iterator[list[str]]:
-    """NetworkX's multiline form: a user and a count, and then that many lines."""
+def _multiline_rows(table: Table) -> Iterator[list[str]]:
+    """Read NetworkX's multiline form: a user and a count, and then that many lines."""
     rows = table.rows()
     for line, cells in rows:
         if len(cells) != 2 or not cells[1].isdecimal() or len(cells[1]) > 7:
@@ -64,10 +68,12 @@ def is_multiline(head: list[Row]) -> bool:
 
 
 def read_adjacency_list(table: Table, head: list[Row], raw: RawGraph, skip: int) -> RawGraph:
+    """Add each line's follows to `raw`, after the first `skip` lines."""
     raw.choices.append("an adjacency list: each line is a user and those it follows")
     plain = (_filled(cells) for _, cells in islice(table.rows(), skip, None))
-    for user, *others in _joined(table) if is_multiline(head) else filter(None, plain):
-        raw.positions[user]
+    rows = _multiline_rows(table) if is_multiline(head) else filter(None, plain)
+    for user, *others in rows:
+        raw.add_user(user)
         for other in others:
             raw.add_edge(user, other, directed=True)
     return raw

@@ -18,6 +18,8 @@ _OWN_COLUMNS = ("_id", "_labels", "_start", "_end", "_type")
 
 @dataclass(frozen=True)
 class Item:
+    """One node or one relationship of an export."""
+
     line: int
     ends: tuple[str, ...]
     """A node's id, or a relationship's two."""
@@ -27,7 +29,10 @@ class Item:
 
 
 def read_items(where: str, items: Callable[[], Iterable[Item]], options: ReadOptions) -> RawGraph:
-    """The users are the nodes with the labels of those that the chosen relationships join."""
+    """Make a graph of the relationships of one type.
+
+    Its users are the nodes with the labels of those that these relationships join.
+    """
     types = {item.kind for item in items() if len(item.ends) == 2}
     wanted = chosen_relationship(types, options.relationship, where)
     raw = RawGraph.begun(where, replace(options, relationship=None))
@@ -35,7 +40,8 @@ def read_items(where: str, items: Callable[[], Iterable[Item]], options: ReadOpt
     labels = dict[int, str]()
     for item in items():
         if len(item.ends) == 1:
-            labels[position := declared.node(item.ends[0], item.line)] = item.kind
+            position = declared.node(item.ends[0], item.line)
+            labels[position] = item.kind
             for name, value in item.properties.items():
                 raw.set(position, name, value)
         elif item.kind == wanted:

@@ -31,7 +31,7 @@ _OR_NO_GRAPH = (
 
 
 def read_edge_list(table: Table, options: ReadOptions, known_ids: set[str]) -> RawGraph:
-    """`known_ids` are the node table's values."""
+    """Read a table as follows, and warn of any doubts. `known_ids` are the node table's values."""
     if table.file and table.file.line_count > limits.FOLLOWS * 1.05:
         limits.check_graph_size(0, table.file.line_count)
     head = table.head()
@@ -60,24 +60,27 @@ def read_edge_list(table: Table, options: ReadOptions, known_ids: set[str]) -> R
     return reading.raw
 
 
+def _cell(cells: list[str], at: int) -> str:
+    return cells[at] if at < len(cells) else ""
+
+
 def _begun(table: Table, options: ReadOptions) -> RawGraph:
     return RawGraph.begun(table.where, options, stated_direction(table) is not None)
 
 
 def _with_usual_type(table: Table, layout: Layout, options: ReadOptions) -> ReadOptions:
-    """neo4j-admin's files may hold relationships of many types."""
+    """Choose one type of relationship, if this is a file of neo4j-admin's that has several."""
     if ":TYPE" not in layout.names:
         return options
     at = layout.names.index(":TYPE")
-    types = {
-        "".join(row[at : at + 1]).strip() for _, row in islice(table.rows(), layout.skip, None)
-    }
+    types = {_cell(row, at).strip() for _, row in islice(table.rows(), layout.skip, None)}
     return replace(
         options, relationship=chosen_relationship(types, options.relationship, table.where)
     )
 
 
 def _read(table: Table, layout: Layout, options: ReadOptions) -> RawGraph:
+    """Read all of a table once, by that layout."""
     raw = _begun(table, options)
     head = table.head()
     kind = _direction_column(layout, head)
@@ -95,17 +98,21 @@ def _read(table: Table, layout: Layout, options: ReadOptions) -> RawGraph:
 def _follow_rows(
     table: Table, layout: Layout, others: dict[int, str], raw: RawGraph
 ) -> Iterator[Row]:
-    """Most files have no column that could tell of other kinds, and pay nothing here."""
+    """The rows that are follows, by --where. Without that, other columns are watched for kinds.
+
+    Most files have no column that could tell of other kinds, and pay nothing here.
+    """
     rows: Iterator[Row] = islice(table.rows(), layout.skip, None)
     kinds = raw.kinds
     head = table.head()[layout.skip :]
     assert kinds
 
     def asked_for(row: Row) -> bool:
-        is_kept = kinds.keeps({name: "".join(row[1][at : at + 1]) for at, name in others.items()})
-        for end in () if is_kept else (layout.source, layout.target):
-            if user := "".join(row[1][end : end + 1]).strip():
-                raw.positions[user]
+        is_kept = kinds.keeps({name: _cell(row[1], at) for at, name in others.items()})
+        if not is_kept:  # Its users still count.
+            for end in (layout.source, layout.target):
+                if user := _cell(row[1], end).strip():
+                    raw.add_user(user)
         return is_kept
 
     def watching(rows: Iterator[Row], at: int, seen: set[str]) -> Iterator[Row]:
@@ -130,7 +137,11 @@ def _read_rows(
     options: ReadOptions,
     raw: RawGraph,
 ) -> int:
-    """`columns` are those of the direction and of the date."""
+    """Add each row's follow to `raw`, and return how many rows there were.
+
+    `columns` are those of the direction and of the date. This loop runs for millions of rows, so it
+    avoids calls where it can.
+    """
     positions = raw.positions
     first = layout.source
     second = layout.target
@@ -150,14 +161,15 @@ def _read_rows(
             source = cells[first].strip()
             target = cells[second].strip()
         except IndexError:
-            source, target = ("".join(cells[at : at + 1]).strip() for at in (first, second))
+            source, target = (_cell(cells, at).strip() for at in (first, second))
         if not source or not target:
             if is_total(cells):
                 warn("%s, line %d: left out a row of totals.", table.where, number)
             elif options.skip_incomplete or isinstance(cells, NobodyListed):
-                incomplete += not isinstance(cells, NobodyListed)
+                if not isinstance(cells, NobodyListed):
+                    incomplete += 1
                 for user in filter(None, (source, target)):
-                    positions[user]
+                    raw.add_user(user)
             else:
                 reason = f"a follow needs two ids, and this row has {listing(cells, 4)}."
                 cure = "Complete it, or pass --skip-incomplete to keep such rows' users alone."
@@ -186,7 +198,7 @@ def _read_rows(
 
 
 def _direction_column(layout: Layout, head: list[Row]) -> int | None:
-    """Gephi's Type."""
+    """Find Gephi's column Type, which says whether each edge is directed."""
     for at, name in enumerate(layout.names):
         words = {folded(cells[at]) for _, cells in head[layout.skip :] if at < len(cells)} - {""}
         if folded(name) == "type" and words and words <= _DIRECTIONS.keys():
@@ -195,6 +207,7 @@ def _direction_column(layout: Layout, head: list[Row]) -> int | None:
 
 
 def _describe(raw: RawGraph, layout: Layout, head: list[Row], others: dict[int, str]) -> None:
+    """Note for the summary which columns were used, and which were ignored."""
     source = layout.names[layout.source]
     target = layout.names[layout.target]
     if layout.has_header:

@@ -22,7 +22,7 @@ def is_workbook(file: InputFile) -> bool:
 
 
 def sheets(file: InputFile) -> dict[str, Table]:
-    """Those that are not empty, by name."""
+    """Open the sheets that are not empty, by name."""
     import openpyxl
 
     with file.binary() as stream:

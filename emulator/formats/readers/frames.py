@@ -28,7 +28,7 @@ def _text(value: Any) -> str:
 def table_of(
     where: str, names: list[str], size: int, cut: Callable[[int, slice], list[Any]]
 ) -> Table:
-    """`cut` gives some rows of a column."""
+    """Make a table from columns of `size` values. `cut(column, rows)` gives some of one."""
 
     def rows() -> Iterator[Row]:
         yield 1, names
@@ -39,7 +39,7 @@ def table_of(
             columns = (cut(at, slice(start, start + count)) for at in range(len(names)))
             cells = zip(*(map(_text, column) for column in columns), strict=True)
             yield from enumerate(map(list, cells), start + 2)
-            start = start + count
+            start += count
             count = _ROWS_AT_ONCE
 
     def values(column: int) -> list[Any]:
@@ -50,7 +50,10 @@ def table_of(
 
 
 def from_frame(frame: Any, where: str, with_index: bool = False) -> Table:
-    """pandas' index is a column too if it has a name, or may hold the ids."""
+    """Open a frame as a table.
+
+    pandas' index is a column too if it has a name, or with `with_index`, since it may hold the ids.
+    """
     for way in ("collect", "compute"):  # Asked of the type, since a column may have either name.
         if hasattr(type(frame), way):
             raise WeaktiesError(f"{where} is lazy. {way.capitalize()} it first, with .{way}().")

@@ -20,6 +20,8 @@ Item = tuple[str, Any, int]
 
 
 class _Parser:
+    """Reads GML's nested lists of keys and values, and keeps count of lines."""
+
     def __init__(self, text: str, where: str) -> None:
         self.where = where
         self.line = 1
@@ -40,7 +42,7 @@ class _Parser:
         return fault(self.where, self.line, reason)
 
     def entries(self, top: bool = False) -> Iterator[Item]:
-        """One list's items. After a value of "[" the caller must read that list."""
+        """Yield one list's items. After a value of "[" the caller must read that list."""
         for key in self._tokens:
             if key == "]" and not top:
                 return
@@ -59,6 +61,7 @@ class _Parser:
         raise self.fault("the file ends before its last `]`. It may be cut short: fetch it again.")
 
     def whole_list(self, depth: int = 0) -> list[Item]:
+        """Read the rest of a list, with all the lists inside it."""
         if depth > _DEEPEST:
             raise self.fault("lists are nested too deeply for a graph. Check the brackets.")
         return [
@@ -68,19 +71,25 @@ class _Parser:
 
 
 def _entity(match: re.Match[str]) -> str:
-    code = int(match[1]) if match[1] else int(match[2], 16) if match[2] else None
-    if code is None or code > 0x10FFFF or 0xD800 <= code <= 0xDFFF:
+    """The character that an entity such as &#233; or &amp; stands for."""
+    decimal, hexadecimal = match.groups()
+    if not decimal and not hexadecimal:
+        return html.unescape(match[0])
+    code = int(decimal) if decimal else int(hexadecimal, 16)
+    if code > 0x10FFFF or 0xD800 <= code <= 0xDFFF:
         return html.unescape(match[0])
     return chr(code)
 
 
 def _text(token: Any) -> str | None:
+    """A token as text, without its quotes and entities. None for a list."""
     if not isinstance(token, str):
         return None
     return _ENTITY.sub(_entity, token[1:-1]) if token[0] == '"' else token
 
 
 def _value(token: str) -> Any:
+    """A token as a number if it is one, and else as text. 007 stays text."""
     if token[0] != '"' and not re.fullmatch(r"0[0-9]+", token):
         for kind in (int, float):
             try:
@@ -91,6 +100,7 @@ def _value(token: str) -> Any:
 
 
 def _fields(items: list[Item]) -> dict[str, Any]:
+    """A list's values by key, in lower case. Of a repeated key the first counts."""
     return {key.lower(): value for key, value, _ in reversed(items)}
 
 
@@ -111,6 +121,7 @@ def read_gml(file: InputFile, options: ReadOptions) -> RawGraph:
 
 
 def _read_graph(parser: _Parser, options: ReadOptions) -> RawGraph:
+    """Read the inside of `graph [ ... ]`."""
     raw = RawGraph.begun(parser.where, options)
     declared = Declarations(raw)
     directed = None
@@ -146,7 +157,7 @@ def _read_graph(parser: _Parser, options: ReadOptions) -> RawGraph:
 
 
 def _apply_legend(raw: RawGraph, legend: list[Item]) -> None:
-    """Our own files say what GML cannot: ids that are text, and any name for a column."""
+    """Restore what our own files say beyond GML: ids that are text, and any name for a column."""
     labels = raw.attributes.pop("label", {})
     if len(set(map(str, labels.values()))) == len(raw.positions):
         raw.positions.clear()

@@ -19,7 +19,7 @@ _MOST_COLUMNS = 1_000
 
 
 def read_json(file: InputFile, options: ReadOptions) -> RawGraph | Table:
-    """A whole graph, or a table that may list follows or users."""
+    """Read JSON as a whole graph, or as a table that may list follows or users."""
     where = str(file.path)
     first = list(islice(_lines(file), 2))
     if len(first) == 2 or (first and not _holds_records(first[0][1])):
@@ -36,8 +36,11 @@ def read_json(file: InputFile, options: ReadOptions) -> RawGraph | Table:
 
 
 def _holds_records(value: Any) -> bool:
-    inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
-    return not _is_apoc(value) and any(isinstance(each, list | dict) for each in inner)
+    """Whether a value holds lists or records, as a whole document does and one line does not."""
+    if _is_apoc(value) or not isinstance(value, dict | list):
+        return False
+    inner = value.values() if isinstance(value, dict) else value
+    return any(isinstance(each, list | dict) for each in inner)
 
 
 def _parsed(where: str, text: str, lines_before: int) -> Any:
@@ -54,7 +57,7 @@ def _parsed(where: str, text: str, lines_before: int) -> Any:
 
 
 def _lines(file: InputFile) -> Iterator[tuple[int, Any]]:
-    """Nothing, unless the first line is a whole value."""
+    """Yield each line's number and value. Yield nothing unless the first line is a whole value."""
     if file.has_endless_line:
         return
     with file.text() as text:
@@ -69,6 +72,7 @@ def _lines(file: InputFile) -> Iterator[tuple[int, Any]]:
 
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Flatten a nested record, with names such as "user.id"."""
     flat: dict[str, Any] = {}
     for name, value in record.items():
         is_nested = isinstance(value, dict) and prefix.count(".") < 3
@@ -77,6 +81,7 @@ def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def _table(where: str, records: Iterable[Any]) -> Table:
+    """Make a table of records, or of pairs."""
     columns: dict[str, list[Any]] = {}
     size = 0
     is_named = False
@@ -113,6 +118,7 @@ def _is_apoc(record: Any) -> bool:
 
 
 def _item(where: str, line: int, record: Any) -> Item:
+    """Read one line of APOC's export."""
     try:
         properties = {name: storable(value) for name, value in record.get("properties", {}).items()}
         if record["type"] == "node":
@@ -128,7 +134,7 @@ def _item(where: str, line: int, record: Any) -> Item:
 
 
 def _fields(record: Any) -> dict[str, Any]:
-    """Cytoscape and Graphology keep the attributes one level down."""
+    """A node's or a link's attributes, which Cytoscape and Graphology keep one level down."""
     if not isinstance(record, dict):
         return {"id": record}
     inner = next(
@@ -138,6 +144,7 @@ def _fields(record: Any) -> dict[str, Any]:
 
 
 def _node_link(where: str, document: Any, options: ReadOptions) -> RawGraph:
+    """Read a document with lists of nodes and links, as NetworkX, D3 and Cytoscape write."""
     top = document if isinstance(document, dict) else {}
     graph = next(
         (

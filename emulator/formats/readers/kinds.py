@@ -35,6 +35,10 @@ _NOT_READ = {
 
 
 def kind_of_file(file: InputFile) -> str:
+    """Tell a file's kind: workbook, parquet, xml, pajek, gml, json or table.
+
+    What is known not to be a graph, such as an error page, is refused.
+    """
     if excel.is_workbook(file):
         return "workbook"
     if file.starts_with(b"PAR1\x15"):

@@ -9,6 +9,7 @@ from emulator.formats.text import fault, read_small_text
 
 
 def read_matrix(path: Path, number: Callable[[str], float]) -> list[list[float]]:
+    """Read the rows of a matrix. `number` reads one cell."""
     text = read_small_text(path, limits.QUERY_BYTES).strip()
     if text.startswith("["):
         text = re.sub(r"[\s\[]", "", text).replace("]", "\n")

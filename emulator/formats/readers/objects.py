@@ -29,6 +29,7 @@ def from_object(graph: Any, options: ReadOptions) -> RawGraph:
 def _with_users(
     where: str, options: ReadOptions, users: Iterable[tuple[Any, Mapping[Any, Any]]]
 ) -> RawGraph:
+    """Begin a graph with these users, each a node and its attributes."""
     raw = RawGraph.begun(where, options)
     for node, attributes in users:
         if not (user := clean(as_text(node))) or user in raw.positions:

@@ -24,7 +24,7 @@ _ANSWERS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
 
 
 def _header(table: Table) -> tuple[int, list[int], int | None]:
-    """Its row, the places of the three columns, and that of `event` in one of our own exports."""
+    """Find the header's row, the three columns, and `event` in one of our own exports."""
     head = table.head()[:TITLE_ROWS]
     for row, (_, cells) in enumerate(head):
         names = list(map(folded, cells))
@@ -40,6 +40,7 @@ def _header(table: Table) -> tuple[int, list[int], int | None]:
 
 
 def read_offer_log(given: Any, ids: list[str]) -> tuple[Ints, Bools]:
+    """Read a log as pairs (user, candidate) of the graph with those ids, and their answers."""
     table = any_table(given, "offers")
     if table.file and table.file.line_count > limits.FOLLOWS:
         reason = f"it has more than the limit of {limits.FOLLOWS:,} rows. Use some."
@@ -68,7 +69,7 @@ def read_offer_log(given: Any, ids: list[str]) -> tuple[Ints, Bools]:
             ends.extend((indexes[user], indexes[candidate]))
             answers.append(_ANSWERS[word])
         else:
-            left_out = left_out + 1
+            left_out += 1
             example = example or f"{user!r} and {candidate!r} on line {line}"
     if left_out > len(answers):
         reason = f"most offers do not name two users of the graph, such as {example}."

@@ -16,13 +16,14 @@ _NODES_AT_ONCE = 5_000
 
 
 def read_own_graph(connection: Connection, named: str, options: ReadOptions) -> RawGraph:
-    """`named` is neo4j:LABEL:TYPE."""
+    """Read the nodes and relationships that `named`, which is neo4j:LABEL:TYPE, stands for."""
     raw = RawGraph.begun(named, options)
     with connection.transaction(on_reader=True, fetch_size=1_000) as transaction:
         label, kind = _label_and_type(transaction, named)
         places: dict[int, int] = {}
         for node, properties in transaction.stream(nodes_query(label), {"label": label}):
-            place = places[node] = raw.positions[str(node)]
+            place = raw.positions[str(node)]
+            places[node] = place
             for name, value in properties.items():
                 raw.set(place, name, _plain(value))
         if not places:
@@ -42,7 +43,7 @@ def read_own_graph(connection: Connection, named: str, options: ReadOptions) -> 
 
 
 def nodes_query(label: str) -> str:
-    """A label that could end its backticks stays a parameter."""
+    """The query for a label's nodes. A label that could end its backticks stays a parameter."""
     is_plain = label.isprintable() and not {"`", "\\"} & set(label)
     return query("own_nodes").replace("$($label)", f"`{label}`" if is_plain else "$($label)")
 
@@ -55,6 +56,7 @@ def _plain(value: Any) -> Any:
 
 
 def _label_and_type(transaction: Transaction, named: str) -> tuple[str, str]:
+    """Split neo4j:LABEL:TYPE, and refuse a name that the database lacks."""
     labels, types = transaction.run("own_names")[0]
     labels = sorted(label for label in labels if not label.startswith("Weakties"))
     text = named.removeprefix("neo4j:")
@@ -75,7 +77,7 @@ def _label_and_type(transaction: Transaction, named: str) -> tuple[str, str]:
 
 
 def _read_links(transaction: Transaction, raw: RawGraph, places: dict[int, int], kind: str) -> int:
-    """Returns how many lead to other nodes."""
+    """Add the relationships between these nodes. Returns how many lead to other nodes."""
     nodes = list(places)
     outside = 0
     is_detailed = bool(raw.dates or (raw.kinds and raw.kinds.is_asked))
@@ -99,6 +101,7 @@ def _read_links(transaction: Transaction, raw: RawGraph, places: dict[int, int],
 
 
 def _choose_ids(raw: RawGraph) -> None:
+    """Take the ids from a property with a usual name, if every user has its own value there."""
     usual = [name for wanted in _ID_NAMES for name in raw.attributes if folded(name) == wanted]
     for name in usual:
         ids = {clean(as_text(value)) for value in raw.attributes[name].values()} - {""}

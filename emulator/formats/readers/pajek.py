@@ -20,6 +20,8 @@ _COLUMNS = ("partition", "vector")
 
 @dataclass
 class _Project:
+    """What has been read so far of a Pajek file."""
+
     where: str
     raw: RawGraph
     size: int | None = None
@@ -31,6 +33,7 @@ class _Project:
         return fault(self.where, line, reason)
 
     def vertex(self, word: str, line: int) -> int:
+        """Read a vertex's number, from 1, as its position, from 0."""
         if self.size is None or not word.isdecimal() or not 1 <= int(word[:12]) <= self.size:
             reason = f"{word[:40]!r} is not the number of a vertex, 1 to {self.size or 0:,}."
             raise self.fault(line, f"{reason} Correct it, or the *Vertices line.")
@@ -38,6 +41,7 @@ class _Project:
 
 
 def _lines(file: InputFile) -> Iterator[tuple[int, list[str]]]:
+    """Yield each line's number and words, without comments."""
     file.refuse_endless_lines()
     with file.text() as text:
         for number, line in enumerate(text, 1):
@@ -57,7 +61,7 @@ def _stated_size(project: _Project, words: list[str], line: int) -> int:
 
 
 def _parse(file: InputFile, column: str | None = None) -> _Project:
-    """With `column`, the file is a bare partition of that name."""
+    """Read a file section by section. With `column`, it is a bare partition of that name."""
     project = _Project(str(file.path), RawGraph(str(file.path), states_direction=True))
     section = "partition" if column else ""
     skipping = False
@@ -144,6 +148,7 @@ def _read_links(project: _Project, section: str, words: list[str], line: int, ro
 
 
 def _attach(project: _Project, raw: RawGraph, positions: list[int], strict: bool) -> None:
+    """Give the users at those positions the values of each partition and vector that fits them."""
     for name, (line, stated, values) in project.columns.items():
         if stated not in (-1, len(values)) or (strict and len(values) != len(positions)):
             expected = stated if stated not in (-1, len(values)) else len(positions)

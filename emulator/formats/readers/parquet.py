@@ -14,12 +14,13 @@ _ROWS_MEASURED_AT_ONCE = 1024
 
 
 def parts_of(folder: Path) -> list[Path]:
-    """Without the marks and checksums that Spark leaves beside them."""
+    """List a folder's Parquet files, without the marks and checksums that Spark leaves."""
     found = (path for path in folder.rglob("*.parquet") if path.is_file())
     return sorted(p for p in found if not any(n[0] in "._" for n in p.relative_to(folder).parts))
 
 
 def read_parquet(where: Path, files: list[InputFile]) -> Table:
+    """Read these files as one table. `where` is the file or folder that the user named."""
     try:
         import pyarrow as pa
     except ImportError:
@@ -32,12 +33,8 @@ def read_parquet(where: Path, files: list[InputFile]) -> Table:
                 content = stream.read()
             size = _decoded_size(where, content, size)
             table = _whole(content)
-            # A folder such as year=2024 stands for a column.
-            for name in file.path.parent.relative_to(where).parts if where.is_dir() else ():
-                key, is_column, value = name.partition("=")
-                if is_column and key not in table.column_names:
-                    known = None if value.startswith("__HIVE_DEFAULT") else unquote(value)
-                    table = table.append_column(key, pa.repeat(known, len(table)))
+            if where.is_dir():
+                table = _with_folder_columns(table, file.path.parent.relative_to(where))
             tables.append(table)
             limits.check_graph_size(0, sum(map(len, tables)))
         return from_frame(pa.concat_tables(tables, promote_options="permissive"), str(where))
@@ -46,7 +43,20 @@ def read_parquet(where: Path, files: list[InputFile]) -> Table:
         raise fault(where, None, reason) from None
 
 
+def _with_folder_columns(table: Any, folder: Path) -> Any:
+    """Add the columns that a part's folders stand for, as year=2024 does."""
+    import pyarrow as pa
+
+    for name in folder.parts:
+        key, is_column, value = name.partition("=")
+        if is_column and key not in table.column_names:
+            known = None if value.startswith("__HIVE_DEFAULT") else unquote(value)
+            table = table.append_column(key, pa.repeat(known, len(table)))
+    return table
+
+
 def _whole(content: bytes) -> Any:
+    """Read one file as an Arrow table, with pandas' index as a column."""
     from pyarrow import parquet
 
     table = parquet.ParquetFile(io.BytesIO(content)).read()
@@ -62,7 +72,10 @@ def _whole(content: bytes) -> Any:
 
 
 def _decoded_size(where: Path, content: bytes, size: int) -> int:
-    """Added to `size`. The file's own figure counts a repeated text once, so texts are measured."""
+    """Add a file's size in memory to `size`, and refuse it if that is too large.
+
+    The file's own figure counts a repeated text once, so texts are measured.
+    """
     from pyarrow import parquet
 
     about = parquet.ParquetFile(io.BytesIO(content)).metadata

@@ -20,13 +20,18 @@ Attributes = dict[str, str]
 
 @dataclass
 class _Column:
+    """A declared attribute of nodes."""
+
     name: str
     kind: str
     default: Any = None
 
 
 class _Reader:
-    """The two formats differ mostly in their words, so one reader knows both."""
+    """Builds a graph from expat's events.
+
+    The two formats differ mostly in their words, so one reader knows both.
+    """
 
     def __init__(self, where: str, options: ReadOptions) -> None:
         self.raw = RawGraph.begun(where, options)
@@ -35,7 +40,8 @@ class _Reader:
         self.parser.StartElementHandler = self._start
         self.parser.EndElementHandler = self._end
         self.parser.CharacterDataHandler = self._characters
-        self.parser.EntityDeclHandler = self.parser.SkippedEntityHandler = self._entity
+        self.parser.EntityDeclHandler = self._refuse_entity
+        self.parser.SkippedEntityHandler = self._refuse_entity
         self._declared = Declarations(self.raw)
         self._path: list[str] = []
         self._nodes: list[int] = []
@@ -55,10 +61,11 @@ class _Reader:
     def refuse(self, reason: str) -> NoReturn:
         raise fault(self.raw.where, self.parser.CurrentLineNumber, reason)
 
-    def _entity(self, *_: object) -> None:
+    def _refuse_entity(self, *_: object) -> None:
         self.refuse("it uses an XML entity, and those are never loaded. Write the text itself.")
 
     def _start(self, tag: str, given: Attributes) -> None:
+        """Handle an opening tag."""
         tag = tag.rpartition(":")[2]
         parent = self._path[-1] if self._path else None
         self._path.append(tag)
@@ -71,13 +78,13 @@ class _Reader:
                 self._column = _Column("label", "string")
                 self._text = []
         elif tag == "edge":
-            self._edge(given)
+            self._begin_edge(given)
         elif tag == "node":
             self._nodes.append(self._declared.node(given.get("id"), self.parser.CurrentLineNumber))
             if given.get("label", given["id"]) != given["id"]:
                 self._labels[self._nodes[-1]] = given["label"]
         elif tag in ("data", "attvalue"):
-            self._datum(given, "edge" in self._path[-3:])
+            self._begin_value(given, "edge" in self._path[-3:])
         elif tag in ("key", "attribute"):
             self._declare(given)
         elif tag == "attributes":
@@ -85,13 +92,13 @@ class _Reader:
         elif tag == "default":
             self._text = []
         elif tag == "graph" and len(self._path) == 2:
-            self._graph(given)
+            self._begin_graph(given)
         elif tag == "graph" and self._nodes:
             self._folders.append(self._nodes[-1])
         elif tag == "hyperedge":
             self.refuse("it has a hyperedge, and a follow joins two users. Save it without them.")
 
-    def _graph(self, given: Attributes) -> None:
+    def _begin_graph(self, given: Attributes) -> None:
         self._graphs += 1
         if self._graphs > 1:
             self.refuse("a second graph begins. Keep one graph in a file.")
@@ -101,7 +108,7 @@ class _Reader:
         self._directed = (stated or usual).lower() == "directed"
         self.raw.states_direction = bool(stated) or not self._directed
 
-    def _edge(self, given: Attributes) -> None:
+    def _begin_edge(self, given: Attributes) -> None:
         own = (given.get("type") or given.get("directed") or "").lower()
         words = {
             "directed": True,
@@ -122,25 +129,25 @@ class _Reader:
         }
 
     def _declare(self, given: Attributes) -> None:
+        """Note an attribute's name and type, from GraphML's <key> or GEXF's <attribute>."""
         key = given.get("id", "")
         name = given.get("attr.name") or given.get("title") or key
-        scope = (
-            given.get("for", "all")
-            if self._path[-1] == "key"
-            else "node"
-            if self._for_nodes
-            else "edge"
-        )
+        if self._path[-1] == "key":
+            scope = given.get("for", "all")
+        else:
+            scope = "node" if self._for_nodes else "edge"
         self._column = None
         if scope in ("edge", "all"):
             self._edge_columns[key] = name
         if scope in ("node", "all"):
             kind = (given.get("attr.type") or given.get("type") or "string").lower()
-            self._column = self._columns[key] = _Column(name, kind)
+            self._column = _Column(name, kind)
+            self._columns[key] = self._column
             if "yfiles.type" not in given:
                 self.raw.attributes.setdefault(name, {})
 
-    def _datum(self, given: Attributes, of_edge: bool) -> None:
+    def _begin_value(self, given: Attributes, of_edge: bool) -> None:
+        """Begin an attribute's value, from GraphML's <data> or GEXF's <attvalue>."""
         key = given.get("key") or given.get("for") or given.get("id") or ""
         if of_edge:
             self._detail = self._edge_columns.get(key, key)
@@ -158,6 +165,7 @@ class _Reader:
             self._text.append(text)
 
     def _end(self, _: str) -> None:
+        """Handle a closing tag, and keep any text that it held."""
         tag = self._path.pop()
         text = self._text
         self._text = None
@@ -173,10 +181,12 @@ class _Reader:
             self._keep("".join(text))
 
     def _keep(self, text: str) -> None:
+        """Give the open node that value of the current attribute."""
         assert self._column
         self.raw.set(self._nodes[-1], self._column.name, self._typed(self._column, text))
 
     def _typed(self, column: _Column, text: str) -> Any:
+        """Read text as the attribute's declared type."""
         word = text.strip().lower()
         try:
             if not word or (word in ("null", "na", "nan") and column.kind != "string"):
@@ -194,6 +204,7 @@ class _Reader:
         return text
 
     def finish(self) -> RawGraph:
+        """Fill in defaults and labels, and return the graph."""
         self._declared.close()
         for column in self._columns.values():
             if column.default is not None:

@@ -50,7 +50,8 @@ class DateColumn:
         if (readings := self._known.get(text)) is None:
             if len(self._known) > 10_000:
                 self._known = {}
-            readings = self._known[text] = self._read(text, line)
+            readings = self._read(text, line)
+            self._known[text] = readings
         self._values.extend(readings)
         self._directed.append(directed)
 

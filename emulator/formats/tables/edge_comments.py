@@ -65,7 +65,7 @@ def check_size(table: Table, head: list[Row], raw: RawGraph, rows: int) -> None:
         everyone = dict.fromkeys(map(str, range(1, size[0] + 1)))
         if raw.positions.keys() <= everyone.keys():
             for user in everyone:
-                raw.positions.setdefault(user, len(raw.positions))
+                raw.add_user(user)
     if rows < (expected := max(promised, default=0)):
         reason = f"its header promises {expected:,} edges, but it ends after {rows:,}."
         if table.file and not table.file.ends_a_line:
