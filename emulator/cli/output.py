@@ -32,7 +32,10 @@ FIGURE_FORMAT = click.option(
 
 
 def options(formats: Sequence[str], usual: str = "table") -> Decorator:
-    """The command gets them as one checked `destination`. `usual` is for a file of any name."""
+    """Add the flags for output to a command, which gets them as one checked `destination`.
+
+    `usual` is the format for a file whose name suggests none.
+    """
     drawn = "html" in formats
     ending = "; .png, .svg or .pdf for the plots" if drawn else ""
     figures = click.option("--figures", type=FILE, metavar="FOLDER", help="Also save each plot.")
@@ -62,6 +65,8 @@ def options(formats: Sequence[str], usual: str = "table") -> Decorator:
 
 @dataclass(frozen=True)
 class Output:
+    """Where a command's result goes, and in what format. With no path it is printed."""
+
     kind: str
     path: Path | None
     picture: Path | None = None
@@ -78,7 +83,7 @@ class Output:
         figures: Path | None = None,
         figure_formats: Sequence[str] = (),
     ) -> "Output":
-        """Refuse a bad destination before the work is done."""
+        """Make one from the flags, and refuse a bad destination before the work is done."""
         named = format_of(path, usual, "markdown" in formats) if path else "table"
         if figure_formats and not figures:
             raise SettingError("--figure-format is for --figures FOLDER. Give that too.")
@@ -95,10 +100,11 @@ class Output:
         return cls(kind or named, path, None, figures, figure_formats)
 
     def deliver(self, document: "Document", also_table: bool = False) -> None:
-        """With `also_table`, a result that goes to a file is shown here too."""
+        """Print or save a document. With `also_table`, one that goes to a file is printed too."""
         if self.path:
-            sys.stdout.write(document.text() if also_table else "")
-            sys.stdout.flush()
+            if also_table:
+                sys.stdout.write(document.text())
+                sys.stdout.flush()
             document.save(self.path, self.kind)
             console.say(f"Wrote {self.path}.")
         else:
@@ -114,7 +120,10 @@ class Output:
 
 
 def open_in_browser(address: str) -> bool:
-    """Only where a desktop can show it: a text browser would take over the terminal."""
+    """Open an address, and return whether that worked.
+
+    It is only tried where a desktop can show it: a text browser would take over the terminal.
+    """
     import webbrowser
 
     desktop = sys.platform != "linux" or any(

@@ -21,7 +21,7 @@ MOST_FOLLOWS = 1_000
 
 
 def literal(text: str) -> str:
-    """Text as a Cypher string. Characters that break Browser's URL are spelled out too."""
+    """Write text as a Cypher string. Characters that break Browser's URL are spelled out too."""
     escaped = text.replace("\\", "\\\\").replace("'", "\\'")
     return (
         "'"
@@ -31,14 +31,17 @@ def literal(text: str) -> str:
 
 
 def ready_query(name: str, run: str, user: str = "") -> str:
-    """A file of cypher/browser without its comments, and with its parameters written in."""
+    """Read a file of cypher/browser, drop its comments, and write its parameters in."""
     lines = [line for line in query(name, "browser").splitlines() if not line.startswith("//")]
     values = {"$run": literal(run), "$user": literal(user)}
     return re.sub(r"\$(run|user)\b", lambda found: values[found[0]], "\n".join(lines))
 
 
 def url(address: "Address", cypher: str) -> str:
-    """For the user's own server, Browser is taken to be on its usual port."""
+    """The address that opens Browser with a query in its editor.
+
+    For the user's own server, Browser is taken to be on its usual port.
+    """
     parts = urlsplit(address.uri)
     host = f"[{parts.hostname}]" if ":" in (parts.hostname or "") else parts.hostname
     usual = (
@@ -57,14 +60,21 @@ def url(address: "Address", cypher: str) -> str:
 
 
 def style_command() -> str:
+    """The command that gives Browser our colours and captions."""
     return ":style " + json.dumps(browser_style(), separators=(",", ":"))
 
 
 def visit(
     address: "Address", run: "Header", size: "RunSize", wanted: str | None, user: str | None
 ) -> dict[str, str]:
+    """Choose a query that suits the run, and return it with its address and instructions."""
     large = size.users > MOST_USERS or size.follows > MOST_FOLLOWS
-    chosen = wanted or ("two-hop" if user is not None else "core" if large else "graph")
+    if wanted:
+        chosen = wanted
+    elif user is not None:
+        chosen = "two-hop"
+    else:
+        chosen = "core" if large else "graph"
     cypher = ready_query(chosen, run.name, user or size.example or "")
     if address.local_browser:
         lines = [f"Sign in as {address.username} with the password {address.password}"]

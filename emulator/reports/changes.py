@@ -17,6 +17,7 @@ from emulator.studies.labels import brief
 
 
 def settings_at(report: Report, tick: int) -> dict[str, Any]:
+    """A run's settings at that tick, found by undoing the later changes."""
     settings = dict(report.settings)
     for change in reversed(report.changes):
         if change["tick"] > tick:
@@ -25,6 +26,7 @@ def settings_at(report: Report, tick: int) -> dict[str, Any]:
 
 
 def change_label(change: SettingsChange) -> str:
+    """A change of settings, in a few words."""
     hidden = (*SOURCE_KEYS, "best_response", "protocol", "sample", "foresight")
     shown = {key: value for key, value in change["to"].items() if key not in hidden}
     if change["to"].get("sample"):
@@ -63,7 +65,10 @@ def predictions(report: Report) -> list[dict[str, float]]:
 
 
 def _foreseen(foresight: Foresight, record: TickRecord) -> dict[str, float]:
-    """Steered rules hold about their one rest point, and the others at any acceptance."""
+    """Where far-sighted groups would rest.
+
+    Steered rules hold about their one rest point, and the others at any acceptance.
+    """
     is_steered = foresight.reaches_target is not None
     acceptance = foresight.rests[0].acceptance if is_steered else record.acceptance
     red, blue = settled((foresight.responses["red"], foresight.responses["blue"]), acceptance)
@@ -76,16 +81,17 @@ def _foreseen(foresight: Foresight, record: TickRecord) -> dict[str, float]:
 
 
 def _theory_for(model: str, settings: Mapping[str, Any]) -> str | Foresight | None:
+    """Which theory holds under these settings, if any.
+
+    "arm" and "no recommender" predict every measure, and "strategy" only the groups' strategy.
+    """
     if settings.get("foresight"):
         return from_json(Foresight, settings["foresight"])
     if settings.get("best_response") != "formula":
         return None
     if settings.get("protocol") == 1:
         return "no recommender"
-    return (
-        "arm"
-        if model == "game"
-        and not settings.get("fitness")
-        and ResolvedPolicy.from_options(settings).is_papers_arm
-        else "strategy"
-    )
+    is_plain_game = model == "game" and not settings.get("fitness")
+    if is_plain_game and ResolvedPolicy.from_options(settings).is_papers_arm:
+        return "arm"
+    return "strategy"

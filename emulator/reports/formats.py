@@ -16,6 +16,7 @@ _NOT_TEXT = (
 
 
 def format_of(path: Path, usual: str = "table", has_markdown: bool = False) -> str:
+    """Tell a format from a file's name, or refuse a kind of file that cannot be written."""
     suffix = path.suffix[1:].lower()
     if suffix in _NOT_TEXT.split():
         kinds = ", ".join(f".{kind}" for kind in ("txt", *DRAWN[1:], *PICTURES))
@@ -26,6 +27,7 @@ def format_of(path: Path, usual: str = "table", has_markdown: bool = False) -> s
 
 
 def figure_formats(given: Any) -> list[str]:
+    """Check the formats that are asked for figures, by default PNG and SVG."""
     kinds = [str(each).lower() for each in as_list(given)] or ["png", "svg"]
     if odd := [kind for kind in kinds if kind not in PICTURES]:
         raise SettingError(f"A figure cannot be saved as {odd[0]!r}. Choose from png, svg and pdf.")

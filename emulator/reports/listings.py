@@ -15,6 +15,8 @@ Rows = Sequence[Mapping[str, Any]]
 
 
 def runs(rows: Rows) -> Document:
+    """The list of stored runs."""
+
     def table() -> str:
         if not rows:
             return "There are no runs yet. Try `weakties run game`.\n"
@@ -25,7 +27,7 @@ def runs(rows: Rows) -> Document:
 
 
 def recommenders(rows: Rows) -> Document:
-    """A single one is shown as its source."""
+    """The list of recommenders. A single one is shown as its source."""
 
     def table() -> str:
         if len(rows) == 1:
@@ -40,7 +42,7 @@ def recommenders(rows: Rows) -> Document:
 
 
 def stored_source(settings: Mapping[str, Any]) -> Document:
-    """All the text that a run would run."""
+    """All the code that a run would run: its recommender, any old policy, and its own terms."""
     if "recommender" not in settings:
         raise WeaktiesError("That run's model has no recommender.")
     policies = [settings, *([settings["rollout"]["old"]] if settings.get("rollout") else [])]
@@ -63,6 +65,8 @@ def _text(row: Mapping[str, Any]) -> str:
 
 
 def candidates(rows: Rows, explained: int) -> Document:
+    """A recommender's candidates. The table shows the first `explained`."""
+
     def table() -> str:
         if not rows:
             return "No candidates: the recommender found nobody new with a score above 0.\n"
@@ -72,6 +76,7 @@ def candidates(rows: Rows, explained: int) -> Document:
 
 
 def claims(rows: Rows) -> Table:
+    """The paper's claims, each with what was measured."""
     cells = [
         [row["claim"], row["expected"], row["measured"], "holds" if row["holds"] else "FAILS"]
         for row in rows

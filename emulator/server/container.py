@@ -22,11 +22,13 @@ def environment_name(setting: str) -> str:
 
 
 def _name() -> str:
+    """The name of this home's container, and of its volume."""
     return "weakties-" + hashlib.sha256(bytes(home())).hexdigest()[:10]
 
 
 @contextmanager
 def _engine() -> Iterator[Any]:
+    """Connect to the Docker engine, and turn its failures into short errors."""
     try:
         import docker
     except ImportError as error:
@@ -48,6 +50,7 @@ def _engine() -> Iterator[Any]:
 
 
 def _ours(client: Any) -> list[Any]:
+    """List this home's containers."""
     return list(client.containers.list(all=True, filters={"label": f"{_OWNER_LABEL}={home()}"}))
 
 
@@ -83,6 +86,7 @@ def launch() -> Launch:
 
 
 def _check_volume(client: Any) -> None:
+    """Refuse a volume whose password is lost, since nothing could sign in to it."""
     if stored_password() is None and _name() in [each.name for each in client.volumes.list()]:
         raise WeaktiesError(
             f"The Docker volume {_name()} holds runs whose password is gone. Restore "
@@ -91,7 +95,10 @@ def _check_volume(client: Any) -> None:
 
 
 def _pull(client: Any) -> None:
-    """A pull that fails midway still answers 200, and tells only in its stream."""
+    """Fetch the image if it is missing.
+
+    A pull that fails midway still answers 200, and tells only in its stream.
+    """
     if client.images.list(IMAGE):
         return
     for event in client.api.pull(IMAGE, stream=True, decode=True):
@@ -114,4 +121,5 @@ def _remove(client: Any) -> None:
 
 
 def failure() -> WeaktiesError:
+    """The error for a container that has died."""
     return WeaktiesError(f"Neo4j's container stopped. `docker logs {_name()}` says why.")

@@ -22,6 +22,7 @@ def stored_password() -> str | None:
 
 
 def password() -> str:
+    """The local server's password, which is made and stored on first use."""
     if (known := stored_password()) is None:
         known = secrets.token_hex(16)
         write_text(made(home()) / "password", known + "\n", mode=0o600)

@@ -28,6 +28,8 @@ _LONGEST_PAUSE = 60
 
 @dataclass(frozen=True)
 class Jar:
+    """One of Neo4j's jars, by its Maven coordinate."""
+
     coordinate: str
     sha256: str
 
@@ -37,7 +39,7 @@ class Jar:
 
     @property
     def place(self) -> str:
-        """In a Maven repository."""
+        """Its path in a Maven repository."""
         group, name, version, *_ = self.coordinate.split(":")
         return "/".join([*group.split("."), name, version, self.filename])
 
@@ -55,7 +57,10 @@ def pinned_jars() -> list[Jar]:
 
 
 def ensure_jars() -> list[Path]:
-    """The class path. Whatever is missing or damaged is fetched; a whole cache is only read."""
+    """Return the class path, after fetching whatever is missing or damaged.
+
+    A whole cache is only read.
+    """
     folder = cache() / f"neo4j-{NEO4J_VERSION}"
     jars = pinned_jars()
 
@@ -93,8 +98,10 @@ def _fetch_all(jars: list[Jar], folder: Path) -> None:
 
 
 class _Throttled(Exception):
+    """The repository answered HTTP 429, and asks for a pause of `seconds`."""
+
     def __init__(self, retry_after: str) -> None:
-        """That header holds seconds or a date."""
+        """Read the header Retry-After, which holds seconds or a date."""
         try:
             is_seconds = retry_after.strip().isdecimal()
             self.seconds = (
@@ -107,6 +114,7 @@ class _Throttled(Exception):
 
 
 def _fetch(jar: Jar, partial: Path, stopping: threading.Event) -> None:
+    """Download one jar into `partial`, in a few attempts, and move it up once its sum is right."""
     path = partial / jar.filename
     cure = "Check the network and try again"
     for attempt in range(1, _ATTEMPTS + 1):

@@ -30,6 +30,7 @@ def connect() -> Connection:
 
 
 def _whereabouts(folder: Path, known: Address) -> Address | None:
+    """Where the server of the home `folder` listens now, or None if it is down."""
     if home() != folder:  # The program has since turned to another home.
         return known
     last = Launch.load()
@@ -38,6 +39,7 @@ def _whereabouts(folder: Path, known: Address) -> Address | None:
 
 
 def running() -> Launch | None:
+    """Describe the local server if it runs, and else return None."""
     last = Launch.load()
     if last and last.container:
         return last if _is_alive(last) else None
@@ -46,7 +48,10 @@ def running() -> Launch | None:
 
 
 def start(docker: bool = False) -> Launch:
-    """Return once the server answers a query. Commands that race here start one server."""
+    """Start the server unless it runs, and return once it answers a query.
+
+    Commands that race here start one server.
+    """
     from filelock import FileLock
 
     with FileLock(made(home()) / "server.lock"):
@@ -102,7 +107,10 @@ def _is_alive(launch: Launch) -> bool:
 
 
 def _wait_for_answer(launch: Launch) -> bool:
-    """False if the server died first. Its port opens some time before it can answer."""
+    """Wait until the server answers a query. Return False if it dies first.
+
+    Its port opens some time before it can answer.
+    """
     deadline = time.monotonic() + _SECONDS_TO_START
     with task("Starting Neo4j"):
         while time.monotonic() < deadline:
@@ -128,7 +136,7 @@ def _wait_for_answer(launch: Launch) -> bool:
 
 
 def stop() -> bool:
-    """Whether there was a server to stop."""
+    """Stop the local server. Returns whether there was one to stop."""
     from filelock import FileLock
 
     if not home().exists():

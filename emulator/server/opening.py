@@ -7,6 +7,7 @@ from emulator.store.bolt.connection import Connection
 
 
 def open_connection(address: Address | None) -> Connection:
+    """Connect to that address, or else to the local server, and clear half-made runs away."""
     if address:
         connection = Connection(address)
         log.info("Using Neo4j at %s.", address)

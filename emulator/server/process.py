@@ -41,7 +41,7 @@ def neo4j_home() -> Path:
 
 
 def find(launch: Launch | None) -> psutil.Process | None:
-    """This home's server, known by its command line: a remembered pid may be another's by now."""
+    """Find this home's server by its command line. A remembered pid may be another's by now."""
     if launch and launch.pid:
         return _if_ours(launch.pid)
     if not neo4j_home().exists():
@@ -62,11 +62,13 @@ def adopt(process: psutil.Process) -> Launch:
     """Describe a running server from the settings that it was started with."""
     lines = (neo4j_home() / "conf" / "neo4j.conf").read_text().splitlines()
     conf = dict(line.split("=", 1) for line in lines if "=" in line)
-    ports = (int(conf[f"server.{name}.listen_address"].split(":")[1]) for name in ("bolt", "http"))
-    return Launch(next(ports), next(ports), pid=process.pid)
+    bolt_port = int(conf["server.bolt.listen_address"].split(":")[1])
+    http_port = int(conf["server.http.listen_address"].split(":")[1])
+    return Launch(bolt_port, http_port, pid=process.pid)
 
 
 def launch() -> Launch:
+    """Write the settings and start the process. It does not wait for the server to answer."""
     from emulator.server.jars import ensure_jars
 
     heap = settings.heap()
@@ -106,11 +108,13 @@ def launch() -> Launch:
 
 
 def check_disk(needed: int = _FREE_BYTES_TO_START) -> None:
+    """Refuse if the home's disk has fewer free bytes than are `needed`."""
     if shutil.disk_usage(home()).free < needed:
         raise _disk_full()
 
 
 def _set_password(class_path: list[str]) -> None:
+    """Give a new store its password, by Neo4j's own tool."""
     tool = ["org.neo4j.cli.AdminTool", "dbms", "set-initial-password", password()]
     folders = {"NEO4J_HOME": str(neo4j_home()), "NEO4J_CONF": str(neo4j_home() / "conf")}
     try:
@@ -129,6 +133,7 @@ def _set_password(class_path: list[str]) -> None:
 
 
 def stop(process: psutil.Process) -> None:
+    """Ask the server to end, and kill it if it has not after two minutes."""
     with suppress(psutil.NoSuchProcess):
         java.ask_to_end(process)
         for _ in range(1200):
@@ -168,7 +173,7 @@ def lost_a_race() -> bool:
 
 
 def failure() -> WeaktiesError:
-    """Why the server died, from its log."""
+    """Make the error for a server that has died, from its log."""
     text = _log_text()
     if "No space left" in text:
         return _disk_full()

@@ -23,7 +23,7 @@ _CONTENT_POLICY = (
 
 
 def common_settings() -> dict[str, str]:
-    """What holds for a process and a container alike."""
+    """The settings that hold for a process and a container alike."""
     return {
         # Nothing reports home, and Browser loads no outside script.
         "dbms.usage_report.enabled": "false",
@@ -60,6 +60,7 @@ def neo4j_conf(bolt_port: int, http_port: int) -> str:
 
 
 def heap() -> str:
+    """The heap's size for Java: WEAKTIES_HEAP, or else a quarter of memory, within bounds."""
     chosen = os.environ.get("WEAKTIES_HEAP", "").strip().lower().removesuffix("b")
     if not chosen:
         return f"{min(8192, max(512, _machine_megabytes() // 4))}m"
@@ -92,6 +93,7 @@ def free_ports() -> tuple[int, int]:
 
 
 def _reserve(probe: socket.socket, usual: int) -> int:
+    """Bind the usual port, or else any free one, and return it."""
     if os.name == "posix":
         probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     try:

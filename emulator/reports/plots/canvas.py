@@ -71,7 +71,7 @@ _STYLE: dict[Any, Any] = {
 
 
 class StyledFigure(Figure):
-    """Much of a figure is made only as it is drawn, so the style must hold then too."""
+    """A figure that is saved in our style. Much of it is made only as it is drawn."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with _styled():
@@ -85,6 +85,8 @@ class StyledFigure(Figure):
 
 @dataclass(frozen=True)
 class Plot:
+    """One or more panels with a caption. Nothing is drawn until it is asked for."""
+
     name: str
     """Fit for a file's name."""
     caption: str
@@ -98,11 +100,13 @@ class Plot:
             width, height = self.panel_size
             figure = StyledFigure((width * self.columns, height * rows), layout="constrained")
             for place, draw in enumerate(self.panels, 1):
-                draw(axes := figure.add_subplot(rows, self.columns, place))
+                axes = figure.add_subplot(rows, self.columns, place)
+                draw(axes)
                 _wrap_labels(axes, width, height)
         return figure
 
     def render(self, *kinds: str) -> list[bytes]:
+        """Draw it once, and return its bytes in each of those formats."""
         figure = self.figure()
         return [_encoded(figure, kind) for kind in kinds]
 
@@ -117,14 +121,17 @@ class Plot:
 
 
 def sheet(plots: Sequence[Plot]) -> Plot:
-    """Several plots as one picture."""
+    """Put several plots in one picture."""
     panels = [panel for plot in plots for panel in plot.panels]
     columns = 3 if len(panels) % 3 == 0 else min(2, len(panels))
     return Plot("overview", "", panels, columns, max(plot.panel_size for plot in plots))
 
 
 def _wrap_labels(axes: Axes, width: float, height: float) -> None:
-    """To a panel of so many inches. The layout makes room for more lines, but not for longer."""
+    """Wrap the title and labels to a panel of so many inches.
+
+    The layout makes room for more lines, but not for longer ones.
+    """
     title = axes.get_title("left")
     titles = [each for each in axes.get_children() if isinstance(each, Text)]
     rooms = [(each, width - _MARGIN) for each in titles if each.get_text() == title]
@@ -136,7 +143,7 @@ def _wrap_labels(axes: Axes, width: float, height: float) -> None:
 
 @contextmanager
 def _styled() -> Iterator[None]:
-    """From matplotlib's defaults, since a matplotlibrc may garble labels or call for LaTeX."""
+    """Use our style, from matplotlib's defaults: a matplotlibrc may garble labels or need LaTeX."""
     installed = {font.name for font in fontManager.ttflist}
     fonts = {"font.family": ["sans-serif", *(name for name in _FALLBACKS if name in installed)]}
     with matplotlib.style.context(["default", _STYLE | fonts]), warnings.catch_warnings():
@@ -145,6 +152,7 @@ def _styled() -> Iterator[None]:
 
 
 def _warn_of_boxes(figure: Figure) -> None:
+    """Warn once of each character that no installed font can draw."""
     texts = "".join(text.get_text() for text in figure.findobj(Text))
     if rare := {each for each in texts if not each.isascii() and each.isprintable()} - _warned_of:
         with _styled():
@@ -167,7 +175,7 @@ def _encoded(figure: Figure, kind: str) -> bytes:
 
 
 def short(text: object, most: int = 28) -> str:
-    """Users' text for a label. The zero-width space keeps legends from hiding "_name"."""
+    """Shorten users' text for a label. A zero-width space keeps legends from hiding "_name"."""
     line = " ".join(printable(str(text)).split())
     if len(line) > most:  # A path's end tells more than its start.
         line = f"…{line[1 - most :]}" if "/" in line else f"{line[: most - 1]}…"
@@ -175,7 +183,7 @@ def short(text: object, most: int = 28) -> str:
 
 
 def of_own_measures(names: Sequence[str] | None) -> dict[str, str]:
-    """Their plots' names, which are fit for files on any system."""
+    """Name a plot for each of the user's measures, fit for a file on any system."""
     plain = [re.sub(r"\W", "-", name.lower(), flags=re.ASCII) for name in names or ()]
     return {
         name: f"measure-{plain[at]}" + (f"-{at + 1}" if plain.count(plain[at]) > 1 else "")
@@ -184,7 +192,7 @@ def of_own_measures(names: Sequence[str] | None) -> dict[str, str]:
 
 
 def group_label(group: str) -> str:
-    """A bare 0 or 1 in a legend would read as a number."""
+    """A group's name for a legend, where a bare 0 or 1 would read as a number."""
     return short(group, 20) if len(group) > 2 else f"group {short(group)}"
 
 
@@ -197,7 +205,7 @@ def series_style(number: int, **more: Any) -> dict[str, Any]:
 
 
 def policy_look(number: int) -> dict[str, Any]:
-    """That of `none`, which is 0, or of a recommender. It is the same in every plot."""
+    """The colour and marker of `none`, which is 0, or of a recommender, in every plot."""
     if not number:
         return {"color": THEORY, "marker": ""}
     return {
@@ -207,7 +215,10 @@ def policy_look(number: int) -> dict[str, Any]:
 
 
 def time_axis(axes: Axes, dates: Sequence[float]) -> None:
-    """For points placed by tick. `dates` are a replay's, from tick 0, and else empty."""
+    """Label the x axis, for points placed by tick.
+
+    `dates` are a replay's, from tick 0, and else empty.
+    """
     words = dict[float, str](enumerate(all_in_words(dates)))
     axes.set_xlabel("date" if words else "tick")
     bins = max(2, 52 // max(map(len, words.values()))) if words else 10
@@ -219,7 +230,7 @@ def time_axis(axes: Axes, dates: Sequence[float]) -> None:
 
 
 def legend_below(axes: Axes, points: float = 34) -> None:
-    """That far under the plot, where it hides nothing."""
+    """Put the legend that far under the plot, where it hides nothing."""
     labels = axes.get_legend_handles_labels()[1]
     widths = [len(label) + 6 for label in labels]
     if labels:

@@ -12,7 +12,7 @@ from emulator.reports.words.replay_findings import CHECKS, known
 from emulator.studies.validation.hindcast import Check
 
 
-def _side_by_side(axes: Axes, hindcast: Mapping[str, Check]) -> None:
+def _draw_side_by_side(axes: Axes, hindcast: Mapping[str, Check]) -> None:
     pairs = known(hindcast)
     places = np.arange(len(pairs))
     real, simulated = np.reshape(list(pairs.values()), (-1, 2)).T
@@ -28,4 +28,4 @@ def _side_by_side(axes: Axes, hindcast: Mapping[str, Check]) -> None:
 
 def hindcast_plot(hindcast: Mapping[str, Check]) -> Plot:
     caption = "The longer a line, the more the model of users misses."
-    return Plot("hindcast", caption, [partial(_side_by_side, hindcast=hindcast)])
+    return Plot("hindcast", caption, [partial(_draw_side_by_side, hindcast=hindcast)])

@@ -19,6 +19,8 @@ _MOST_FOLLOWS = 2_500
 
 @dataclass(frozen=True)
 class Picture:
+    """The users and follows that are to be drawn, and where each user goes."""
+
     network: Network
     users: Ints
     follows: Ints
@@ -100,6 +102,7 @@ class Picture:
 
 
 def _arcs(starts: Floats, ends: Floats) -> Floats:
+    """Points along a shallow curve from each start to its end."""
     along = np.linspace(0, 1, 9)[None, :, None]
     chords = (ends - starts)[:, None]
     return np.asarray(
@@ -108,6 +111,7 @@ def _arcs(starts: Floats, ends: Floats) -> Floats:
 
 
 def picture(network: Network) -> Picture:
+    """Choose what to show of a graph, and lay it out."""
     users = _shown_users(network)
     place = np.full(network.size, -1)
     place[users] = np.arange(len(users))
@@ -130,6 +134,7 @@ def picture(network: Network) -> Picture:
 
 
 def _shown_users(network: Network) -> Ints:
+    """All users, or of a large graph the best-connected of each group, or the most central."""
     if network.size <= _MOST_USERS:
         return np.arange(network.size)
     if "x" in network.traits:
@@ -150,7 +155,7 @@ def _places(network: Network, users: Ints, follows: Ints) -> Floats:
 
 
 def force_layout(size: int, follows: Ints) -> Floats:
-    """ForceAtlas2, with gravity to keep loose parts in view.
+    """Place users by ForceAtlas2, with gravity to keep loose parts in view.
 
     Groups play no part, so any separation in the picture is the graph's own.
     """

@@ -13,7 +13,9 @@ from emulator.reports.plots.canvas import THEORY, Plot, legend_below, short
 _MOST_PANELS = 6
 
 
-def _spread(axes: Axes, name: str, runs: Sequence[OpinionPicture], top: float, colour: str) -> None:
+def _draw_spread(
+    axes: Axes, name: str, runs: Sequence[OpinionPicture], top: float, colour: str
+) -> None:
     edges = runs[0].edges
     axes.stairs(runs[0].start, edges, fill=True, color="#d5d5d5", label="at the start")
     end = np.mean([run.end for run in runs], axis=0)
@@ -25,7 +27,7 @@ def _spread(axes: Axes, name: str, runs: Sequence[OpinionPicture], top: float, c
     legend_below(axes)
 
 
-def _neighbours(axes: Axes, name: str, run: OpinionPicture, colour: str) -> None:
+def _draw_neighbours(axes: Axes, name: str, run: OpinionPicture, colour: str) -> None:
     ends = [run.edges[0], run.edges[-1]]
     axes.plot(ends, ends, color=THEORY, linewidth=1, linestyle="--", label="full agreement")
     axes.scatter(
@@ -40,7 +42,7 @@ def _neighbours(axes: Axes, name: str, run: OpinionPicture, colour: str) -> None
 
 
 def plots(pictures: Mapping[str, Sequence[OpinionPicture]], colours: Sequence[str]) -> list[Plot]:
-    """A panel for each name, from its runs."""
+    """The two plots of opinions, with a panel for each name, from its runs."""
     shown = list(zip(pictures.items(), colours, strict=False))[:_MOST_PANELS]
     if not shown:
         return []
@@ -52,7 +54,7 @@ def plots(pictures: Mapping[str, Sequence[OpinionPicture]], colours: Sequence[st
             "opinions",
             "The share of users who hold each opinion. Weight that moves to the middle is a fall "
             "in polarisation.",
-            [partial(_spread, name=n, runs=runs, top=top, colour=c) for (n, runs), c in shown],
+            [partial(_draw_spread, name=n, runs=runs, top=top, colour=c) for (n, runs), c in shown],
             columns,
             size,
         ),
@@ -61,7 +63,7 @@ def plots(pictures: Mapping[str, Sequence[OpinionPicture]], colours: Sequence[st
             "A sample of users at the end of one run. In an echo chamber they lie along the line; "
             "if follows ignored opinion, they would lie level. Under the anchored rule, users who "
             "share an inner view always lie on one straight line: look at where they gather.",
-            [partial(_neighbours, name=n, run=runs[0], colour=c) for (n, runs), c in shown],
+            [partial(_draw_neighbours, name=n, run=runs[0], colour=c) for (n, runs), c in shown],
             columns,
             size,
         ),

@@ -25,7 +25,7 @@ def _arm_or_not(acceptance: float) -> str:
     return f"with ARM (C = {acceptance:g})" if acceptance else "without ARM"
 
 
-def _segregation_by_acceptance(axes: Axes, found: Experiments) -> None:
+def _draw_segregation_by_acceptance(axes: Axes, found: Experiments) -> None:
     grid = np.linspace(min(paper.ACCEPTANCES), 1, 121)
     closed = [theory.segregation(c, paper.SIZE, paper.SIZE) for c in grid]
     axes.plot(grid, closed, color=THEORY, linewidth=4, alpha=0.35, label="closed form")
@@ -50,7 +50,7 @@ def _segregation_by_acceptance(axes: Axes, found: Experiments) -> None:
     legend_below(axes)
 
 
-def _foresight(axes: Axes) -> None:
+def _draw_foresight(axes: Axes) -> None:
     grid = np.linspace(0.45, 1, 45)
     for number, discount in enumerate(_DISCOUNTS):
         rests = solve(Setting((paper.SIZE, paper.SIZE), discount), tuple(grid.tolist())).rests
@@ -70,7 +70,7 @@ def _foresight(axes: Axes) -> None:
     legend_below(axes)
 
 
-def _opinion_trend(axes: Axes, found: Experiments) -> None:
+def _draw_opinion_trend(axes: Axes, found: Experiments) -> None:
     ticks = (0, *paper.OPINION_TICKS)
     for number, acceptance in enumerate(found.opinions):
         by_tick = (found.opinion_segregation(acceptance, tick) for tick in ticks)
@@ -92,18 +92,20 @@ def _opinion_trend(axes: Axes, found: Experiments) -> None:
     legend_below(axes)
 
 
-def _network(axes: Axes, network: Network, title: str) -> None:
+def _draw_network(axes: Axes, network: Network, title: str) -> None:
     picture(network).draw(axes, title)
 
 
 def _snapshots(found: Experiments) -> Plot:
+    """The opinion model's network at several ticks, on a seed where both opinions survive."""
+
     def still_divided(runs: tuple[Experiment, ...]) -> bool:
         return all(min(run.report.ticks[-1].graph.groups.values()) >= 15 for run in runs)
 
     pairs = list(zip(*found.opinions.values(), strict=True))
     shown = next(filter(still_divided, pairs), pairs[0])
     panels = [
-        partial(_network, network=network, title=f"Tick {tick}, {_arm_or_not(acceptance)}")
+        partial(_draw_network, network=network, title=f"Tick {tick}, {_arm_or_not(acceptance)}")
         for acceptance, run in zip(found.opinions, shown, strict=True)
         for tick, network in run.networks.items()
     ]
@@ -122,15 +124,19 @@ def figures(found: Experiments) -> list[Plot]:
         network = found.by_acceptance[acceptance].typical()
         cross = network.crosses(network.follows).sum()
         title = f"C = {acceptance:.3g}: a typical tick, {cross} cross follows"
-        return partial(_network, network=network, title=title)
+        return partial(_draw_network, network=network, title=title)
 
     return [
         protocol("protocol-1-collapse", found.collapse, "Protocol 1: both groups turn inward"),
         protocol("convergence", found.convergence, "Protocol 2: convergence at C = 0.8"),
         protocol("protocol-3-tracking", found.tracking, "Protocol 3: strategies track a moving C"),
         Plot("networks", "", list(map(pictured, paper.PICTURED)), 2, (5.4, 3.4)),
-        Plot("segregation-by-acceptance", "", [partial(_segregation_by_acceptance, found=found)]),
-        Plot("opinion-trend", "", [partial(_opinion_trend, found=found)], panel_size=(6.0, 4.4)),
+        Plot(
+            "segregation-by-acceptance", "", [partial(_draw_segregation_by_acceptance, found=found)]
+        ),
+        Plot(
+            "opinion-trend", "", [partial(_draw_opinion_trend, found=found)], panel_size=(6.0, 4.4)
+        ),
         _snapshots(found),
-        Plot("ours-foresight", "", [_foresight], panel_size=(6.0, 4.4)),
+        Plot("ours-foresight", "", [_draw_foresight], panel_size=(6.0, 4.4)),
     ]

@@ -29,12 +29,14 @@ def _column(records: Sequence[TickRecord], key: str) -> np.ndarray:
 
 
 def _named(reports: Sequence[Report], report: Report, what: str) -> str:
+    """A line's label, which names its run if there are several."""
     if len(reports) == 1:
         return what
     return short(report.name, 20) + (what and f": {what}")
 
 
-def _time_axis(axes: Axes, reports: Sequence[Report], title: str, quantity: str) -> None:
+def _finish_time_axis(axes: Axes, reports: Sequence[Report], title: str, quantity: str) -> None:
+    """Add the title, the labels, a mark at each change of settings, and the legend."""
     axes.set(title=title, ylabel=quantity)
     *others, dates = sorted(map(replay_findings.dates_of, reports), key=len)
     canvas.time_axis(axes, dates if all(o and o == dates[: len(o)] for o in others) else ())
@@ -53,6 +55,7 @@ def _time_axis(axes: Axes, reports: Sequence[Report], title: str, quantity: str)
 
 
 def _points(records: Sequence[TickRecord], number: int = 0) -> dict[str, Any]:
+    """The style that marks each point, if there are few enough."""
     return (
         {"marker": canvas.MARKERS[number % len(canvas.MARKERS)], "markersize": 3.5}
         if len(records) <= 41
@@ -60,12 +63,12 @@ def _points(records: Sequence[TickRecord], number: int = 0) -> dict[str, Any]:
     )
 
 
-def _theory(axes: Axes, reports: Sequence[Report], key: str, name: str) -> None:
+def _draw_theory(axes: Axes, reports: Sequence[Report], key: str, name: str) -> None:
+    """Draw what the closed form predicts for that measure, wherever one holds."""
     label: str | None = name
     for report in reports:
-        if not np.isnan(
-            values := np.array([each.get(key) for each in predictions(report)], float)
-        ).all():
+        values = np.array([each.get(key) for each in predictions(report)], float)
+        if not np.isnan(values).all():
             ticks = _column(report.ticks, "tick")
             band: dict[str, Any] = {
                 "color": canvas.THEORY,
@@ -78,11 +81,13 @@ def _theory(axes: Axes, reports: Sequence[Report], key: str, name: str) -> None:
 
 
 def _groups_move(report: Report) -> bool:
+    """Whether a run has strategies or opinions that change."""
     return report.model == "opinion" or bool(report.settings.get("best_response"))
 
 
 def strategies(axes: Axes, reports: Sequence[Report], title: str | None = None) -> None:
-    _theory(axes, reports, "strategy", "equilibrium")
+    """Draw each group's strategy, or share of opinion, and the acceptance C."""
+    _draw_theory(axes, reports, "strategy", "equilibrium")
     for number, report in enumerate(reports):
         records = report.ticks
         ticks = _column(records, "tick")
@@ -109,14 +114,15 @@ def strategies(axes: Axes, reports: Sequence[Report], title: str | None = None) 
     low, high = axes.get_ylim()
     axes.set_ylim(max(-0.02, min(low, 0.5)), max(high, 1.02))
     if opinions:
-        _time_axis(axes, reports, "Opinions and acceptance", "share, or probability")
+        _finish_time_axis(axes, reports, "Opinions and acceptance", "share, or probability")
     else:
         usual = "Strategies and acceptance" if any(map(_groups_move, reports)) else "Acceptance"
-        _time_axis(axes, reports, title or usual, "probability")
+        _finish_time_axis(axes, reports, title or usual, "probability")
 
 
 def over_time(axes: Axes, reports: Sequence[Report], measure: str) -> None:
-    _theory(axes, reports, measure, "theory at equilibrium")
+    """Draw one measure at each tick, with the theory and any target."""
+    _draw_theory(axes, reports, measure, "theory at equilibrium")
     beside_theory = bool(axes.lines)
     for number, report in enumerate(reports):
         records = report.ticks
@@ -128,10 +134,11 @@ def over_time(axes: Axes, reports: Sequence[Report], measure: str) -> None:
             axes.axhline(target["value"], color=RECOMMENDED, linestyle="--", label="target")
     if all(record[measure] is None for report in reports for record in report.ticks):
         _say(axes, "undefined: it needs two groups")
-    _time_axis(axes, reports, title_of(measure), measure_words(measure))
+    _finish_time_axis(axes, reports, title_of(measure), measure_words(measure))
 
 
 def offers(axes: Axes, reports: Sequence[Report]) -> None:
+    """Draw how many offers were made and taken in each tick."""
     for number, report in enumerate(reports):
         records = report.ticks[1:]
         style = series_style(number)
@@ -156,10 +163,11 @@ def offers(axes: Axes, reports: Sequence[Report]) -> None:
         axes.set_ylim(0, 1)
     axes.set_ylim(bottom=0)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-    _time_axis(axes, reports, "Offers and acceptances", "recommendations in the tick")
+    _finish_time_axis(axes, reports, "Offers and acceptances", "recommendations in the tick")
 
 
 def mixing(axes: Axes, report: Report, title: str) -> None:
+    """Draw the share of each group's follows that go to each group."""
     counts = report.now.mixing
     groups = list(counts)[:_MOST_GROUPS]
     axes.set(title=title, xlabel="group followed", ylabel="group of the follower")
@@ -188,6 +196,7 @@ def _say(axes: Axes, words: str) -> None:
 
 
 def plots(views: Sequence[View]) -> list[Plot]:
+    """Choose the plots for these runs, in the order of their page."""
     reports = [view.report for view in views]
     models = {report.model for report in reports}
     captions = {

@@ -14,7 +14,7 @@ _WIDEST_BAR = 3
 """In log-odds. A term with hardly any exceptions would otherwise squeeze the others to a dot."""
 
 
-def _odds(axes: Axes, taste: Taste) -> None:
+def _draw_odds(axes: Axes, taste: Taste) -> None:
     errors = taste.errors or {}
     terms = [term for term in phrasings(taste) if errors[term.name] is not None]
     axes.axvline(1, color=THEORY, linewidth=1)
@@ -48,4 +48,4 @@ def taste_plot(taste: Taste) -> Plot:
         "intervals."
     )
     height = max(3.0, 1.2 + 0.45 * len(taste.weights))
-    return Plot("taste", caption, [partial(_odds, taste=taste)], panel_size=(6.0, height))
+    return Plot("taste", caption, [partial(_draw_odds, taste=taste)], panel_size=(6.0, height))

@@ -16,6 +16,7 @@ def as_json(value: Any) -> str:
 
 
 def as_csv(records: Iterable[Mapping[str, Any]], columns: Sequence[str] = ()) -> str:
+    """Write records as CSV, with those `columns` first, even if there are no records."""
     rows = [flattened(record) for record in records]
     names = list(dict.fromkeys([*columns, *(name for row in rows for name in row)]))
     cells = ([row.get(name) for name in names] for row in rows)
@@ -34,5 +35,6 @@ def as_frame(records: Iterable[Mapping[str, Any]]) -> Any:
 
 
 def of_records(records: Sequence[Mapping[str, Any]], text_columns: tuple[int, ...] = (0,)) -> Table:
+    """A table with a row for each record, and a column for each key."""
     rows = [["" if value is None else figure(value) for value in r.values()] for r in records]
     return Table([name.replace("_", " ") for name in records[0]], rows, text_columns)

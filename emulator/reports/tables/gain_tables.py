@@ -13,6 +13,7 @@ def _percent(value: float | None) -> str:
 
 
 def _with_rest(table: Table, sets: Sets) -> Table:
+    """Finish a table, with a row that counts the sets that were left out."""
     if (more := len(sets) - MOST_SETS) > 0:
         table.rows.append([f"({more:,} more in the JSON)"] + [""] * (len(table.header) - 1))
     return table.without_empty_columns()
@@ -41,6 +42,7 @@ _HEADER = [
 
 
 def run_table(report: Report, key: str) -> Table:
+    """What each set of users got in one run. `key` says how users are divided into sets."""
     sets = sets_of(report, key)
     rows = [
         [
@@ -62,6 +64,7 @@ def run_table(report: Report, key: str) -> Table:
 
 
 def comparison_table(scenario: Scenario, key: str) -> Table:
+    """What each set of users got under each recommender, and how that differs from the baseline."""
     first = sets_of(scenario.none.cell, key)
     rows = []
     for name in shown(first):

@@ -36,7 +36,10 @@ class Table:
         )
 
     def within(self, width: int) -> str:
-        """Headers and text wrap between words. If that is not enough, columns go on below."""
+        """Lay the table out within that width.
+
+        Headers and text wrap between words. If that is not enough, columns go on below.
+        """
         cells = [[one_line(cell) for cell in row] for row in (self.header, *self.rows)]
         columns = list(zip(*cells, strict=True))
         widths = [max(map(_length, column)) for column in columns]
@@ -54,12 +57,15 @@ class Table:
         return "\n".join([header, rule, *rows])
 
     def _least_width(self, at: int, column: tuple[str, ...]) -> int:
+        """The narrowest that a column may be: no number and no word is broken."""
         whole = max(map(_length, column[1:]), default=0)
         words = (word for cell in column for word in cell.split())
         kept = min(whole, _NARROWEST_TEXT) if at in self.text_columns else whole
         return max(kept, *map(_length, words), 0)
 
     def _lines(self, row: list[str], widths: list[int]) -> str:
+        """Lay out one row, on as many lines as its cells need."""
+
         def parts(cell: str, width: int) -> list[str]:
             if _length(cell) <= width:
                 return [cell]
@@ -74,6 +80,7 @@ class Table:
 
 
 def _length(text: str) -> int:
+    """How many columns of a terminal the text takes."""
     if text.isascii():
         return len(text)
     from rich.cells import cell_len

@@ -48,7 +48,7 @@ def graph_measures(reports: Sequence[Report]) -> Table:
 
 
 def history(report: Report) -> Table:
-    """Evenly spaced ticks, with the first and the last."""
+    """A row for each of some evenly spaced ticks, with the first and the last."""
     records = report.ticks
     step = max(1, math.ceil((len(records) - 1) / (_MOST_TICKS - 1)))
     groups = list(records[0].strategy or {}) if report.settings.get("best_response") else []
@@ -58,7 +58,8 @@ def history(report: Report) -> Table:
         counts = []
     dates = all_in_words(replay_findings.dates_of(report))
     opinions = records[0].graph.among(["polarisation"])
-    counts = counts[bool(opinions and dates) :]
+    if opinions and dates:
+        counts = counts[1:]
     names = [
         *counts,
         "follows",
@@ -87,6 +88,7 @@ def history(report: Report) -> Table:
 
 
 def report_text(reports: Sequence[Report]) -> str:
+    """The printed report of one run, or of several side by side."""
     if len(reports) > 1:
         lines = [
             run_summary.comparison(reports),
@@ -105,6 +107,7 @@ def report_text(reports: Sequence[Report]) -> str:
 
 
 def preview(rows: Sequence[ExplainedCandidate]) -> Table:
+    """Each user's candidates, with their scores and the users who link them."""
     table = []
     previous = None
     for row in rows:

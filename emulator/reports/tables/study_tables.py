@@ -11,6 +11,7 @@ from emulator.studies.validation.evaluation import Evaluation
 
 
 def evaluation(results: Sequence[Evaluation]) -> Table:
+    """How well each recommender found the follows that were hidden from it."""
     at = f"@{results[0].top}" if results[0].top else ""
     names = ("precision", "recall", "coverage", "cross_share")
     header = ["recommender", f"precision{at}", f"recall{at}", "coverage", "cross share", "seconds"]
@@ -26,13 +27,13 @@ def evaluation(results: Sequence[Evaluation]) -> Table:
 
 
 def sweep_summary(results: StudyResults) -> Table:
+    """The main measures of each cell, and their differences from the first cell."""
     summary = results.summary
     wanted = ["assortativity", "segregation", "polarisation", "accepted_share", "precision"]
     wanted += ["strategy.red" if results.model == "game" else "follower_gini"]
     rows = []
-    for name in [name for name in wanted if name in summary[0].measures] + (
-        results.own_measures or []
-    ):
+    names = [name for name in wanted if name in summary[0].measures]
+    for name in [*names, *(results.own_measures or ())]:
         for number, cell in enumerate(summary):
             found = cell.measures.get(name)
             if found:
@@ -65,9 +66,12 @@ def tick_rows(results: ComparisonResults) -> Iterator[dict[str, Any]]:
             for tick in range(cell.ticks + 1):
                 row = which | {"tick": tick} | ({"date": cell.dates[tick]} if cell.dates else {})
                 row |= {name: path[tick] for name, path in run.path.items()}
-                own: Mapping[str, Any] = (
-                    run.end if tick == cell.ticks else {} if tick else run.start
-                )
+                # The user's own measures are taken only at the start and the end.
+                own: Mapping[str, Any] = {}
+                if tick == cell.ticks:
+                    own = run.end
+                elif tick == 0:
+                    own = run.start
                 yield row | {name: own.get(name) for name in results.own_measures or ()}
 
 

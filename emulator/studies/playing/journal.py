@@ -30,7 +30,8 @@ class Journal(Generic[Run]):
     def __init__(self, path: Path | None, seed: int | None, kind: type[Run]) -> None:
         self.path = path
         lines = []
-        for line in path.read_bytes().splitlines() if path and path.exists() else []:
+        kept = path.read_bytes() if path and path.exists() else b""
+        for line in kept.splitlines():
             with suppress(ValueError):  # A kill can cut the last line short.
                 lines.append(json.loads(line))
         if not lines or "mark" not in lines[0]:
