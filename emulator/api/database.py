@@ -299,11 +299,10 @@ class Database:
             client: A `dask.distributed.Client`, or a scheduler's address, on whose workers to play.
 
         Returns:
-            What `weakties compare --format json` prints, as a dict that a notebook shows as a page.
-                Its
-            "verdict" is in words. With `require`, its "passes" is True, False, or None if that
-                cannot be
-            told; a gate that fails raises nothing. With `best`, its "best" has that cell's options.
+            What `weakties compare --format json` prints, as a dict that a notebook shows as a
+            page. Its "verdict" is in words. With `require`, its "passes" is True, False, or None
+            if that cannot be told; a gate that fails raises nothing. With `best`, its "best" has
+            that cell's options.
 
         Raises:
             SettingError: An option is out of range, or contradicts another.
@@ -312,9 +311,9 @@ class Database:
 
         Example:
             >>> import weakties
+            >>> gate = "assortativity <= 0"
             >>> with weakties.connect() as db:
-            ...     results = db.compare("example:karate", ["arm"], seed=1, require="assortativity
-                <= 0")
+            ...     results = db.compare("example:karate", ["arm"], seed=1, require=gate)
             >>> results["passes"]
             True
             >>> results["verdict"].partition(" (")[0]
@@ -393,8 +392,7 @@ class Database:
 
         Returns:
             What `weakties sweep --format json` prints, as a dict that a notebook shows as a page.
-                Its
-            "summary" has a cell for each combination.
+            Its "summary" has a cell for each combination.
 
         Raises:
             SettingError: An option is out of range, or contradicts another.

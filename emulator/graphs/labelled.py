@@ -1,6 +1,7 @@
 """A graph outside the database."""
 
 import hashlib
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -23,7 +24,13 @@ _FOLLOWS_AT_ONCE = 100_000
 
 def plain_dates(dates: Floats) -> list[float | None]:
     """Return dates as they are stored and written: whole if they can be, and None if unknown."""
-    return [None if d != d else int(d) if d.is_integer() else d for d in dates.tolist()]
+    return list(map(_plain_date, dates.tolist()))
+
+
+def _plain_date(date: float) -> float | None:
+    if math.isnan(date):
+        return None
+    return int(date) if date.is_integer() else date
 
 
 class Follows(NamedTuple):

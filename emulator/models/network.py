@@ -156,6 +156,7 @@ class Network:
         return cross
 
     def changed(self, change: Change) -> "Network":
+        """Return the network after that change. This one stays as it is."""
         if change.is_empty:
             return self
         follows = self.follows

@@ -93,8 +93,9 @@ def _settings_table(columns: Mapping[str, Mapping[str, Any]]) -> Table:
             return f"{value['share']:g}, from {value['old']['recommender']}"
         if isinstance(value, Mapping) and "weights" in value and "typical" in value:
             return json.dumps(value["weights"])
-        text = "" if value in (None, {}) else value if isinstance(value, str) else json.dumps(value)
-        return brief(text, 200)
+        if value in (None, {}):
+            return ""
+        return brief(value if isinstance(value, str) else json.dumps(value), 200)
 
     names = dict.fromkeys(name for settings in columns.values() for name in settings)
     rows = [

@@ -172,7 +172,9 @@ class Judgement:
 def all_hold(answers: Iterable[bool | None]) -> bool | None:
     """Return False if any answer is False; else None if any is unknown; else True."""
     given = set(answers)
-    return False if False in given else None if None in given else True
+    if False in given:
+        return False
+    return None if None in given else True
 
 
 @dataclass(frozen=True)
@@ -289,7 +291,9 @@ class ComparisonResults(StudyResults):
         answers = [self.summary[number].passes for number in self.challengers]
         if self.choice is None:
             return all_hold(answers)
-        return True if any(answers) else None if None in answers else False
+        if any(answers):
+            return True
+        return None if None in answers else False
 
     def is_over_users(self, cell: int, measure: str) -> bool:
         """Whether a measure's values are one for each fold of the users, and not for each run."""

@@ -45,6 +45,7 @@ def run() -> None:
 
 
 def _start(model_name: str, name: str | None, replace: bool, given: dict[str, Any]) -> None:
+    """Make a run and play its ticks. If that is cut short, say what is kept and how to go on."""
     console.if_interrupted("No run was made or replaced. Run the command again to start over.")
     made: list[tuple[Run, int]] = []
 

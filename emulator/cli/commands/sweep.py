@@ -30,6 +30,8 @@ def sweep() -> None:
 
 
 def _sweep_command(model: str) -> click.Command:
+    """Make the command `sweep MODEL`, with that model's flags."""
+
     @click.command(
         model,
         cls=Grouped if MODELS[model].takes_graph else click.Command,

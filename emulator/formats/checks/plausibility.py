@@ -245,7 +245,9 @@ def _odd_end(reading: Reading) -> str | None:
         return None
     source, target = map(kind_of, reading.ends)
     odd = [kind for kind in (source, target) if kind in (*NEVER_IDS, "Unix times")]
-    return (odd[0] if odd else target) if source != target else None
+    if source == target:
+        return None
+    return odd[0] if odd else target
 
 
 def name_doubts(reading: Reading) -> None:

@@ -187,10 +187,14 @@ def _node_link(where: str, document: Any, options: ReadOptions) -> RawGraph:
     # D3 names a node by its place in the list.
     by_place = all(type(end) is int and 0 <= end < len(ids) for pair in ends for end in pair)
     by_place = by_place and any(str(end) not in raw.positions for pair in ends for end in pair)
+
+    def id_of(end: Any) -> str | None:
+        if end is None:
+            return None
+        return str(ids[end]) if by_place else as_text(end)
+
     for pair, edge in zip(ends, edges, strict=True):
-        source, target = (
-            None if end is None else ids[end] if by_place else as_text(end) for end in pair
-        )
+        source, target = map(id_of, pair)
         directed = stated is not False and not edge.pop("undirected", False)
         declared.edge(source, target, directed, None)
         raw.note_details({k: v for k, v in edge.items() if k not in ("id", "key")}, directed)

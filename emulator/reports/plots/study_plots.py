@@ -38,7 +38,8 @@ def _name(cell: CellSummary) -> str:
     return short(value_label(*options.values()) if len(options) == 1 else label(options), 44)
 
 
-def _against_option(axes: Axes, cells: Cells, measure: str, option: str) -> None:
+def _draw_against_option(axes: Axes, cells: Cells, measure: str, option: str) -> None:
+    """Draw a measure against a numeric option, with a line for each setting of the others."""
     lines: dict[str, list[CellSummary]] = {}
     for cell in cells:
         others = {name: value for name, value in cell.options.items() if name != option}
@@ -56,7 +57,8 @@ def _against_option(axes: Axes, cells: Cells, measure: str, option: str) -> None
     legend_below(axes)
 
 
-def _by_cell(axes: Axes, cells: Cells, measure: str, as_difference: bool = False) -> None:
+def _draw_by_cell(axes: Axes, cells: Cells, measure: str, as_difference: bool = False) -> None:
+    """Draw each cell's mean, or its difference from the first cell, on a row of its own."""
     means, margins = zip(*(_point(cell, measure, as_difference) for cell in cells), strict=True)
     axes.errorbar(means, range(len(cells)), xerr=margins, fmt="o", color="#222222", capsize=3)
     axes.set_yticks(range(len(cells)), list(map(_name, cells)))
@@ -73,7 +75,8 @@ def _by_cell(axes: Axes, cells: Cells, measure: str, as_difference: bool = False
         axes.set(title="Against the first cell", xlabel=f"difference in {measure_words(measure)}")
 
 
-def _trade_off(axes: Axes, cells: Cells, top: int | None) -> None:
+def _draw_trade_off(axes: Axes, cells: Cells, top: int | None) -> None:
+    """Draw each cell's precision against its change in assortativity."""
     tops = {cell.settings.get("top") for cell in cells}
     axes.axhline(0, color=THEORY, linewidth=1)
     for number, cell in enumerate(cells):
@@ -92,6 +95,7 @@ def _trade_off(axes: Axes, cells: Cells, top: int | None) -> None:
 
 
 def sweep_plots(results: StudyResults) -> list[Plot]:
+    """Choose a sweep's plots, by what it varied and measured."""
     cells = results.summary
     numeric = [
         name
@@ -113,7 +117,7 @@ def sweep_plots(results: StudyResults) -> list[Plot]:
             Plot(
                 "relevance",
                 f"{caption} {note}",
-                [partial(_trade_off, cells=shown, top=relevance.top)],
+                [partial(_draw_trade_off, cells=shown, top=relevance.top)],
                 panel_size=tall,
             )
         )
@@ -127,15 +131,15 @@ def sweep_plots(results: StudyResults) -> list[Plot]:
     ]:
         name = own.get(measure, measure)
         if numeric:
-            draw = partial(_against_option, cells=cells, measure=measure, option=numeric[0])
+            draw = partial(_draw_against_option, cells=cells, measure=measure, option=numeric[0])
             plots.append(Plot(name, "Means at the end of the runs, with 95% intervals.", [draw]))
         else:
-            draw = partial(_by_cell, cells=shown, measure=measure)
+            draw = partial(_draw_by_cell, cells=shown, measure=measure)
             plots.append(
                 Plot(name, f"Means at the end of the runs. {note}", [draw], panel_size=tall)
             )
     if len(cells) > 1:
-        draw = partial(_by_cell, cells=shown, measure="assortativity", as_difference=True)
+        draw = partial(_draw_by_cell, cells=shown, measure="assortativity", as_difference=True)
         plots.append(
             Plot(
                 "difference",
@@ -147,7 +151,7 @@ def sweep_plots(results: StudyResults) -> list[Plot]:
     return plots
 
 
-def _best_responses(axes: Axes, result: Equilibrium) -> None:
+def _draw_best_responses(axes: Axes, result: Equilibrium) -> None:
     curves = result.best_responses
     strategy = result.strategy
     axes.plot(
@@ -210,5 +214,8 @@ def equilibrium_plot(result: Equilibrium) -> Plot:
         "lies where the curves meet."
     )
     return Plot(
-        "best-responses", caption, [partial(_best_responses, result=result)], panel_size=(5.4, 5.2)
+        "best-responses",
+        caption,
+        [partial(_draw_best_responses, result=result)],
+        panel_size=(5.4, 5.2),
     )

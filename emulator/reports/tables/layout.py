@@ -14,6 +14,8 @@ _NARROWEST_TEXT = 24
 
 @dataclass(frozen=True)
 class Table:
+    """Cells of text under a header. `str` lays them out to fit the terminal."""
+
     header: list[str]
     rows: list[list[str]]
     text_columns: tuple[int, ...] = (0,)

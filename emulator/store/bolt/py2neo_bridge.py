@@ -7,6 +7,7 @@ from emulator.store.bolt.address import Address
 
 
 def bridge(address: Address, run_name: str) -> tuple[Any, Any]:
+    """Return a py2neo graph for that server, and an OGM class for the run's users."""
     try:
         from py2neo import Graph
         from py2neo.cypher import cypher_repr

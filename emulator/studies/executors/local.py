@@ -34,12 +34,14 @@ def play_here(copies: WorkingCopies, grid: Grid, jobs: list[Job], progress: Prog
     here = list[Job]()
     anywhere = list[Job]()
     on_server = list[Job]()
-    queues = {
-        number: here if cell.has_function else on_server if cell.needs_server else anywhere
-        for number, cell in grid.cells.items()
-    }
     for job in jobs:
-        queues[job.cell].append(job)
+        cell = grid.cells[job.cell]
+        if cell.has_function:
+            here.append(job)
+        elif cell.needs_server:
+            on_server.append(job)
+        else:
+            anywhere.append(job)
     pool = _Pool(copies, grid, progress)
     pool.play(here)
     pool.play(anywhere, processes=min(workers(), len(anywhere)) - 1)

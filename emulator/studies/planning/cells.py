@@ -71,6 +71,7 @@ def _fill(
 def _cell_without_graph(
     study: Study, slot: Slot, everyone: Sequence[Contestant], own_measures: OwnMeasures
 ) -> Cell:
+    """Resolve and check one cell's settings. An error names the cell that it is in."""
     scenario, contestant = slot
     shown = dict(scenario.shown)
     if contestant and (isinstance(study, Comparison) or "recommender" in shown):
