@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import click
 import pytest
@@ -61,3 +62,11 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", (page.parent / path).read_text(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_files_that_the_guide_for_developers_names_exist():
+    guide = (ROOT / "docs" / "development.md").read_text()
+    named = re.findall(r"`([\w/]+\.py)`", guide)
+    roots = [ROOT, Path(emulator.__file__).parent]
+    assert len(named) > 40
+    assert [name for name in named if not any((root / name).exists() for root in roots)] == []
