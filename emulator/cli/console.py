@@ -49,6 +49,7 @@ def say(message: str) -> None:
 
 
 def fail(message: object, code: int = 1) -> int:
+    """Print an error, and return the exit code to leave with."""
     say(f"Error: {message}")
     return code
 
@@ -91,25 +92,27 @@ def _bar(description: str, total: int | None) -> Iterator[progress.Advance]:
     That spares short commands the import of rich.
     """
     done = 0
-    shown = list[Any]()
+    bar: Any = None
 
     def show() -> None:
+        nonlocal bar
         from rich import progress as rich
         from rich.console import Console
 
         counted = [rich.TaskProgressColumn(), rich.TimeRemainingColumn()]
         columns = counted if total else [rich.TimeElapsedColumn()]
-        bar = rich.Progress(
+        made = rich.Progress(
             description, rich.BarColumn(), *columns, console=Console(stderr=True), transient=True
         )
-        shown.extend((bar, bar.add_task("", total=total or None, completed=done)))
+        made.add_task("", total=total or None, completed=done)
+        bar = made  # Only now, since `advance` reads it from another thread.
         bar.start()
 
     def advance(steps: int) -> None:
         nonlocal done
         done += steps
-        if shown:
-            shown[0].update(shown[1], completed=done)
+        if bar is not None:
+            bar.update(bar.task_ids[0], completed=done)
 
     timer = threading.Timer(_SECONDS_BEFORE_A_BAR, show)
     timer.start()
@@ -118,8 +121,8 @@ def _bar(description: str, total: int | None) -> Iterator[progress.Advance]:
     finally:
         timer.cancel()
         timer.join()
-        if shown:
-            shown[0].stop()
+        if bar is not None:
+            bar.stop()
 
 
 def if_interrupted(advice: str) -> None:

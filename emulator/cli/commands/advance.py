@@ -1,4 +1,4 @@
-"""run and tick."""
+"""The commands `run` and `tick`."""
 
 import shlex
 from typing import TYPE_CHECKING, Any

@@ -1,4 +1,4 @@
-"""compare and study."""
+"""The commands `compare` and `study`."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace

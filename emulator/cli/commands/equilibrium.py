@@ -1,4 +1,4 @@
-"""equilibrium."""
+"""The command `equilibrium`."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""fit."""
+"""The command `fit`."""
 
 from dataclasses import replace
 from typing import Any

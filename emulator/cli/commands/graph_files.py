@@ -1,4 +1,4 @@
-"""export and generate."""
+"""The commands `export` and `generate`."""
 
 from pathlib import Path
 from typing import Any

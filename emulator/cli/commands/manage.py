@@ -1,4 +1,4 @@
-"""runs, fork and drop."""
+"""The commands `runs`, `fork` and `drop`."""
 
 import shlex
 

@@ -1,4 +1,4 @@
-"""recommenders, recommend and evaluate."""
+"""The commands `recommenders`, `recommend` and `evaluate`."""
 
 from dataclasses import replace
 from typing import Any

@@ -1,4 +1,4 @@
-"""report and browse."""
+"""The commands `report` and `browse`."""
 
 import click
 

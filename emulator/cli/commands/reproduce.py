@@ -1,4 +1,4 @@
-"""reproduce."""
+"""The command `reproduce`."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""sweep."""
+"""The command `sweep`."""
 
 from typing import Any
 

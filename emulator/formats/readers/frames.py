@@ -18,6 +18,7 @@ def is_frame(given: Any) -> bool:
 
 
 def _text(value: Any) -> str:
+    """A value as a cell. A list keeps its items, in case it turns out to list users."""
     if not isinstance(value, list | set | frozenset | np.ndarray):
         return as_text(value)
     cell = ListCell(ListCell.TEXT)
@@ -59,14 +60,14 @@ def from_frame(frame: Any, where: str, with_index: bool = False) -> Table:
             raise WeaktiesError(f"{where} is lazy. {way.capitalize()} it first, with .{way}().")
     if not any(hasattr(type(frame), way) for way in ("iloc", "to_series", "column_names")):
         raise WeaktiesError(f"{where} is of a kind that is not read. Convert it to pandas first.")
-    if hasattr(type(frame), "column_names"):
+    if hasattr(type(frame), "column_names"):  # Arrow.
         return table_of(
             where,
             frame.column_names,
             len(frame),
             lambda at, rows: frame.column(at)[rows].to_pylist(),
         )
-    if not hasattr(frame, "iloc"):
+    if not hasattr(frame, "iloc"):  # Polars.
         return table_of(
             where,
             list(frame.columns),

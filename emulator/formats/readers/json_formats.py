@@ -100,12 +100,15 @@ def _table(where: str, records: Iterable[Any]) -> Table:
         )
         for name, value in cells.items():
             column = columns.setdefault(name, [])
-            column += [*[None] * (size - 1 - len(column)), value]
+            column += [None] * (size - 1 - len(column))  # For earlier records that lacked it.
+            column.append(value)
         if len(columns) > _MOST_COLUMNS or size > limits.FOLLOWS:
             limits.check_graph_size(0, size)
             raise fault(where, None, "this JSON is no table of follows. Write a record for each.")
     values = [column + [None] * (size - len(column)) for column in columns.values()]
-    names = list(columns) if is_named else ["source", "target", *list(columns)[2:]][: len(columns)]
+    names = list(columns)
+    if not is_named:
+        names[:2] = ["source", "target"][: len(names)]
     return table_of(where, names, size, lambda at, rows: values[at][rows])
 
 
@@ -143,35 +146,25 @@ def _fields(record: Any) -> dict[str, Any]:
     return record if inner is None else {k: v for k, v in record.items() if v is not inner} | inner
 
 
-def _node_link(where: str, document: Any, options: ReadOptions) -> RawGraph:
-    """Read a document with lists of nodes and links, as NetworkX, D3 and Cytoscape write."""
-    top = document if isinstance(document, dict) else {}
-    graph = next(
-        (
-            top[key]
-            for key in ("elements", "graph")
-            if isinstance(top.get(key), dict) and "nodes" in top[key]
-        ),
-        top,
-    )
-    nodes = graph.get("nodes")
-    links = graph.get("links", graph.get("edges"))
-    if not isinstance(nodes, list) or not isinstance(links, list):
-        reason = (
-            "a graph in JSON has lists of `nodes` and `links`, and this has "
-            f"{listing(top) or 'none'}."
-        )
-        raise fault(
-            where, None, f"{reason} Save it so, or as a list with a record for each follow."
-        )
-    stated = graph.get("directed", top.get("directed"))
-    if isinstance(settings := top.get("options"), dict) and settings.get("type") in (
-        "directed",
-        "undirected",
-    ):
-        stated = settings["type"] == "directed"
-    raw = RawGraph.begun(where, options, stated is not None)
-    declared = Declarations(raw)
+def _part_with_nodes(top: dict[str, Any]) -> dict[str, Any]:
+    """The part of a document that lists the nodes. Some programs put it one level down."""
+    for key in ("elements", "graph"):
+        inner = top.get(key)
+        if isinstance(inner, dict) and "nodes" in inner:
+            return inner
+    return top
+
+
+def _stated_direction(top: dict[str, Any], graph: dict[str, Any]) -> Any:
+    """Whether the document says that it is directed. None if it does not say."""
+    settings = top.get("options")  # Graphology's.
+    if isinstance(settings, dict) and settings.get("type") in ("directed", "undirected"):
+        return settings["type"] == "directed"
+    return graph.get("directed", top.get("directed"))
+
+
+def _add_nodes(raw: RawGraph, declared: Declarations, nodes: list[Any]) -> list[str]:
+    """Add the users with their attributes, and return their ids."""
     users = list(map(_fields, nodes))
     key = next((key for key in ("id", "key", "name") if all(key in user for user in users)), None)
     ids = [as_text(user.pop(key) if key else at) for at, user in enumerate(users)]
@@ -179,24 +172,49 @@ def _node_link(where: str, document: Any, options: ReadOptions) -> RawGraph:
         position = declared.node(user, None)
         for name, value in attributes.items():
             raw.set(position, name, storable(value))
+    return ids
+
+
+def _take_ends(edge: dict[str, Any]) -> tuple[Any, Any]:
+    """Take a link's two ends out of its attributes."""
+    source = edge.pop("source", edge.pop("from", None))
+    target = edge.pop("target", edge.pop("to", None))
+    return source, target
+
+
+def _node_link(where: str, document: Any, options: ReadOptions) -> RawGraph:
+    """Read a document with lists of nodes and links, as NetworkX, D3 and Cytoscape write."""
+    top = document if isinstance(document, dict) else {}
+    graph = _part_with_nodes(top)
+    nodes = graph.get("nodes")
+    links = graph.get("links", graph.get("edges"))
+    if not isinstance(nodes, list) or not isinstance(links, list):
+        reason = (
+            "a graph in JSON has lists of `nodes` and `links`, and this has "
+            f"{listing(top) or 'none'}. Save it so, or as a list with a record for each follow."
+        )
+        raise fault(where, None, reason)
+
+    stated = _stated_direction(top, graph)
+    raw = RawGraph.begun(where, options, stated is not None)
+    declared = Declarations(raw)
+    ids = _add_nodes(raw, declared, nodes)
+
     edges = list(map(_fields, links))
-    ends = [
-        [edge.pop(a, edge.pop(b, None)) for a, b in (("source", "from"), ("target", "to"))]
-        for edge in edges
-    ]
+    ends = list(map(_take_ends, edges))
     # D3 names a node by its place in the list.
-    by_place = all(type(end) is int and 0 <= end < len(ids) for pair in ends for end in pair)
-    by_place = by_place and any(str(end) not in raw.positions for pair in ends for end in pair)
+    could_be_places = all(type(end) is int and 0 <= end < len(ids) for pair in ends for end in pair)
+    are_ids = all(str(end) in raw.positions for pair in ends for end in pair)
+    by_place = could_be_places and not are_ids
 
     def id_of(end: Any) -> str | None:
         if end is None:
             return None
         return str(ids[end]) if by_place else as_text(end)
 
-    for pair, edge in zip(ends, edges, strict=True):
-        source, target = map(id_of, pair)
+    for (source, target), edge in zip(ends, edges, strict=True):
         directed = stated is not False and not edge.pop("undirected", False)
-        declared.edge(source, target, directed, None)
+        declared.edge(id_of(source), id_of(target), directed, None)
         raw.note_details({k: v for k, v in edge.items() if k not in ("id", "key")}, directed)
     declared.close()
     if by_place:

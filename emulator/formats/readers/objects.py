@@ -61,8 +61,9 @@ def _from_igraph(graph: Any, options: ReadOptions) -> RawGraph:
     is_named = None not in names and len(set(map(as_text, names))) == len(names)
     ids = [user.pop("name") for user in users] if is_named else range(len(users))
     raw = _with_users("The igraph graph", options, zip(ids, users, strict=True))
+    edges = raw.arcs if graph.is_directed() else raw.ties
     for edge in graph.es:
-        (raw.arcs if graph.is_directed() else raw.ties).extend(edge.tuple)
+        edges.extend(edge.tuple)
         raw.note_details(edge.attributes(), graph.is_directed())
     return raw
 

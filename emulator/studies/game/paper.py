@@ -27,10 +27,13 @@ from emulator.studies.playing.simulation import simulate
 from emulator.workers import concurrent_queries
 
 SIZE = 20
+"""Users in each group."""
 PICTURED = (2 / 3, 0.8, 0.9, 1.0)
+"""The acceptances C at which the paper draws the network."""
 ACCEPTANCES = (0.4, 0.5, 0.6, *PICTURED)
 SETTLING_TICKS = 20
 HOLD = 50
+"""Ticks between the jumps of C in protocol 3."""
 OPINION_ACCEPTANCES = (0.0, 0.9)
 OPINION_SEEDS = 40
 OPINION_TICKS = (10, 20, 40, 60, 80, 100, 150, 200, 250, 300, 400, 500)
@@ -56,9 +59,8 @@ class Experiment:
     def typical(self) -> Network:
         """Return the settled graph whose cross follows are nearest their mean."""
         cross = self.steady("cross_follows")
-        return self.networks[
-            SETTLING_TICKS + 1 + int(np.argmin(np.abs(np.subtract(cross, fmean(cross)))))
-        ]
+        nearest = int(np.argmin(np.abs(np.subtract(cross, fmean(cross)))))
+        return self.networks[SETTLING_TICKS + 1 + nearest]
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,7 @@ def run_experiments(connect: Connect, seed: int, engine: str) -> Experiments:
         kept: Iterable[int] = (),
         offset: int = 0,
     ) -> Callable[[], Experiment]:
+        """Prepare a run that measures those `ticks`, and keeps its graph at those `kept`."""
         policy = (
             Policy(engine="cypher" if stored else "matrix") if model.takes_recommender else None
         )
@@ -158,11 +161,11 @@ def run_experiments(connect: Connect, seed: int, engine: str) -> Experiments:
         pool.shutdown(cancel_futures=True)
     results = iter(done)
     return Experiments(
-        next(results),
-        next(results),
-        next(results),
-        {c: next(results) for c in ACCEPTANCES},
-        {c: [next(results) for _ in range(OPINION_SEEDS)] for c in OPINION_ACCEPTANCES},
+        collapse=next(results),
+        convergence=next(results),
+        tracking=next(results),
+        by_acceptance={c: next(results) for c in ACCEPTANCES},
+        opinions={c: [next(results) for _ in range(OPINION_SEEDS)] for c in OPINION_ACCEPTANCES},
     )
 
 
@@ -178,6 +181,7 @@ def _farthest(record: TickRecord, centre: float) -> float:
 
 
 def claims(found: Experiments) -> list[Claim]:
+    """Check each of the paper's claims against these runs."""
     return [*_protocol_claims(found), *_acceptance_claims(found), *_opinion_claims(found)]
 
 
@@ -226,9 +230,10 @@ def _acceptance_claims(found: Experiments) -> list[Claim]:
 
 
 def _opinion_claims(found: Experiments) -> list[Claim]:
-    start, early, late = (
-        [fmean(found.opinion_segregation(c, tick)) for c in OPINION_ACCEPTANCES]
-        for tick in (0, 100, 500)
+    """Check that opinions segregate, and that ARM delays that and does not prevent it."""
+    without_arm, with_arm = (
+        {tick: fmean(found.opinion_segregation(acceptance, tick)) for tick in (0, 100, 500)}
+        for acceptance in OPINION_ACCEPTANCES
     )
 
     def pair(first: float, second: float) -> str:
@@ -238,19 +243,19 @@ def _opinion_claims(found: Experiments) -> list[Claim]:
         Claim(
             "Opinions, no ARM: segregation at tick 100 against 0",
             "0.04 or more above",
-            pair(early[0], start[0]),
-            early[0] - start[0] >= 0.04,
+            pair(without_arm[100], without_arm[0]),
+            without_arm[100] - without_arm[0] >= 0.04,
         ),
         Claim(
             "Opinions, tick 100: with ARM against without",
             "0.03 or more below",
-            pair(early[1], early[0]),
-            early[0] - early[1] >= 0.03,
+            pair(with_arm[100], without_arm[100]),
+            without_arm[100] - with_arm[100] >= 0.03,
         ),
         Claim(
             "Opinions, tick 500: the same (ARM only delays)",
             "within 0.015",
-            pair(late[1], late[0]),
-            abs(late[0] - late[1]) <= 0.015,
+            pair(with_arm[500], without_arm[500]),
+            abs(without_arm[500] - with_arm[500]) <= 0.015,
         ),
     ]
