@@ -1,4 +1,4 @@
-"""db start, stop and status."""
+"""The commands `db start`, `db stop` and `db status`."""
 
 import json
 
