@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 from emulator import Platform
-from emulator.runs.setup.replaying import replay_of
+from emulator.runs.setup.replaying import cut_for_replay
 from tests.support.histories import DAY, NEW_YEAR, random_history, read
 
 HISTORY = random_history(1)
@@ -24,7 +24,7 @@ def compare(cli, write):
 
 
 def calendar(**options):
-    return replay_of(read(HISTORY), Platform(**options))[1].calendar
+    return cut_for_replay(read(HISTORY), Platform(**options))[1].calendar
 
 
 def test_the_start_is_a_date_a_whole_day_or_where_the_newest_share_begins():
@@ -90,7 +90,7 @@ def test_a_dated_graph_gets_one_line_that_suggests_a_replay(compare):
 def test_a_column_called_joined_is_kept_beside_ours(caplog):
     history = HISTORY.copy()
     nx.set_node_attributes(history, "long ago", "joined")
-    start, _ = replay_of(read(history), Platform(replay="20%"))
+    start, _ = cut_for_replay(read(history), Platform(replay="20%"))
     assert "yours is now 'file_joined'" in caplog.text
     assert set(start.properties["file_joined"]) == {"long ago"}
     assert min(start.properties["joined"]) < NEW_YEAR

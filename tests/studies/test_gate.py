@@ -12,21 +12,21 @@ from scipy import stats
 import emulator
 from emulator import Platform, SettingError
 from emulator.options.requirements import Requirement
-from emulator.studies.judging.gate import judged
+from emulator.studies.judging.gate import judge
 from emulator.studies.statistics import relative
 from tests.support.histories import random_history, read
 
 KARATE = ("compare", "example:karate", "--seed", 1, "--ticks", 8)
 
 
-def judge(own, baseline, requirement):
+def judged(own, baseline, requirement):
     results = SimpleNamespace(
         values=lambda cell, _: list((baseline, own)[cell]),
         caution=1,
         replicates=len(own),
         is_over_users=lambda *_: False,
     )
-    return judged(results, 1, 0, Requirement.parsed(requirement))
+    return judge(results, 1, 0, Requirement.parsed(requirement))
 
 
 @pytest.mark.parametrize(
@@ -45,7 +45,7 @@ def judge(own, baseline, requirement):
     ],
 )
 def test_only_a_whole_interval_passes_or_fails(own, requirement, passes):
-    assert judge(own, [10, 10, 10], requirement).passes is passes
+    assert judged(own, [10, 10, 10], requirement).passes is passes
 
 
 @given(st.integers(0, 999), st.sampled_from([-3, 3]))
@@ -61,7 +61,7 @@ def test_a_relative_interval_ends_where_the_paired_test_just_rejects(seed, level
 @pytest.mark.parametrize("requirement", ["m <= +1", "m <= +25%"])
 def test_a_recommender_on_the_limit_passes_one_time_in_forty(requirement):
     draws = np.random.default_rng(1).normal([4, 1], [1, 0.3], (2000, 6, 2))
-    answers = [judge(each.sum(axis=1), each[:, 0], requirement).passes for each in draws]
+    answers = [judged(each.sum(axis=1), each[:, 0], requirement).passes for each in draws]
     assert [answers.count(True), answers.count(False)] == pytest.approx([50, 50], abs=20)
 
 
@@ -69,9 +69,9 @@ def test_the_runs_that_it_asks_for_mostly_settle_it():
     random, settled = np.random.default_rng(1), []
     for _ in range(300):
         gaps = random.normal(0.5, 1, 10)
-        if count := judge(gaps, np.zeros(10), "m <= 0").replicates_needed:
+        if count := judged(gaps, np.zeros(10), "m <= 0").replicates_needed:
             more = random.normal(gaps.mean(), gaps.std(ddof=1), count)
-            settled.append(judge(more, np.zeros(count), "m <= 0").passes is not None)
+            settled.append(judged(more, np.zeros(count), "m <= 0").passes is not None)
     assert np.mean(settled) == pytest.approx(0.8, abs=0.08)
 
 

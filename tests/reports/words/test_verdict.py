@@ -12,7 +12,7 @@ from emulator.records import from_json, to_json
 from emulator.reports.tables.layout import Table
 from emulator.reports.words import run_summary, study_summary
 from emulator.reports.words.verdict import verdict
-from emulator.studies.judging.summary import against
+from emulator.studies.judging.summary import estimate_against
 from emulator.studies.results import ComparisonResults
 from tests.support.runs import report_of
 from tests.support.shared import needs_graphs, real_graph
@@ -44,7 +44,7 @@ def made_up(template):
                 end = run.end | rates | {"reach": 1, "cross_hubs": 10}
                 results.runs.append(replace(run, record=record, end=end))
             measures = {
-                name: against(results.values(number, name), results.values(baseline, name))
+                name: estimate_against(results.values(number, name), results.values(baseline, name))
                 for name in cell.measures
             }
             results.summary.append(replace(cell, options=options, measures=measures))
