@@ -3,7 +3,7 @@
 import pytest
 
 from emulator import Platform, connect
-from emulator.studies import study
+from emulator.studies.playing import calibration
 from emulator.studies.playing.journal import Journal
 from tests.support.shared import needs_graphs, real_graph
 
@@ -65,7 +65,9 @@ def test_each_set_of_assumptions_is_calibrated_and_only_once(monkeypatch):
         patch.setattr(Journal, "save", interrupt)
         with pytest.raises(KeyboardInterrupt):
             varied()
-    monkeypatch.setattr(study, "calibrated", lambda *_: pytest.fail("it was found again"))
+    monkeypatch.setattr(
+        calibration, "find_acceptance", lambda *_: pytest.fail("it was found again")
+    )
     assert varied() == found
 
 

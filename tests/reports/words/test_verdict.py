@@ -47,7 +47,9 @@ def made_up(template):
                 name: estimate_against(results.values(number, name), results.values(baseline, name))
                 for name in cell.measures
             }
-            results.summary.append(replace(cell, options=options, measures=measures))
+            role = "none" if number == baseline else "challenger"
+            known_as = {"scenario": baseline, "contestant": number - baseline, "role": role}
+            results.summary.append(replace(cell, options=options, measures=measures, **known_as))
         return results
 
     return make
