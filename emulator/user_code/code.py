@@ -16,7 +16,13 @@ from emulator.errors import SettingError, WeaktiesError
 from emulator.formats.text import read_small_text
 from emulator.progress import warn
 from emulator.user_code import trust
-from emulator.user_code.identity import Source, modules_beside, of_functions, of_modules
+from emulator.user_code.identity import (
+    Source,
+    hidden_by_libraries,
+    modules_beside,
+    of_functions,
+    of_modules,
+)
 from emulator.user_code.process import Runner, Script, in_child, in_process
 from emulator.user_code.program import CodeRole, Parameters, Program, keyword_parameters
 
@@ -116,6 +122,14 @@ class CodeFile(UserCode):
         """Read a file and the modules beside it, without running them."""
         text = read_small_text(path, limits.QUERY_BYTES)
         modules = modules_beside(text, path.resolve().parent)
+        for source in hidden_by_libraries(modules):
+            if source.path != str(path.resolve()):
+                warn(
+                    "%s gets an installed library in place of %s, which has the same name. If "
+                    "yours is meant, rename it or uninstall that.",
+                    name,
+                    source.path,
+                )
         return cls(role, name, text, of_modules(modules), str(path.resolve()), modules).checked()
 
     @cached_property

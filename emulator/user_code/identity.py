@@ -6,6 +6,7 @@ import pickle
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from importlib.machinery import PathFinder
 from pathlib import Path
 from tokenize import open as open_source
 from types import CodeType, FunctionType, ModuleType
@@ -14,6 +15,7 @@ from typing import Any, NamedTuple
 from emulator import limits
 
 _MOST_MODULES = 500
+_LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
 _NEVER_BESIDE = {*sys.stdlib_module_names, "emulator", "weakties"}
 
 
@@ -75,6 +77,21 @@ def _source(folder: Path, name: str) -> Source | None:
                 with open_source(path) as file:
                     return Source(str(path), file.read())
     return None
+
+
+def is_installed(path: str | None) -> bool:
+    """Whether a module's file belongs to an installed library, and not to some working folder."""
+    return path is not None and not _LIBRARY_FOLDERS.isdisjoint(Path(path).parts)
+
+
+def hidden_by_libraries(modules: Mapping[str, Source]) -> list[Source]:
+    """List those of some modules that are not imported, since a library has their name."""
+    hidden = []
+    for name, source in modules.items():
+        found = None if "." in name else PathFinder.find_spec(name)
+        if found and found.origin != source.path and is_installed(found.origin):
+            hidden.append(source)
+    return hidden
 
 
 def of_modules(modules: Mapping[str, Source]) -> str | None:

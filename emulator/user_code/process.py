@@ -26,7 +26,7 @@ from emulator.kernels.cache import folder_for
 from emulator.models.network import Network
 from emulator.store.bolt.deadline import OutOfTime, run_jobs
 from emulator.user_code.graph import Fetch, fetching
-from emulator.user_code.identity import Source, of_modules
+from emulator.user_code.identity import Source, is_installed, of_modules
 from emulator.user_code.program import CodeRole, Program, explaining
 
 T = TypeVar("T")
@@ -35,7 +35,7 @@ Task = Callable[[Program, Network, Fetch], T]
 
 _MOST_IDLE = 8
 _MOST_LOADED = 4
-"""A rollout's two recommenders and some files of terms take turns."""
+"""Runs that are played side by side take turns in a process."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Script:
     """Those beside it. They come with it, so an edit to one cannot reach a study halfway."""
     declared: Mapping[str, frozenset[str]]
     token: str = field(default_factory=lambda: secrets.token_hex(8))
-    """The file's top level runs once for each."""
+    """The file's top level runs once for each, and so do those of its modules."""
 
 
 class Runner(Protocol):
@@ -70,7 +70,7 @@ def in_process(program: Program) -> Runner:
 
 
 # Processes are used again, since starting one takes longer than many a run.
-# Each keeps to one folder and one version of its modules, which it imports only once.
+# Each keeps to one text, so that what it does to a library cannot reach a rival.
 _idle: list[tuple[object, Child]] = []
 _idle_lock = threading.Lock()
 
@@ -116,7 +116,7 @@ def in_child(permitted: Callable[[], Script | Program]) -> Runner:
         script = permitted()
         kind = None
         if isinstance(script, Script):
-            kind = Path(script.path).parent, of_modules(script.modules)
+            kind = Path(script.path).parent, script.text, of_modules(script.modules)
         job = Path.cwd(), script, graph.network, task
         try:
             child = _borrow(kind)
@@ -157,10 +157,14 @@ class _AsSent(SourceFileLoader):
         if (source := cls.modules.get(name)) is None:
             return None
         found = PathFinder.find_spec(name, path)
-        if found and found.origin not in (None, source.path):
+        if found and found.origin != source.path and is_installed(found.origin):
             return None
         linecache.cache[source.path] = 0, None, source.text.splitlines(keepends=True), source.path
         return spec_from_file_location(name, source.path, loader=cls(name, source.path))
+
+    @classmethod
+    def has_loaded(cls, name: str) -> bool:
+        return isinstance(getattr(sys.modules.get(name), "__loader__", None), cls)
 
     def get_code(self, fullname: str) -> CodeType:
         return compile(self.modules[fullname].text, self.path, "exec")
@@ -194,25 +198,45 @@ def _load(script: Script) -> tuple[ModuleType, Program]:
     )
 
 
+@dataclass
+class _Instance:
+    """One loading of a script, with its own copies of the modules beside it."""
+
+    program: Program
+    modules: dict[str, ModuleType]
+
+
 class _Loaded:
     """The scripts that this process has run most lately, by their tokens."""
 
     def __init__(self) -> None:
-        self._scripts: dict[str, tuple[ModuleType, Program]] = {}
+        self._instances: dict[str, _Instance] = {}
+        self._current: str | None = None
 
     def program_of(self, script: Script) -> Program:
-        if script.token not in self._scripts:
-            if len(self._scripts) == _MOST_LOADED:
-                self._forget_oldest()
-            gc.collect()  # A module's functions and its globals hold each other.
-            self._scripts[script.token] = _load(script)
-        module, program = self._scripts[script.token]
-        sys.modules[module.__name__] = module  # Another run of the same text may have had the name.
-        return program
+        """Load a script unless it is loaded, and make its modules the ones that are imported."""
+        if script.token != self._current:
+            self._put_modules_away()
+            if script.token not in self._instances:
+                self._make_room()
+                module, program = _load(script)
+                self._instances[script.token] = _Instance(program, {module.__name__: module})
+            sys.modules.update(self._instances[script.token].modules)
+            self._current = script.token
+        return self._instances[script.token].program
 
-    def _forget_oldest(self) -> None:
-        module, _ = self._scripts.pop(next(iter(self._scripts)))
-        sys.modules.pop(module.__name__, None)
+    def _put_modules_away(self) -> None:
+        """Take the user's modules out of `sys.modules`, and keep them with their script."""
+        names = [name for name in _AsSent.modules if _AsSent.has_loaded(name)]
+        beside = {name: sys.modules.pop(name) for name in names}
+        if self._current is not None:
+            self._instances[self._current].modules.update(beside)
+        self._current = None
+
+    def _make_room(self) -> None:
+        if len(self._instances) == _MOST_LOADED:
+            del self._instances[next(iter(self._instances))]
+        gc.collect()  # A module's functions and its globals hold each other.
 
 
 def _serve(parent: Parent) -> None:
