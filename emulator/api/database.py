@@ -256,6 +256,7 @@ class Database:
         rollout: float | None = None,
         by: str | None = None,
         against: RecommenderSource | None = None,
+        against_option: Mapping[str, object] | None = None,
         taken: float | None = None,
         require: str | Sequence[str] | None = None,
         best: str | None = None,
@@ -287,6 +288,8 @@ class Database:
                 all. The old policy is `against`, or else the first recommender.
             by: A property of the users, by which to show who gains.
             against: The recommender that differences are measured from. By default `none`.
+            against_option: Settings for that baseline alone, such as {"cross_quota": 0} or
+                {"param.bridge": 1}.
             taken: The share of its offers that real users take. Acceptance is set to match.
             require: Limits on differences from the baseline, such as "assortativity <= +0.01".
             best: A measure, or "max:NAME" or "min:NAME", by which to choose among the cells that
@@ -332,6 +335,7 @@ class Database:
             rollout=rollout,
             by=by,
             against=against,
+            against_option=against_option,
             taken=taken,
             require=require,
             best=best,

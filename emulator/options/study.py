@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 from emulator import limits
 from emulator.errors import SettingError
 from emulator.options.acceptance import ACCEPTANCE, RULE_OPTIONS
+from emulator.options.baseline import INTERVENTIONS, LIST_LENGTH, PARAMETER, parse_against_options
 from emulator.options.declaring import as_list, check_fields, option
 from emulator.options.requirements import Goal, Requirement
 from emulator.options.run_options import check_variable
@@ -114,6 +115,10 @@ class Comparison(Study):
         metavar="RECOMMENDER",
         usual_in_words="none",
     )
+    against_option: Mapping[str, object] | None = option(
+        "parameters",
+        "Set top, an intervention or a param.KEY for the baseline alone. May repeat.",
+    )
     taken: float | None = option(
         "number",
         "Set acceptance so that this share of the baseline's offers is taken.",
@@ -151,6 +156,9 @@ class Comparison(Study):
             )
         if self.options.get("events"):
             raise SettingError("Events belong to runs, which a comparison drops. Leave them out.")
+        if self.against_option and self.against in (None, "none"):
+            raise SettingError("--against-option is for a baseline. Name one with --against.")
+        parse_against_options(self.against_option or {})
         if not self.challengers:
             raise SettingError("Name a recommender to compare with the baseline, such as arm.")
         super().__post_init__()
@@ -195,14 +203,24 @@ class Comparison(Study):
         found: list[tuple[Any, Role]] = [("none", "none")]
         if self.against not in (None, "none"):
             found.append((self.against, "baseline"))
-        for each in self.recommenders:
-            if each not in ("none", self.against):
-                found.append((each, "challenger"))
+        named = [each for each in self.recommenders if each != "none"]
+        others = [each for each in named if each != self.against]
+        # With other settings than the baseline's, one recommender can be its own challenger.
+        is_own_rival = self.against_option or (self.varied_for_challengers and not others)
+        found += [(each, "challenger") for each in (named if is_own_rival else others)]
         # Random offers move opinions too, so a verdict on those needs them to measure by.
         has_opinions = self.options.get("opinion") is not None or "opinion" in self.vary
         if has_opinions and "random" not in [*self.recommenders, self.against]:
             found.append(("random", "yardstick"))
         return [Entry(number, *each) for number, each in enumerate(found)]
+
+    @property
+    def varied_for_challengers(self) -> list[str]:
+        """The varied options that are choices about the new policy, and never reach a baseline."""
+        if self.against in (None, "none"):
+            return []
+        choices = INTERVENTIONS if self.best is None else INTERVENTIONS + LIST_LENGTH
+        return [name for name in self.vary if name in choices or name.startswith(PARAMETER)]
 
     @property
     def challengers(self) -> list[Entry]:

@@ -275,6 +275,7 @@ class ComparisonResults(StudyResults):
     graph: str | None
     against: str | None = None
     """The baseline's name, unless it is `none`."""
+    against_option: dict[str, Any] | None = None
     taken: float | None = None
     could_replay: bool | None = None
     """Whether the graph has a history that was not replayed."""

@@ -5,9 +5,10 @@ from typing import Any
 
 from emulator.errors import listing, plural
 from emulator.models.taste.appeal import Taste
-from emulator.records import from_json
+from emulator.records import flattened, from_json
 from emulator.reports.words import opinion_findings, replay_findings
 from emulator.reports.words.wording import share
+from emulator.studies.labels import label
 from emulator.studies.results import CellSummary, ComparedCell, ComparisonResults
 
 ACCEPT_ALIKE = "These users accept every offer alike. --behaviour fitted gives them a taste."
@@ -105,6 +106,8 @@ def in_brief(results: ComparisonResults) -> str:
     )
     runs = f"{plural(results.replicates, 'paired run')} {length}"
     line = f"{runs}, seed {results.seed}, with simulated users. ± is 95%, for the runs' luck alone."
+    if results.against_option:
+        line += f" The baseline alone has {label(flattened(results.against_option))}."
     if accepts_alike(cell.settings):
         line += f" {ACCEPT_ALIKE}"
     if results.taken:

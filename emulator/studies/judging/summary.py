@@ -102,6 +102,7 @@ def summarise_comparison(
         by_column=study.by,
         graph=_name_of_graph(study, cells[0]),
         against=baselines[0] if baselines else None,
+        against_option=dict(study.against_option) if study.against_option else None,
         taken=study.taken,
         could_replay=cells[0].newest is not None or None,
     )

@@ -44,6 +44,7 @@ def plan_sweep(read: Read, sweep: Sweep) -> list[Cell]:
 def plan_comparison(read: Read, comparison: Comparison) -> list[ComparisonCell]:
     """Return a cell for each contestant in each scenario, scenario by scenario."""
     everyone = contestants.of_comparison(comparison)
+    contestants.check_baseline(comparison, everyone)
     slots = [(scenario, each) for scenario in scenarios_of(comparison) for each in everyone]
     plain = _fill(read, comparison, slots, everyone)
     cells = _give_roles(comparison, slots, plain)
@@ -103,7 +104,8 @@ def _resolve(
 ) -> Settings:
     if contestant is None:
         return Settings.resolve(scenario.options)
-    policy = contestant.policy(scenario.options.policy, everyone)
+    shared = scenario.baseline_policy if contestant.role == "baseline" else scenario.options.policy
+    policy = contestant.policy(shared, everyone)
     return Settings.resolve(replace(scenario.options, policy=policy), contestant.recommender)
 
 

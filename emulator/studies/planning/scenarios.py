@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from emulator.errors import SettingError, WeaktiesError
+from emulator.options.baseline import PARAMETER, parse_against_options, with_own_settings
+from emulator.options.declaring import build_from
 from emulator.options.models import TUNING
+from emulator.options.policy import Policy
 from emulator.options.run_options import FOR_FITTED_USERS, RunOptions
-from emulator.options.study import Study
+from emulator.options.study import Comparison, Study
 from emulator.studies.labels import label
-
-_PARAMETER = "param."
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,8 @@ class Scenario:
     shown: dict[str, Any]
     """Those values, as plain JSON for the results."""
     options: RunOptions
+    baseline_policy: Policy
+    """What runs today, for a baseline that --against names."""
     graph: Any
     """As the user gave it, or None if the model draws its own."""
 
@@ -38,11 +41,28 @@ def scenarios_of(study: Study) -> list[Scenario]:
         shown = json.loads(json.dumps(varied, default=_plain))
         try:
             options = RunOptions.parse(study.model, _overlay(study.options, varied, shown))
+            baseline_policy = _policy_of_baseline(study, varied, shown)
         except WeaktiesError as error:
             raise blame(without_recommender(shown), error) from None
         graph = varied.get("graph", study.graph)
-        scenarios.append(Scenario(len(scenarios), places, shown, options, graph))
+        scenarios.append(Scenario(len(scenarios), places, shown, options, baseline_policy, graph))
     return scenarios
+
+
+def _policy_of_baseline(
+    study: Study, varied: Mapping[str, Any], shown: Mapping[str, Any]
+) -> Policy:
+    """Return the policy without what is varied for challengers, and with --against-option."""
+    if not isinstance(study, Comparison):
+        return Policy()
+    shared = [name for name in varied if name not in study.varied_for_challengers]
+    options = _overlay(
+        study.options,
+        {name: varied[name] for name in shared},
+        {name: shown[name] for name in shared},
+    )
+    own = parse_against_options(study.against_option or {})
+    return with_own_settings(build_from(Policy, options), own)
 
 
 def _overlay(
@@ -52,8 +72,8 @@ def _overlay(
     options = {**base, **varied, "seed": 0}  # Each run gets its own seed as it is played.
     params = dict(options.get("params") or {})
     for name, value in shown.items():
-        if name.startswith(_PARAMETER):
-            params[name.removeprefix(_PARAMETER)] = value
+        if name.startswith(PARAMETER):
+            params[name.removeprefix(PARAMETER)] = value
     options["params"] = params or None
     if "top" in varied:
         options["sample"] = None

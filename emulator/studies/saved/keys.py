@@ -21,7 +21,7 @@ from emulator.user_code.identity import modules_beside, of_modules
 
 _LEFT_OUT = (EVENTS.name, "recommender", "trust")
 KEYS = {
-    each.name: replace(each, spelled="params") if each.kind == "parameters" else each
+    each.name: replace(each, spelled="params") if each.name == "params" else each
     for each in (
         Option("text", "", "graph"),
         Option("texts", "", "recommenders"),

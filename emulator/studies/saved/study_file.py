@@ -107,7 +107,10 @@ class StudyFile:
         for path, is_python in dict(keys.texts_named(self._values)).items():
             if keys.checksum_of(Path(path), is_python) != before.get(str(path)):
                 beside = ", or a module beside it," if is_python else ""
-                warn("%s%s differs from what the study was saved with.", path, beside)
+                what = f"{path}{beside} differs from what the study was saved with."
+                if path == self._values.get("against"):
+                    what += " It is the baseline, so this may not be a test against today's."
+                warn("%s", what)
         if self._saved.get("graph-checksum", graph_checksum) != graph_checksum:
             warn("The graph differs from the one that the study was saved with.")
 
