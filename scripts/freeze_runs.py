@@ -69,6 +69,7 @@ def make_runs(db):
     }
     friends = weakties.read_graph("edges.csv", nodes="nodes.csv", undirected=True)
     newer["friendships"] = weakties.Platform(activity=1, mutual=True), friends
+    newer["attention"] = weakties.Platform(activity=1, attention=0.5), graph
     others = [db.create(name, *given, seed=9, ticks=2) for name, given in newer.items()]
     return [game, measured, opinion, fitted, python, terms, replayed, *others, platform]
 

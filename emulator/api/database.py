@@ -290,7 +290,8 @@ class Database:
             against: The recommender that differences are measured from. By default `none`.
             against_option: Settings for that baseline alone, such as {"cross_quota": 0} or
                 {"param.bridge": 1}.
-            taken: The share of its offers that real users take. Acceptance is set to match.
+            taken: The share of its offers that real users take; or with no baseline, of the only
+                recommender's. It sets the model's attention if that is "auto", and else acceptance.
             require: Limits on differences from the baseline, such as "assortativity <= +0.01".
             best: A measure, or "max:NAME" or "min:NAME", by which to choose among the cells that
                 pass.

@@ -22,6 +22,7 @@ Decorator = Callable[[Any], Any]
 
 _TYPES = {
     "number": values.NUMBER,
+    "number or auto": values.NUMBER_OR_AUTO,
     "whole": click.INT,
     "whole or auto": values.WHOLE_OR_AUTO,
     "text": click.STRING,

@@ -18,7 +18,7 @@ _HEADINGS = {
         *("details", "rows", "figures", "figure_formats"),
     ],
     "How users behave": [
-        *("acceptance", "taken", "behaviour", "selectivity", "taste_by", "taste"),
+        *("acceptance", "attention", "taken", "behaviour", "selectivity", "taste_by", "taste"),
         *("activity", "rewire", "cross_acceptance", "grow", "mutual"),
     ],
     "Replaying history": ["tick_length", "unaided", "follow_back"],

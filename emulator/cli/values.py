@@ -61,6 +61,9 @@ def _matrix(text: str) -> list[list[float]]:
 
 
 NUMBER = Parsed("number", _number, "0.8 or 2/3")
+NUMBER_OR_AUTO = Parsed(
+    "q|auto", lambda text: "auto" if text.lower() == "auto" else _number(text), "0.1 or auto"
+)
 WHOLE_OR_AUTO = Parsed(
     "n|auto", lambda text: "auto" if text.lower() == "auto" else int(text), "10 or auto"
 )

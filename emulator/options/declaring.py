@@ -11,6 +11,7 @@ T = TypeVar("T")
 
 Kind = Literal[
     "number",
+    "number or auto",
     "whole",
     "whole or auto",
     "flag",
@@ -65,7 +66,7 @@ class Option:
         if self.choices and value not in self.choices:
             *others, last = self.choices
             raise SettingError(f"{self.word} must be {', '.join(others)} or {last}.")
-        if self.kind == "whole or auto" and value == "auto":
+        if self.kind.endswith(" or auto") and value == "auto":
             return value
         if self.span and self.kind.startswith("whole"):
             return limits.whole(self.word, value, *map(int, self.span))

@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from emulator import limits
 from emulator.errors import SettingError
@@ -138,6 +138,8 @@ class Platform(Model):
             an active user towards followees who are near enough.
         stubbornness: For anchored opinions, the weight of the inner view.
         confidence: For bounded opinions, how near is near enough, as a share of the column's range.
+        attention: The probability that an offer is noticed at all. By default the taste's own, or
+            else 1. With "auto", the `taken` of `compare` sets it.
 
     Raises:
         SettingError: A value is out of range, or contradicts another.
@@ -210,6 +212,12 @@ class Platform(Model):
     )
     confidence: float | None = option(
         "number", "For bounded ones: the widest gap that moves a user.", span=(0, 1), usual=0.2
+    )
+    attention: float | Literal["auto"] | None = option(
+        "number or auto",
+        "The chance that an offer is noticed. auto: as --taken needs.",
+        span=_PROBABILITY,
+        usual_in_words="1",
     )
 
     def __post_init__(self) -> None:

@@ -121,7 +121,7 @@ class Comparison(Study):
     )
     taken: float | None = option(
         "number",
-        "Set acceptance so that this share of the baseline's offers is taken.",
+        "The share of today's offers that is taken. Sets acceptance, or --attention auto.",
         span=(0, 1),
         metavar="SHARE",
     )
@@ -180,14 +180,31 @@ class Comparison(Study):
     def _check_taken(self) -> None:
         if not self.taken:
             raise SettingError("--taken must be above 0. For 8% of offers, give 0.08.")
-        if self.today.role == "none":
+        if self.today.role == "none" and len(self.challengers) > 1:
             raise SettingError(
-                "--taken is the share of the baseline's offers that are taken, and `none` makes no "
-                "offers. Name today's recommender with --against."
+                "--taken is the share of one recommender's offers that are taken. Name today's "
+                "with --against, or compare only one."
             )
+        if self.finds_attention:
+            if "attention" in self.vary:
+                raise SettingError("--attention auto finds one value, so do not vary it too.")
+            return
         for each in (ACCEPTANCE, *RULE_OPTIONS):
             if self.options.get(each.name) is not None or each.name in self.vary:
-                raise SettingError(f"--taken sets the acceptance, so leave out {each.flag}.")
+                raise SettingError(
+                    f"--taken sets the acceptance, so leave out {each.flag}. Or add --attention "
+                    "auto, and it sets that."
+                )
+
+    @property
+    def finds_attention(self) -> bool:
+        """Whether --taken is met by setting attention, and not acceptance."""
+        return self.taken is not None and self.options.get("attention") == "auto"
+
+    @property
+    def taken_from(self) -> Entry:
+        """The one whose share of offers taken is known: today's, or else the only challenger."""
+        return self.challengers[0] if self.today.role == "none" else self.today
 
     @property
     def rounds(self) -> int:

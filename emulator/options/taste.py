@@ -20,8 +20,9 @@ def checked_taste(given: Any) -> dict[str, Any]:
     for key in ("errors", "own_terms"):
         if not isinstance(given.get(key), Mapping | None):
             raise SettingError(f"A taste's `{key}` go by its terms' names, as its `weights` do.")
-    if given.get("follow_back") is not None:
-        limits.probability("follow_back", given["follow_back"])
+    for key in ("follow_back", "attention"):
+        if given.get(key) is not None:
+            limits.probability(key, given[key])
     span = -LARGEST_WEIGHT, LARGEST_WEIGHT
     return {
         **given,

@@ -111,7 +111,7 @@ def reproducing(report: Report) -> list[str]:
     model = report.model
     ends = [*(change["tick"] - 1 for change in report.changes), report.tick]
     unsaid = {option.name: option.usual for option in declared(Policy)}
-    unsaid |= {"discount": 0, "fitness": 0}
+    unsaid |= {"discount": 0, "fitness": 0, "attention": 1}
     first = {
         key: value for key, value in settings_at(report, 0).items() if unsaid.get(key) != value
     }

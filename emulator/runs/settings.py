@@ -72,6 +72,8 @@ class Settings:
             terms = TermSources.of(as_list(model.taste_by))
             model = replace(model.with_usual_influence(), taste_by=terms.names)
         model, taste = tastes.take_given_taste(model)
+        if isinstance(model, Platform):
+            model = _with_usual_attention(model, taste)
 
         logged = taste.acceptance if taste else None
         usual_acceptance = model.default_acceptance if logged is None else logged
@@ -280,6 +282,18 @@ class Settings:
                 "no intervention. Users here do not respond to what %s really offers.",
                 self.policy.recommender.name,
             )
+
+
+def _with_usual_attention(model: Platform, taste: Taste | None) -> Platform:
+    """Return the model with an attention: its own, that of a log of offers, or else 1."""
+    if model.attention == "auto":  # A comparison that can find it has put a number in its place.
+        raise SettingError(
+            "--attention auto is found by `compare --taken SHARE`. Add that, or give a number."
+        )
+    if model.attention is not None:
+        return model
+    logged = taste.attention if taste else None
+    return replace(model, attention=1.0 if logged is None else logged)
 
 
 def _left_alone(model: Model) -> bool:

@@ -21,7 +21,7 @@ from emulator.queries import query
 from emulator.records import from_json, to_json
 from emulator.store.bolt.connection import Connection, Transaction
 
-FORMAT = 3
+FORMAT = 4
 
 
 _AS_JSON = ("settings", "source", "changes", "state")

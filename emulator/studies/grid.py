@@ -98,6 +98,13 @@ class ComparisonCell(Cell):
     def all_settings(self) -> Settings:
         return replace(self.settings, rollout=self.rollout)
 
+    @property
+    def all_that_decides_runs(self) -> tuple[Any, ...]:
+        """A key that two cells of a comparison share only if their runs are the same."""
+        assert self.settings.policy
+        options = json.dumps(self.settings.options())
+        return self.contestant, self.graph, self.ticks, options, self.settings.policy.engine
+
     def description(self) -> list[Any]:
         by = self.by and [hashlib.sha256(self.by.codes.tobytes()).hexdigest(), list(self.by.names)]
         return [*super().description(), by, self.share, self.role, self.today]

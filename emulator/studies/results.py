@@ -277,6 +277,9 @@ class ComparisonResults(StudyResults):
     """The baseline's name, unless it is `none`."""
     against_option: dict[str, Any] | None = None
     taken: float | None = None
+    taken_from: int | None = None
+    """The contestant whose offers that is a share of."""
+    taken_sets: Literal["attention", "acceptance"] | None = None
     could_replay: bool | None = None
     """Whether the graph has a history that was not replayed."""
     choice: Choice | None = None

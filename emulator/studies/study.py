@@ -13,7 +13,7 @@ from emulator.studies.grid import ComparisonCell, fingerprint, graph_checksum
 from emulator.studies.judging.best_setting import choose_best, parse_goal
 from emulator.studies.judging.gate import requirements_of
 from emulator.studies.judging.summary import summarise_comparison, summarise_sweep
-from emulator.studies.planning.cells import plan_comparison, plan_sweep
+from emulator.studies.planning.cells import plan_comparison, plan_sweep, share_repeated_runs
 from emulator.studies.planning.starts import Read
 from emulator.studies.planning.trials import try_out
 from emulator.studies.playing.calibration import calibrate
@@ -55,10 +55,14 @@ def play_comparison(
         goal = parse_goal(comparison, measures)
         on_ready(graph_checksum(cells))
 
-    known_as = fingerprint(cells, comparison.replicates, comparison.seed, comparison.taken)
+    to_be_met = comparison.taken, comparison.finds_attention
+    known_as = fingerprint(cells, comparison.replicates, comparison.seed, to_be_met)
     with journal(known_as, comparison.seed, ComparedReplicate) as saved:
         if comparison.taken is not None:
-            cells = calibrate(execute, comparison, cells, saved)
+            with collecting_warnings() as from_calibrating:
+                cells = calibrate(execute, comparison, cells, saved)
+            warnings += from_calibrating
+        cells = share_repeated_runs(cells)
         player = Player(copies.connect, execute, comparison, cells, saved)
         results = summarise_comparison(comparison, cells, player.play_all(), required)
         if goal:

@@ -1,4 +1,4 @@
-"""The platform: a real graph whose follows persist, and whose users' attention is finite."""
+"""The platform: a real graph whose follows persist, and whose users keep up with only so many."""
 
 from typing import ClassVar
 
@@ -79,7 +79,10 @@ class PlatformDynamics(Dynamics):
 
     def chances(self, turn: Turn, offers: Ints) -> Floats:
         cross_factor = np.where(turn.network.crosses(offers), self.platform.cross_acceptance, 1.0)
-        return self.behaviour.answers(turn, offers) * cross_factor
+        if_noticed = np.minimum(1.0, self.behaviour.answers(turn, offers) * cross_factor)
+        attention = self.platform.attention
+        assert attention != "auto"
+        return if_noticed if attention is None else attention * if_noticed
 
     def settle(self, turn: Turn, audience: Ints, accepted: Ints) -> Change:
         generator = turn.streams("unaided")

@@ -26,6 +26,8 @@ class Taste:
     acceptance: float | None = None
     """This and the selectivity come from a log of offers."""
     selectivity: float | None = None
+    attention: float | None = None
+    """It does too, if the log shows that some offers went unnoticed."""
     own_terms: dict[str, str] | None = None
     """The kind of each of the user's own: equal, gap, shared, cosine or code."""
     follow_back: float | None = None

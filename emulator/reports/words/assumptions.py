@@ -6,11 +6,14 @@ from typing import Any
 from emulator.errors import listing, plural
 from emulator.models.taste.appeal import Taste
 from emulator.records import flattened, from_json
+from emulator.reports.rivals import scenarios
 from emulator.reports.words import opinion_findings, replay_findings
 from emulator.reports.words.wording import share
 from emulator.studies.labels import label
 from emulator.studies.results import CellSummary, ComparedCell, ComparisonResults
 
+_NEAR_ENOUGH = 0.05
+"""As a share of what --taken asked for."""
 ACCEPT_ALIKE = "These users accept every offer alike. --behaviour fitted gives them a taste."
 STOPPED_EARLY = (
     "The number of runs was chosen as they came in, so the intervals are widened for it."
@@ -62,11 +65,33 @@ def _answers(cell: CellSummary) -> str:
 
 
 def _calibrated(results: ComparisonResults) -> str:
-    """Say that --taken set the acceptance."""
-    whose = results.against or "the old policy"
+    """Say what --taken set, and what share the runs really had if that is far from it."""
+    assert results.taken
+    first = scenarios(results)[0]
+    source = first.baseline if results.taken_from is None else first.rival(results.taken_from)
+    whose = "the old policy" if source is first.none else source.name
+    knob = (results.taken_sets or "acceptance").capitalize()
+    asked = f"{share(results.taken)} of the offers of {whose}"
+    really = source.mean("accepted_share")
+    if really is None or abs(really - results.taken) <= _NEAR_ENOUGH * results.taken:
+        return f"{knob} is set so that {asked} are taken."
     return (
-        f"Acceptance is set so that {share(results.taken or 0)} of the offers of {whose} are taken."
+        f"{knob} was to have {asked} taken, but these runs make too few offers to meet that: "
+        f"{100 * really:.2g}% were."
     )
+
+
+def _noticing(cell: CellSummary) -> str:
+    """Say how many offers are noticed."""
+    attention = cell.settings.get("attention")
+    if "attention" in cell.options:
+        return "The share of offers that are noticed varies."
+    if attention is None or attention == 1:
+        return (
+            "Every offer is noticed, though real users overlook most: "
+            "try --taken 0.08 --attention auto."
+        )
+    return f"Users notice {share(attention)} of offers, and overlook the rest."
 
 
 def _ticks(cell: ComparedCell) -> str:
@@ -126,6 +151,7 @@ def assumptions(results: ComparisonResults) -> list[str]:
         lines = [_users(taste, settings.get("unaided")), _answers(cell)]
     if results.taken is not None:
         lines[-1] += f" {_calibrated(results)}"
+    lines.append(_noticing(cell))
     lines.append(_ticks(cell))
     if settings.get("opinion"):
         lines.append(opinion_findings.rule(settings))

@@ -106,6 +106,12 @@ def summarise_comparison(
         taken=study.taken,
         could_replay=cells[0].newest is not None or None,
     )
+    if study.taken is not None:
+        results = replace(
+            results,
+            taken_from=study.taken_from.number,
+            taken_sets="attention" if study.finds_attention else "acceptance",
+        )
     summary = []
     for number, cell in enumerate(cells):
         own = runs[number]

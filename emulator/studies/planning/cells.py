@@ -1,9 +1,7 @@
 """A study's cells: one for each scenario, and in a comparison for each contestant in it."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from emulator.errors import SettingError, WeaktiesError
 from emulator.graphs.history import graph_at
@@ -48,8 +46,6 @@ def plan_comparison(read: Read, comparison: Comparison) -> list[ComparisonCell]:
     slots = [(scenario, each) for scenario in scenarios_of(comparison) for each in everyone]
     plain = _fill(read, comparison, slots, everyone)
     cells = _give_roles(comparison, slots, plain)
-    if comparison.taken is None:  # Or each scenario will get an acceptance of its own.
-        cells = _share_repeated_runs(cells)
     if comparison.rollout is not None:
         cells = _add_rollouts(cells, comparison.rollout)
     return cells
@@ -189,23 +185,16 @@ def _hide_newest(cell: Cell) -> HeldOut | None:
     return hide_newest(cell.graph) if cell.graph and not cell.settings.is_replay else None
 
 
-def _share_repeated_runs(cells: Sequence[ComparisonCell]) -> list[ComparisonCell]:
+def share_repeated_runs(cells: Sequence[ComparisonCell]) -> list[ComparisonCell]:
     """Play `none` and the baseline only once, where nothing that is varied reaches them."""
     first_with: dict[object, int] = {}
     shared = list(cells)
     for number, cell in enumerate(cells):
         if cell.role in ("none", "baseline"):
-            first = first_with.setdefault(_all_that_decides_runs(cell), number)
+            first = first_with.setdefault(cell.all_that_decides_runs, number)
             if first != number:
                 shared[number] = replace(cell, same_as=first)
     return shared
-
-
-def _all_that_decides_runs(cell: ComparisonCell) -> tuple[Any, ...]:
-    settings = cell.settings
-    assert settings.policy
-    options = json.dumps(settings.options())
-    return cell.contestant, cell.graph, cell.ticks, options, settings.policy.engine
 
 
 def _add_rollouts(cells: Sequence[ComparisonCell], share: float) -> list[ComparisonCell]:

@@ -34,13 +34,16 @@ class Scenario:
 
 def scenarios_of(study: Study) -> list[Scenario]:
     """Parse the options of each combination. The last option to be varied changes fastest."""
+    base = dict(study.options)
+    if isinstance(study, Comparison) and study.finds_attention:
+        base["attention"] = 1.0  # Until it has been found.
     scenarios: list[Scenario] = []
     for choice in itertools.product(*(range(len(values)) for values in study.vary.values())):
         places = dict(zip(study.vary, choice, strict=True))
         varied = {name: study.vary[name][place] for name, place in places.items()}
         shown = json.loads(json.dumps(varied, default=_plain))
         try:
-            options = RunOptions.parse(study.model, _overlay(study.options, varied, shown))
+            options = RunOptions.parse(study.model, _overlay(base, varied, shown))
             baseline_policy = _policy_of_baseline(study, varied, shown)
         except WeaktiesError as error:
             raise blame(without_recommender(shown), error) from None

@@ -1,14 +1,17 @@
-"""Finding the acceptance at which a given share of a recommender's offers is taken."""
+"""Finding the attention, or the acceptance, at which a given share of offers is taken."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
 from functools import partial
 from statistics import fmean
+from typing import Literal
 
 from emulator.errors import WeaktiesError
 from emulator.options.acceptance import Fixed
+from emulator.options.models import Platform
 from emulator.options.study import MOST_AUTO, Comparison
+from emulator.progress import warn
 from emulator.studies.executors.progress import Executor, Progress
 from emulator.studies.grid import AnyCell, Cell, ComparisonCell, Grid, Job
 from emulator.studies.playing.journal import Journal, Run
@@ -22,32 +25,57 @@ _CLOSE_ENOUGH = 0.01
 """As a share of the target."""
 _ENOUGH_TAKEN = 5_000
 """So many accepted offers fix their share to within about that."""
+_FAR_DOWN = 0.05
+"""At a lower acceptance, fitted users take little but hubs."""
+
+Knob = Literal["attention", "acceptance"]
 
 
 def calibrate(
     execute: Executor, study: Comparison, cells: list[ComparisonCell], saved: Journal[Run]
 ) -> list[ComparisonCell]:
-    """Give each scenario the acceptance at which today's policy has --taken of its offers taken."""
+    """Give each scenario the attention or acceptance at which --taken is met."""
+    knob: Knob = "attention" if study.finds_attention else "acceptance"
 
     def play(cell: Cell, count: int) -> list[Replicate]:
         runs: dict[Job, Replicate] = {}
         jobs = [Job(0, replicate) for replicate in range(count)]
         progress = Progress(study, [cell], runs.__setitem__)
-        with progress.watching(jobs, count, "Finding the acceptance"):
+        with progress.watching(jobs, count, f"Finding the {knob}"):
             execute(Grid({0: cell}, saved.seed, saved.mark), jobs, progress)
         return [runs[job] for job in jobs]
 
     assert study.taken is not None
     most_runs = MOST_AUTO if study.replicates == "auto" else study.replicates
-    calibrated = []
-    for cell in cells:
-        find = partial(find_acceptance, cells[cell.today], study.taken, most_runs, play)
-        calibrated.append(with_acceptance(cell, saved.once(f"acceptance {cell.today}", find)))
-    return calibrated
+    sources = [cell for cell in cells if cell.contestant == study.taken_from.number]
+    keys = [source.all_that_decides_runs for source in sources]
+    found = {}
+    for source, key in zip(sources, keys, strict=True):
+        # A baseline that nothing varied reaches is searched only once.
+        find = partial(search, knob, source, study.taken, most_runs, play)
+        found[source.scenario] = saved.once(f"{knob} {keys.index(key)}", find)
+        if knob == "acceptance":
+            _warn_if_far_down(source, found[source.scenario])
+    return [_with_knob(cell, knob, found[cell.scenario]) for cell in cells]
 
 
-def with_acceptance(cell: AnyCell, acceptance: float) -> AnyCell:
-    return replace(cell, settings=replace(cell.settings, acceptance=Fixed(acceptance)))
+def _warn_if_far_down(cell: Cell, acceptance: float) -> None:
+    model = cell.settings.model
+    if acceptance < _FAR_DOWN and isinstance(model, Platform) and model.selectivity:
+        warn(
+            "To meet --taken, acceptance was lowered to %g, where users take little but the most "
+            "appealing offers. Real users overlook most offers instead: add --attention auto.",
+            acceptance,
+        )
+
+
+def _with_knob(cell: AnyCell, knob: Knob, value: float) -> AnyCell:
+    """Return a cell with its attention, or its acceptance, set to a value."""
+    settings = cell.settings
+    if knob == "acceptance":
+        return replace(cell, settings=replace(settings, acceptance=Fixed(value)))
+    assert isinstance(settings.model, Platform)
+    return replace(cell, settings=replace(settings, model=replace(settings.model, attention=value)))
 
 
 def _log_odds(share: float) -> float:
@@ -55,19 +83,23 @@ def _log_odds(share: float) -> float:
     return math.log(share / (1 - share))
 
 
-def _acceptance(log_odds: float) -> float:
+def _probability(log_odds: float) -> float:
     """Turn log-odds into a probability of few digits, which is the same on any machine."""
     smaller = float(f"{1 / (1 + math.exp(abs(log_odds))):.3g}")
     return smaller if log_odds < 0 else round(1 - smaller, 12)
 
 
-def find_acceptance(
-    cell: Cell, taken: float, most_runs: int, play: Callable[[Cell, int], Sequence[Replicate]]
+def search(
+    knob: Knob,
+    cell: Cell,
+    taken: float,
+    most_runs: int,
+    play: Callable[[Cell, int], Sequence[Replicate]],
 ) -> float:
-    """Search for the acceptance at which a share of a cell's offers is taken.
+    """Search for the value of a knob at which a share of a cell's offers is taken.
 
     `play` gives the first few runs of a cell. The search is in log-odds, where the share is nearly
-    linear in the acceptance.
+    linear in it.
     """
     assert cell.settings.policy
     name = cell.settings.policy.recommender.name
@@ -80,7 +112,7 @@ def find_acceptance(
     at = _log_odds(taken)
     for attempt in range(_MOST_TRIES):
         at = min(max(at, -_LOG_ODDS), _LOG_ODDS)
-        runs = play(with_acceptance(plain, _acceptance(at)), count)
+        runs = play(_with_knob(plain, knob, _probability(at)), count)
         known = [share for run in runs if (share := run.figures["accepted_share"]) is not None]
         if not known and count == most_runs:
             raise WeaktiesError(f"{name} makes no offers, so none can be taken. Leave out --taken.")
@@ -89,18 +121,22 @@ def find_acceptance(
             if (count := min(most_runs, math.ceil(_ENOUGH_TAKEN / max(1, expected)))) > 1:
                 at += _log_odds(taken) - _log_odds(known[0]) if known and 0 < known[0] < 1 else 0
                 continue
-        share = shares[at] = fmean(known)
+        share = fmean(known)
+        shares[at] = share
         if abs(share - taken) <= _CLOSE_ENOUGH * taken:
             break
         if at == (_LOG_ODDS if share < taken else -_LOG_ODDS):
             reach = f"up to {share:.3g}" if share < taken else f"from {share:.3g} up"
+            others = "--selectivity or --cross-acceptance"
+            if knob == "attention":
+                others = f"--acceptance, {others}"
             raise WeaktiesError(
-                f"No acceptance has {taken:g} of the offers of {name} taken. Shares {reach} can be "
-                "reached. Give one of those, or change --selectivity or --cross-acceptance."
+                f"No {knob} has {taken:g} of the offers of {name} taken. Shares {reach} can be "
+                f"reached. Give one of those, or change {others}."
             )
         low, high = (at, high) if share < taken else (low, at)
         at = _next_try(shares, taken, low, high)
-    return _acceptance(min(shares, key=lambda each: abs(shares[each] - taken)))
+    return _probability(min(shares, key=lambda each: abs(shares[each] - taken)))
 
 
 def _next_try(shares: dict[float, float], taken: float, low: float, high: float) -> float:

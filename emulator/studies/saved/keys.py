@@ -110,6 +110,7 @@ _TEXTS = "a list of texts in quotes", lambda v: _is_text(v) or _list_of(_is_text
 _BOOLEAN = "true or false", lambda value: isinstance(value, bool)
 FORMS: dict[Kind, tuple[str, Callable[[Any], bool]]] = {
     "number": ("a number, with no quotes", _is_number),
+    "number or auto": ('a number or "auto"', lambda v: _is_number(v) or v == "auto"),
     "whole": ("a whole number, with no quotes", lambda value: type(value) is int),
     "whole or auto": ('a whole number or "auto"', lambda v: type(v) is int or v == "auto"),
     "flag": _BOOLEAN,
