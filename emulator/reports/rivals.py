@@ -56,6 +56,12 @@ class Rival:
         return self.mean("accepted_share") is not None
 
     @property
+    def usual_share_taken(self) -> float:
+        """The chance that an offer as good as a typical follow is noticed and accepted."""
+        attention: float = self.cell.settings.get("attention", 1)
+        return attention * (self.mean("acceptance") or 0)
+
+    @property
     def crossing(self) -> float | None:
         """Of 100 follows at the end, how many cross groups."""
         return None if (index := self.mean("ei_index")) is None else 50 * (1 + index)

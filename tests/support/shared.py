@@ -11,6 +11,7 @@ import emulator
 ROOT = Path(__file__).parents[2]
 GRAPHS = Path(os.environ.get("WEAKTIES_GRAPHS") or ROOT.parent / "shared" / "graphs")
 FILES = ROOT / "tests" / "cases" / "files"
+CASES = ROOT / "tests" / "cases" / "recommenders"
 POLBLOGS = GRAPHS / "polblogs" / "polblogs.gml"
 
 needs_neo4j = pytest.mark.usefixtures("nothing_is_left_behind")

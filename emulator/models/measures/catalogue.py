@@ -173,6 +173,10 @@ IN_COMPARISONS: tuple[Measure[RunTotals], ...] = (
         "higher",
         shown_as=".2f",
     ),
+    Measure(
+        "taken_cross_share", "taken offers that cross", RunTotals.taken_cross_share, shown_as=".1%"
+    ),
+    Measure("offer_share", "new follows from offers", RunTotals.offer_share, shown_as=".0%"),
     Measure("reach", "users reached", RunTotals.reach, "higher", shown_as=".0%"),
     Measure(
         "cross_hubs", "hubs with half the bridge", RunTotals.cross_hubs, "higher", shown_as=",.0f"

@@ -34,7 +34,11 @@ class RunTotals:
 
     def __init__(self, start: Network) -> None:
         self.start = self.end = start
-        self.offered = self.accepted = 0
+        self.offered = 0
+        self.accepted = 0
+        self.cross_accepted = 0
+        self.new_follows = 0
+        """Of every kind, in the ticks that were measured."""
         self.times_active = self.offers_got = self.times_offered = self.times_taken = np.zeros(
             start.size, np.int64
         )
@@ -56,6 +60,7 @@ class RunTotals:
         size = network.size
         self.offered += len(offered)
         self.accepted += len(accepted)
+        self.cross_accepted += int(network.crosses(accepted).sum())
         self.times_active = _counting(self.times_active, audience, size)
         self.offers_got = _counting(self.offers_got, unpack(offered)[0], size)
         self.times_offered = _counting(self.times_offered, unpack(offered)[1], size)
@@ -66,6 +71,14 @@ class RunTotals:
         return ratio(
             *(int(np.count_nonzero(each)) for each in (self.offers_got, self.times_active))
         )
+
+    def taken_cross_share(self) -> float | None:
+        """Return the share of taken offers that cross groups."""
+        return ratio(self.cross_accepted, self.accepted) if self.end.groups else None
+
+    def offer_share(self) -> float | None:
+        """Return the share of all new follows that were taken offers."""
+        return ratio(self.accepted, self.new_follows)
 
     def cross_hubs(self) -> int | None:
         """Return the fewest accounts that receive half of the new cross follows."""

@@ -22,6 +22,7 @@ _ROWS = (
     "assortativity",
     "polarisation",
     "taken_per_user",
+    "taken_cross_share",
     "anyway_share",
     "reach",
     "newcomer_reach",
@@ -63,14 +64,14 @@ def _label(scenario: Scenario, measure: str) -> str:
         return "precision, real follows"
     if measure == "precision":
         return f"precision, {'newest' if scenario.none.runs[0].newest else 'hidden'} follows"
-    if measure not in MEASURES:
+    if measure in scenario.own_measures:
         return measure
     return "cross follows in 100" if measure == "ei_index" else MEASURES[measure].label
 
 
 def _form(scenario: Scenario, measure: str) -> str:
     """Return a measure's format. One with no scale of its own gets the places that it needs."""
-    known = MEASURES[measure].shown_as if measure in MEASURES else None
+    known = None if measure in scenario.own_measures else MEASURES[measure].shown_as
     return known or f",.{digits_for(max(abs(r.mean(measure) or 0) for r in scenario.rivals))}f"
 
 
@@ -136,7 +137,7 @@ def scorecard(played: Sequence[Scenario], width: int = 80) -> Table:
         return _by_scenario(played)
     (scenario,) = played
     rows = []
-    for measure in (*_ROWS, *scenario.own_measures):
+    for measure in dict.fromkeys([*_ROWS, *scenario.own_measures]):
         rows.append(
             [_label(scenario, measure), *(_cell(scenario, r, measure) for r in scenario.rivals)]
         )
@@ -211,7 +212,7 @@ def with_intervals(scenario: Scenario) -> Table:
         *scenario.own_measures,
     ]
     rows = []
-    for measure in names:
+    for measure in dict.fromkeys(names):
         form = _form(scenario, measure)
         means = [_level(rival.level(measure), form) for rival in scenario.rivals]
         rows.append([_label(scenario, measure), *means])

@@ -94,6 +94,24 @@ def _noticing(cell: CellSummary) -> str:
     return f"Users notice {share(attention)} of offers, and overlook the rest."
 
 
+def _dose(results: ComparisonResults) -> str:
+    """Say what share of new follows came from offers, beside a real platform's."""
+    first = scenarios(results)[0]
+    shares = [each for rival in first.recommenders if (each := rival.mean("offer_share"))]
+    if not shares or "offer_share" in first.own_measures:
+        return ""
+    # A friendship is two follows, of which only one was the offer.
+    is_mutual = first.none.cell.settings.get("mutual")
+    least, most = (
+        share(min(1, 2 * each if is_mutual else each)) for each in (min(shares), max(shares))
+    )
+    ours = least if least == most else f"{least} to {most}"
+    return (
+        f"Offers make {ours} of the new {'ties' if is_mutual else 'follows'} here. At Twitter, "
+        "Who-To-Follow made over an eighth."
+    )
+
+
 def _ticks(cell: ComparedCell) -> str:
     """Say what happens in a tick."""
     settings = cell.settings
@@ -151,7 +169,7 @@ def assumptions(results: ComparisonResults) -> list[str]:
         lines = [_users(taste, settings.get("unaided")), _answers(cell)]
     if results.taken is not None:
         lines[-1] += f" {_calibrated(results)}"
-    lines.append(_noticing(cell))
+    lines.append(f"{_noticing(cell)} {_dose(results)}".strip())
     lines.append(_ticks(cell))
     if settings.get("opinion"):
         lines.append(opinion_findings.rule(settings))

@@ -44,7 +44,7 @@ def _of_offers(rival: Rival) -> Iterator[Caution]:
         )
     if (reach := rival.mean("reach")) is not None and reach < _MOST:
         yield Caution("reach", "reach", f"it reaches only {share(reach)} of active users")
-    if (taken := rival.mean("accepted_share") or 0) < _JUNK * (rival.mean("acceptance") or 0):
+    if (taken := rival.mean("accepted_share") or 0) < _JUNK * rival.usual_share_taken:
         yield Caution("taken_per_user", "declined", f"users take only {share(taken)} of its offers")
     if (anyway := rival.mean("anyway_share") or 0) > _MOST:
         yield Caution(

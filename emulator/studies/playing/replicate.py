@@ -115,6 +115,7 @@ def _simulate(
             totals.add(
                 graph.network, outcome.audience, outcome.offered, outcome.accepted, outcome.scene
             )
+            totals.new_follows += outcome.record.added if outcome.record else 0
 
     watched = replace(settings, is_watched=bool(cell.own.code))
     records = simulate(
@@ -214,7 +215,7 @@ def _add_comparison(
     )
     traced = (*SUMMED_UP, *played.records[0].graph.among(OPINION_NAMES))
     compared = ComparedReplicate(
-        **vars(replace(run, end=run.end | computed(IN_COMPARISONS, totals))),
+        **vars(replace(run, end=run.end | computed(IN_COMPARISONS, totals) | played.own_at_end)),
         newest=_precision_on_newest(copies, cell, run.seed),
         path={name: [record[name] for record in played.records] for name in traced},
         outcomes=outcomes.means(),

@@ -24,12 +24,17 @@ def test_the_scorecard_is_what_a_stored_runs_events_add_up_to(db, tmp_path):
     run.tick(12)
     end, group = run.to_networkx(), dict(start.nodes(data="group"))
     with run.export(tmp_path / "events.csv", events=True)[0].open() as file:
-        offers = [row for row in csv.DictReader(file) if row["event"] == "offer"]
+        events = list(csv.DictReader(file))
+    offers = [row for row in events if row["event"] == "offer"]
     taken = [row for row in offers if row["accepted"].lower() == "true"]
     active = sum(RandomStreams(5, tick)("activity").random(80) < 0.15 for tick in range(1, 13)) > 0
     new = end.edges - start.edges
     crossed = Counter(b for a, b in new if group[a] and group[b] and group[a] != group[b])
     received = accumulate(count for _, count in crossed.most_common())
+
+    def crosses(row):
+        ends = {group[row["user"]], group[row["target"]]}
+        return len(ends) == 2 and all(ends)
 
     def is_at_home(graph, user):
         return any(group[user] and group[other] == group[user] for other in graph[user])
@@ -38,6 +43,8 @@ def test_the_scorecard_is_what_a_stored_runs_events_add_up_to(db, tmp_path):
         "offered_total": len(offers),
         "accepted_total": len(taken),
         "taken_per_user": len(taken) / 80,
+        "taken_cross_share": sum(map(crosses, taken)) / len(taken),
+        "offer_share": len(taken) / sum(row["event"] == "follow" for row in events),
         "reach": len({row["user"] for row in offers}) / active.sum(),
         "cross_hubs": 1 + sum(total < crossed.total() / 2 for total in received),
         "dormant_share": sum(not start[row["target"]] for row in taken) / len(taken),

@@ -10,11 +10,10 @@ import pytest
 from emulator import connect, reports
 from emulator.recommenders.loading import load
 from tests.support.pages import svg_texts
-from tests.support.shared import POLBLOGS, ROOT, needs_graphs, real_graph
+from tests.support.shared import CASES, POLBLOGS, ROOT, needs_graphs, real_graph
 
 pytestmark = pytest.mark.slow
 
-CASES = ROOT / "tests" / "cases" / "recommenders"
 FRIENDS = "friends-of-friends"
 
 
