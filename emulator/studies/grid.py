@@ -105,6 +105,14 @@ class ComparisonCell(Cell):
         options = json.dumps(self.settings.options())
         return self.contestant, self.graph, self.ticks, options, self.settings.policy.engine
 
+    def plays_like(self, other: "ComparisonCell") -> bool:
+        """Whether two cells have the same code and settings, whatever their recommenders' names."""
+        own, theirs = (
+            bearing_on_results(each.settings.options()) | {"recommender": None}
+            for each in (self, other)
+        )
+        return own == theirs
+
     def description(self) -> list[Any]:
         by = self.by and [hashlib.sha256(self.by.codes.tobytes()).hexdigest(), list(self.by.names)]
         return [*super().description(), by, self.share, self.role, self.today]

@@ -152,7 +152,15 @@ class TestAndTruth:
     error_interval: list[float] | None
 
 
-Doubt = Literal["undefined", "one run", "baseline near 0", "few users", "few runs", "on the limit"]
+Doubt = Literal[
+    "undefined",
+    "one run",
+    "baseline near 0",
+    "few users",
+    "few runs",
+    "on the limit",
+    "no offer taken",
+]
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,10 @@ from typing import Any
 import numpy as np
 
 _ROUNDING = 1e-12
+_COARSE = 50
+"""Values are coarse if their sum of squared deviations is under this many grains squared."""
+_UNSEEN = 4
+"""How many runs that differ by a grain are then added to their spread, as Agresti and Coull do."""
 
 
 def t_quantile(freedom: int, comparisons: int = 1) -> float:
@@ -56,14 +60,41 @@ class Difference:
         return (self.interval[0] > _ROUNDING) - (self.interval[1] < -_ROUNDING)
 
 
+def _allowance(gaps: Sequence[float], grain: float) -> tuple[float, float]:
+    """Return what to add to some gaps' variance, and to their margin, if they are coarse.
+
+    `grain` is the least by which two gaps can differ. A few counts are often equal by luck, and
+    Student's interval then has no width.
+    """
+    count = len(gaps)
+    if count * float(np.var(gaps)) >= _COARSE * grain**2:
+        return 0.0, 0.0
+    return _UNSEEN * grain**2 / (count - 1), grain / count
+
+
 def paired(
-    values: Sequence[float | None], baseline: Sequence[float | None], comparisons: int = 1
+    values: Sequence[float | None],
+    baseline: Sequence[float | None],
+    comparisons: int = 1,
+    grain: float = 0,
 ) -> Difference:
-    """Estimate the mean of each value minus the baseline's of the same seed."""
+    """Estimate the mean of each value minus the baseline's of the same seed.
+
+    With a `grain`, the interval allows for values that move in steps of that size.
+    """
     gaps = [
         None if a is None or b is None else a - b for a, b in zip(values, baseline, strict=True)
     ]
-    return Difference(*estimate(gaps, comparisons))
+    known = [gap for gap in gaps if gap is not None]
+    mean, interval = estimate(known, comparisons)
+    if mean is None or interval is None:
+        return Difference(mean, None)
+    more_variance, more_margin = _allowance(known, grain)
+    if not more_variance:
+        return Difference(mean, interval)
+    error = ((float(np.var(known, ddof=1)) + more_variance) / len(known)) ** 0.5
+    margin = t_quantile(len(known) - 1, comparisons) * error + more_margin
+    return Difference(mean, [mean - margin, mean + margin])
 
 
 def mean_fields(records: Sequence[Any]) -> Any:
@@ -82,7 +113,7 @@ def mean_fields(records: Sequence[Any]) -> Any:
 
 
 def relative(
-    values: Sequence[float], baseline: Sequence[float], comparisons: int = 1
+    values: Sequence[float], baseline: Sequence[float], comparisons: int = 1, grain: float = 0
 ) -> Difference:
     """Estimate the paired difference as a share of the baseline, with Fieller's interval.
 
@@ -102,6 +133,7 @@ def relative(
     (spread, together), (_, of_base) = weight * np.cov(gaps - share * base, base)
     if of_base >= 1:
         return Difference(share, None)
-    reach = np.sqrt(together**2 + (1 - of_base) * spread)
-    ends = [share + float((each - together) / (1 - of_base)) for each in (-reach, reach)]
-    return Difference(share, ends)
+    more_variance, more_margin = _allowance((gaps - share * base).tolist(), grain / abs(level))
+    reach = np.sqrt(together**2 + (1 - of_base) * (spread + weight * more_variance))
+    low, high = (share + float((each - together) / (1 - of_base)) for each in (-reach, reach))
+    return Difference(share, [low - more_margin, high + more_margin])

@@ -1,7 +1,6 @@
 """--require: its three answers, their exit codes, and how often they are wrong."""
 
 import json
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,21 +11,15 @@ from scipy import stats
 import emulator
 from emulator import Platform, SettingError
 from emulator.options.requirements import Requirement
-from emulator.studies.judging.gate import judge
-from emulator.studies.statistics import relative
+from emulator.studies.judging.gate import judge_values
+from emulator.studies.statistics import paired, relative
 from tests.support.histories import random_history, read
 
 KARATE = ("compare", "example:karate", "--seed", 1, "--ticks", 8)
 
 
 def judged(own, baseline, requirement):
-    results = SimpleNamespace(
-        values=lambda cell, _: list((baseline, own)[cell]),
-        caution=1,
-        replicates=len(own),
-        is_over_users=lambda *_: False,
-    )
-    return judge(results, 1, 0, Requirement.parsed(requirement))
+    return judge_values(list(own), list(baseline), Requirement.parsed(requirement))
 
 
 @pytest.mark.parametrize(
@@ -63,6 +56,59 @@ def test_a_recommender_on_the_limit_passes_one_time_in_forty(requirement):
     draws = np.random.default_rng(1).normal([4, 1], [1, 0.3], (2000, 6, 2))
     answers = [judged(each.sum(axis=1), each[:, 0], requirement).passes for each in draws]
     assert [answers.count(True), answers.count(False)] == pytest.approx([50, 50], abs=20)
+
+
+@pytest.mark.parametrize("runs", [3, 10])
+@pytest.mark.parametrize("rate", [0.05, 0.35, 1, 3, 12])
+@pytest.mark.parametrize("kind", ["count", "share", "per cent"])
+def test_a_count_or_a_share_just_beyond_the_limit_seldom_passes(kind, rate, runs):
+    random = np.random.default_rng(1)
+    step = 1 / 34 if kind == "share" else 1
+    baselines = step * random.poisson(200 if kind == "per cent" else 2, (1000, runs))
+    values = baselines + step * random.poisson(rate, (1000, runs))
+    compare, truth = (relative, rate / 200) if kind == "per cent" else (paired, rate * step)
+
+    def share_that_pass(step):
+        gaps = [compare(*pair, grain=step) for pair in zip(values, baselines, strict=True)]
+        return np.mean([gap.interval[1] <= 0.99 * truth for gap in gaps])
+
+    assert share_that_pass(step) < 1 / 40 + 0.01  # That is two standard errors.
+    if rate < 1 and runs == 3:
+        assert share_that_pass(0) > 0.3
+
+
+@pytest.mark.slow
+def test_three_equal_counts_are_no_certainty():
+    def compared(seed, replicates):
+        return emulator.connect(lazy=True).compare(
+            "example:karate",
+            ["popular"],
+            against="friends-of-friends",
+            require="cut_off <= 0",
+            ticks=5,
+            replicates=replicates,
+            seed=seed,
+        )
+
+    found = [compared(seed, 3) for seed in range(0, 45, 3)]
+    effects = [each["summary"][2]["measures"]["cut_off"] for each in found]
+    assert np.mean([effect["difference"] for effect in effects]) > 0.15
+    assert [0, 0] in [effect["difference_interval"] for effect in effects]
+    assert not any(each["passes"] for each in found)
+
+
+def test_a_policy_is_certainly_no_worse_than_its_own_copy(cli, write):
+    for name in ("today.py", "new.py"):
+        write(name, "def recommend(graph, users): return graph.follows[users] @ graph.follows")
+    said = cli(*KARATE, "new.py", "--against", "today.py", "--require", "cut_off <= 0")
+    assert (said.code, "passes, at +0" in said.out) == (0, True)
+
+
+@pytest.mark.parametrize("flags", ["idle.py", "arm --against popular --attention 0"])
+def test_runs_in_which_no_offer_is_taken_pass_nothing(cli, write, flags):
+    write("idle.py", "def recommend(graph, users): return 0 * graph.follows[users]")
+    said = cli(*KARATE, *flags.split(), "--require", "assortativity <= +0.1")
+    assert (said.code, "Nobody took an offer" in said.out) == (3, True)
 
 
 def test_the_runs_that_it_asks_for_mostly_settle_it():

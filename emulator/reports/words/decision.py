@@ -27,6 +27,8 @@ _CURES = {
     "would, or a limit outside that interval.",
     "on the limit": "It is so near the limit that 1,000 runs might not settle it. A limit outside "
     "that interval would.",
+    "no offer taken": "Nobody took an offer of this or of the baseline, so the runs show nothing. "
+    "See that it makes offers, and that acceptance and attention are above 0.",
     "few runs": "--replicates {} would probably settle it.",
 }
 

@@ -53,7 +53,7 @@ def choose_best(
     summary = list(results.summary)
     while waiting:
         leader = waiting.pop(0)
-        again = _confirm(results, cells[leader], play([cells[leader].baseline, leader]), required)
+        again = _confirm(results, cells, leader, play, required)
         summary[leader] = replace(summary[leader], confirmation=again)
         if summary[leader].passes:
             # Any pair could have been the one furthest apart, so the intervals allow for them all.
@@ -69,12 +69,16 @@ def choose_best(
 
 def _confirm(
     results: ComparisonResults,
-    cell: ComparisonCell,
-    runs: Sequence[Sequence[ComparedReplicate]],
+    cells: Sequence[ComparisonCell],
+    number: int,
+    play: PlayAfresh,
     required: Sequence[Requirement],
 ) -> Confirmation:
-    """Sum up and judge a cell's fresh runs. `runs` has its baseline's, and then its own."""
+    """Play a cell and its baseline on fresh seeds, and judge it on those alone."""
+    baseline = cells[number].baseline
+    runs = [run for own in play([baseline, number]) for run in own]
+    pair = [replace(cells[each], baseline=0) for each in (baseline, number)]
     # Their number was fixed before they were played, so no stopping rule widens their intervals.
-    fresh = replace(results, runs=[run for own in runs for run in own], replicates_auto=None)
-    measures = summarise_cell(fresh, 1, replace(cell, baseline=0)).measures
-    return Confirmation(runs[0][0].seed, measures, [judge(fresh, 1, 0, r) for r in required])
+    fresh = replace(results, runs=runs, replicates_auto=None)
+    measures = summarise_cell(fresh, 1, pair[1]).measures
+    return Confirmation(runs[0].seed, measures, [judge(fresh, 1, pair, r) for r in required])

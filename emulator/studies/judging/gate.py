@@ -4,12 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import cast
 
+from emulator.models.measures.catalogue import OF_RELEVANCE
 from emulator.options.requirements import Requirement, measure_named
 from emulator.options.study import Comparison
-from emulator.studies.results import ComparisonResults, Judgement
+from emulator.studies.grid import ComparisonCell
+from emulator.studies.judging.grain import grain
+from emulator.studies.results import ComparisonResults, Doubt, Judgement
 from emulator.studies.statistics import Difference, paired, relative, t_quantile
 
 _MOST_REPLICATES_ADVISED = 1_000
+_OF_THE_TEST = {"hidden_precision", *(each.name for each in OF_RELEVANCE)}
+"""The measures of offers that are set against held-back follows."""
+_OF_OFFERS_ALONE = {*_OF_THE_TEST, "reach", "offered", "offered_total"}
 
 
 def requirements_of(study: Comparison, known: Sequence[str]) -> list[Requirement]:
@@ -19,14 +25,56 @@ def requirements_of(study: Comparison, known: Sequence[str]) -> list[Requirement
 
 
 def judge(
-    results: ComparisonResults, cell: int, baseline: int, requirement: Requirement
+    results: ComparisonResults,
+    number: int,
+    cells: Sequence[ComparisonCell],
+    requirement: Requirement,
 ) -> Judgement:
-    """Judge a cell by a requirement. It passes or fails only if the whole interval agrees."""
-    own, theirs = (results.values(each, requirement.measure) for each in (cell, baseline))
+    """Judge the cell of that number by a requirement, against its baseline."""
+    cell = cells[number]
+    measure = requirement.measure
+    own = results.values(number, measure)
+    theirs = results.values(cell.baseline, measure)
+    # Equal figures are certain only if they come from one policy.
+    is_same = own == theirs and cell.plays_like(cells[cell.baseline])
+    step = 0 if is_same else grain(results, number, cell.baseline, measure)
+    found = judge_values(own, theirs, requirement, results.caution, step)
+
+    if found.doubt in ("few runs", "on the limit") and results.is_over_users(number, measure):
+        return replace(found, doubt="few users", replicates_needed=None)
+    doubt = _reason_to_distrust(results, number, cell, measure)
+    if found.passes and doubt:
+        return replace(found, passes=None, doubt=doubt)
+    return found
+
+
+def _reason_to_distrust(
+    results: ComparisonResults, number: int, cell: ComparisonCell, measure: str
+) -> Doubt | None:
+    """Say why a challenger's runs are no evidence on a measure, whatever their figures."""
+    if cell.role != "challenger":
+        return None
+    taken = [any(results.values(each, "accepted_total")) for each in (number, cell.baseline)]
+    if not any(taken) and measure not in _OF_OFFERS_ALONE:
+        return "no offer taken"
+    return None
+
+
+def judge_values(
+    own: Sequence[float | None],
+    theirs: Sequence[float | None],
+    requirement: Requirement,
+    caution: int = 1,
+    step: float = 0,
+) -> Judgement:
+    """Judge paired values. They pass or fail only if the whole interval agrees.
+
+    `step` is the measure's grain, and `caution` how many comparisons the interval allows for.
+    """
     if None in own or None in theirs:  # The runs in which it is defined may be the good ones.
         return Judgement(str(requirement), None, None, None, "undefined")
     compare = relative if requirement.is_relative else paired
-    gap = compare(cast(list[float], own), cast(list[float], theirs), results.caution)
+    gap = compare(cast(list[float], own), cast(list[float], theirs), caution, step)
     unsure = Judgement(str(requirement), gap.mean, gap.interval, None)
     if gap.interval is None:
         is_alone = len(own) == 1 and gap.mean is not None
@@ -34,9 +82,7 @@ def judge(
     low, high = map(requirement.allows, gap.interval)
     if low == high:
         return replace(unsure, passes=low)
-    if results.is_over_users(cell, requirement.measure):
-        return replace(unsure, doubt="few users")
-    needed = _runs_needed(gap, requirement.limit, len(own), results.caution)
+    needed = _runs_needed(gap, requirement.limit, len(own), caution)
     return replace(unsure, doubt="few runs" if needed else "on the limit", replicates_needed=needed)
 
 

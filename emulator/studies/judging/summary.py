@@ -131,7 +131,7 @@ def summarise_comparison(
             is_yardstick=cell.role == "yardstick" or None,
             unfitted_columns=_unfitted_columns(cell) or None,
             hindcast=_hindcast(cell, own),
-            requirements=[judge(results, number, cell.baseline, r) for r in required] or None,
+            requirements=[judge(results, number, cells, r) for r in required] or None,
         )
         if cell.rollout:
             old = runs[cell.today]
