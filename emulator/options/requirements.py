@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
 from emulator.errors import SettingError, listing, suggestion
@@ -24,6 +24,8 @@ class Requirement:
     limit: float
     is_relative: bool
     """Whether the difference is taken as a share of the baseline's figure."""
+    has_sign: bool = field(default=True, compare=False)
+    """Whether the limit was written with + or -, as a difference usually is."""
 
     @classmethod
     def parsed(cls, text: Any) -> Self:
@@ -38,7 +40,7 @@ class Requirement:
             )
         measure, comparison, number, per_cent = found.groups()
         limit = float(number) / (100 if per_cent else 1)
-        return cls(measure.strip(), comparison, limit, is_relative=bool(per_cent))
+        return cls(measure.strip(), comparison, limit, bool(per_cent), has_sign=number[0] in "+-")
 
     def __str__(self) -> str:
         limit = f"{100 * self.limit:+zg}%" if self.is_relative else f"{self.limit:+zg}"

@@ -12,6 +12,7 @@ from emulator.studies.executors.progress import Executor
 from emulator.studies.grid import ComparisonCell, fingerprint, graph_checksum
 from emulator.studies.judging.best_setting import choose_best, parse_goal
 from emulator.studies.judging.gate import requirements_of
+from emulator.studies.judging.odd_limits import warn_of_odd_limits
 from emulator.studies.judging.summary import summarise_comparison, summarise_sweep
 from emulator.studies.planning.cells import plan_comparison, plan_sweep, share_repeated_runs
 from emulator.studies.planning.starts import Read
@@ -65,6 +66,9 @@ def play_comparison(
         cells = share_repeated_runs(cells)
         player = Player(copies.connect, execute, comparison, cells, saved)
         results = summarise_comparison(comparison, cells, player.play_all(), required)
+        with collecting_warnings() as from_judging:
+            warn_of_odd_limits(results, required)
+        warnings += from_judging
         if goal:
             fresh_seeds = range(results.replicates, 2 * results.replicates)
             play_afresh = partial(player.play, replicates=fresh_seeds, doing="Confirming")

@@ -191,3 +191,29 @@ def test_more_runs_are_not_advised_for_precision_on_real_follows():
     mean = compared(replicates=2)["summary"][1]["measures"]["precision"]["difference"]
     found = compared(replicates=2, require=f"precision >= {0.9 * mean:f}")
     assert (found["passes"], "more runs would not settle it" in found["decision"]) == (None, True)
+
+
+@pytest.mark.parametrize(
+    ("requirement", "words"),
+    [
+        ("assortativity <= 0.1", "As a level it would fail, at 0."),
+        ("taken_per_user >= -5", "taken_per_user >= -5 cannot fail"),
+        ("reach >= -5", "reach >= -5 cannot fail"),
+        ("assortativity <= +0.1", None),
+        ("assortativity <= 0.9", "cannot fail"),
+        ("taken_per_user >= -0.5", None),
+        ("cut_off <= 0", None),
+    ],
+)
+def test_a_limit_that_says_less_than_was_meant_gets_a_warning(requirement, words):
+    found = emulator.connect(lazy=True).compare(
+        "example:karate",
+        ["jaccard"],
+        against="friends-of-friends",
+        require=requirement,
+        replicates=3,
+        ticks=5,
+        seed=1,
+    )
+    warnings = [each for each in found["warnings"] if "--mutual" not in each]
+    assert [words in each for each in warnings] == ([True] if words else [])
