@@ -85,13 +85,15 @@ def best_candidates(
     bias: float,
     graph: Users,
     limit: int,
+    first_barred: int,
     by_side: bool,
     seed: int,
 ) -> tuple[Ints, Floats]:
     """Packed pairs and their scores, for each user's best `limit` new candidates.
 
     A path is a hop in the user's row of `first` and then one in `second`, and it weighs their
-    product. With `by_side`, as many are kept from other groups as from the rest.
+    product. With `by_side`, as many are kept from other groups as from the rest. No user from the
+    index `first_barred` up is a candidate.
     """
     size = len(graph.groups)
     groups = graph.groups
@@ -130,7 +132,7 @@ def best_candidates(
             totals[known] = 0
         for place in range(count):
             end = np.uint32(reached[place])
-            scores[place] = totals[end]
+            scores[place] = totals[end] if end < first_barred else 0.0
             totals[end] = 0
         candidates = reached[:count]
         own = scores[:count]

@@ -69,6 +69,8 @@ class Request:
     time_limit: float
     moment: Moment | None = None
     """In a replay."""
+    joined: int = 0
+    """How many users joined in this tick. They have the last indexes, and are no candidates yet."""
 
 
 class Scorer(ABC):

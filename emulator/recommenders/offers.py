@@ -1,5 +1,7 @@
 """A policy at work: from its recommender's scores to each tick's offers."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from emulator.graphs.working import WorkingGraph
@@ -71,13 +73,21 @@ class OfferMaker:
         audience: Ints,
         streams: RandomStreams,
         declined: Declined | None = None,
+        joined: int = 0,
     ) -> Scored:
-        """Return each user's top candidates, or all of them when sampling, sorted by pair."""
+        """Return each user's top candidates, or all of them when sampling, sorted by pair.
+
+        The last `joined` users have just joined a replay, and are left out. A replay dates their
+        joining by a follow, so to offer them now would be to know the future.
+        """
         if not len(audience):
             return Scored()
         withheld = np.sort(self._withheld(declined or Declined(), streams.tick).pairs)
-        rows = self._scorer.score(graph, self._request(audience, streams, withheld))
-        found = shortlist(rows, self.policy, graph.network, withheld, streams.integer("ties"))
+        request = replace(self._request(audience, streams, withheld), joined=joined)
+        rows = self._scorer.score(graph, request)
+        # With a limit the scorer has left them out already, so that they take no place in it.
+        allowed = rows[unpack(rows.pairs)[1] < graph.network.size - joined] if joined else rows
+        found = shortlist(allowed, self.policy, graph.network, withheld, streams.integer("ties"))
         self._warn_of_odd_scores(found, rows.starved / len(audience))
         return found
 
@@ -87,9 +97,10 @@ class OfferMaker:
         audience: Ints,
         streams: RandomStreams,
         declined: Declined | None = None,
+        joined: int = 0,
     ) -> Scored:
         """Return the tick's offers: the candidates, thinned by their scores when sampling."""
-        found = self.candidates(graph, audience, streams, declined)
+        found = self.candidates(graph, audience, streams, declined, joined)
         left_out = self._sampled(found.pairs)
         if left_out.any():
             left_out[left_out] = streams("offers").random(left_out.sum()) >= found.scores[left_out]

@@ -47,5 +47,5 @@ class PathScores:
         """Work out the scores, and keep each user's best new candidates."""
         limit = network.size if request.limit is None else min(request.limit, network.size)
         scoring = self.first, self.second, int(self.formula), float(self.bias)
-        cut = limit, request.by_side, seed
+        cut = limit, network.size - request.joined, request.by_side, seed
         return Scored(*kernels.best_candidates(users, *scoring, network.for_kernels, *cut))

@@ -122,15 +122,15 @@ class RolloutMaker(OfferMaker):
         audience: Ints,
         streams: RandomStreams,
         declined: Declined | None = None,
+        joined: int = 0,
     ) -> Scored:
         if self._ids is not graph.ids:
             self._ids = graph.ids
             self._treated = self._rollout.treated(graph.first_ids, streams.seed, self._timeline)
         treated = self._treated[audience]
-        new = super().candidates(graph, audience[treated], streams, declined)
-        both = Scored.joined(
-            [new, self._old.candidates(graph, audience[~treated], streams, declined)]
-        )
+        new = super().candidates(graph, audience[treated], streams, declined, joined)
+        old = self._old.candidates(graph, audience[~treated], streams, declined, joined)
+        both = Scored.joined([new, old])
         return both[np.argsort(both.pairs)]
 
     def _sampled(self, pairs: Ints) -> Bools:

@@ -145,7 +145,8 @@ def _serve_offers(
     model = settings.dynamics
     tick = turn.streams.tick
     audience = model.audience(turn)
-    offers = maker.offers(graph, audience, turn.streams, declined)
+    joined = turn.scene.joined if turn.scene else 0
+    offers = maker.offers(graph, audience, turn.streams, declined, joined)
     luck = turn.streams("acceptance").random(len(offers))
     is_taken = luck < model.chances(turn, offers.pairs)
 

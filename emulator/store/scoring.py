@@ -45,6 +45,8 @@ class Query:
     has_long_parameters: bool
     parameters: Mapping[str, Any]
     audience: Ints
+    first_barred: int | None
+    """No user from this index up is a candidate."""
     by_side: bool
     """Whether to rank cross and inside candidates apart."""
     tie_seed: int
@@ -74,6 +76,7 @@ def parameters_for(graph: StoredGraph, request: Query, batch: Ints) -> dict[str,
         "users": users.tolist() if request.reads_audience else [],
         "weakties_nodes": graph.nodes[batch].tolist(),
         "weakties_sides": [True, False] if request.by_side else [None],
+        "weakties_barred": request.first_barred,
         "weakties_ties": request.tie_seed,
     }
 

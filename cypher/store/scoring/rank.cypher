@@ -21,6 +21,7 @@ CALL (user, levels, salt, cross) {
     WITH candidate ORDER BY hash * hash % 2147483647, candidate.index
     // After the sort and before the limit, this runs on a handful of rows.
     WHERE candidate:User AND candidate.run = $run AND candidate <> user
+      AND coalesce(candidate.index < $weakties_barred, true)
       AND NOT (user)-[:FOLLOWS]->(candidate)
     RETURN candidate LIMIT $limit
   }

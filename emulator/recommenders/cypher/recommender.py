@@ -190,6 +190,7 @@ class CypherScorer(Scorer):
             has_long_parameters=bool(degrees) or "users" in file.parameters,
             parameters=theirs | ours | degrees,
             audience=request.audience,
+            first_barred=graph.network.size - request.joined if request.joined else None,
             by_side=request.by_side,
             tie_seed=0 if request.limit is None else streams.integer("ties"),
             time_limit=request.time_limit,
