@@ -157,6 +157,11 @@ class Recommender(ABC):
     def reads_time(self) -> bool:
         """Whether its text seems to read the tick, or what earlier ticks did."""
 
+    @property
+    def sees_audience(self) -> bool:
+        """Whether it can tell who else is being served."""
+        return True
+
     @abstractmethod
     def mentions(self, column: str) -> bool:
         """Whether its text seems to read that property of the users."""

@@ -17,6 +17,7 @@ from emulator.runs.settings import Settings
 from emulator.runs.stored.creation import checked_name
 from emulator.store.catalogue import FORMAT
 from emulator.studies.playing.own_measures import OwnMeasures
+from emulator.studies.results import Flaw
 from emulator.studies.validation.evaluation import HeldOut
 from emulator.version import build
 
@@ -93,6 +94,8 @@ class ComparisonCell(Cell):
     """That of the users whom a rollout treats."""
     rollout: Rollout | None = None
     """If its policy is tested as a replacement for today's."""
+    flaw: Flaw | None = None
+    """What probing its recommender found, once that has been done."""
 
     @property
     def all_settings(self) -> Settings:

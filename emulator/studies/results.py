@@ -152,6 +152,9 @@ class TestAndTruth:
     error_interval: list[float] | None
 
 
+Flaw = Literal["favours the served", "tested unlike played"]
+"""What a probe can find wrong with a recommender. validation/probes.py has them."""
+
 Doubt = Literal[
     "undefined",
     "one run",
@@ -160,6 +163,7 @@ Doubt = Literal[
     "few runs",
     "on the limit",
     "no offer taken",
+    Flaw,
 ]
 
 
@@ -224,6 +228,7 @@ class ComparedCell(CellSummary):
     """Those that its recommender reads, and the taste does not."""
     changes_as_it_goes: bool | None = None
     """Whether its recommender reads the tick or the run's past, which no test of precision has."""
+    flaw: Flaw | None = None
     hindcast: dict[str, Check] | None = None
     is_yardstick: bool | None = None
     """Whether it is `random`, played beside a verdict on opinions though nobody named it."""
@@ -303,9 +308,9 @@ class ComparisonResults(StudyResults):
         answers = [self.summary[number].passes for number in self.challengers]
         if self.choice is None:
             return all_hold(answers)
-        if any(answers):
+        if self.choice.cell is not None:
             return True
-        return None if None in answers else False
+        return False if all(each is False for each in answers) else None
 
     def is_over_users(self, cell: int, measure: str) -> bool:
         """Whether a measure's values are one for each fold of the users, and not for each run."""

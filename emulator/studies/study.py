@@ -22,6 +22,7 @@ from emulator.studies.playing.journal import journal
 from emulator.studies.playing.player import Player
 from emulator.studies.playing.replicate import measures_of
 from emulator.studies.results import ComparedReplicate, Replicate, StudyResults
+from emulator.studies.validation.probes import with_flaws
 
 
 @contextmanager
@@ -65,8 +66,11 @@ def play_comparison(
             warnings += from_calibrating
         cells = share_repeated_runs(cells)
         player = Player(copies.connect, execute, comparison, cells, saved)
-        results = summarise_comparison(comparison, cells, player.play_all(), required)
+        runs = player.play_all()
         with collecting_warnings() as from_judging:
+            # After the runs, since a call may change a function that keeps state of its own.
+            cells = with_flaws(copies, cells)
+            results = summarise_comparison(comparison, cells, runs, required)
             warn_of_odd_limits(results, required)
         warnings += from_judging
         if goal:

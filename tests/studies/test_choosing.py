@@ -90,3 +90,12 @@ def test_a_baseline_that_no_varied_option_reaches_is_played_once(monkeypatch, va
     assert len(played) == runs
     last = {name: values[1:] for name, values in vary.items()}
     assert found["runs"][3:] == compared(vary=last, against="popular", replicates=1)["runs"]
+
+
+def test_a_measure_that_is_undefined_chooses_nothing(cli, write):
+    write(
+        "no-groups.csv",
+        "source,target\n" + "".join(f"{n},{n * n % 31}\n{n},{n + 1}\n" for n in range(2, 40)),
+    )
+    line = "compare no-groups.csv popular jaccard --replicates 2 --ticks 2 --best assortativity"
+    cli(*line.split()).refused("assortativity, which is undefined in every run", code=2)

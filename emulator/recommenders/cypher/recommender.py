@@ -91,6 +91,10 @@ class CypherRecommender(Recommender):
             "tick" in self.file.parameters or self.mentions("since") or self.mentions("recommended")
         )
 
+    @property
+    def sees_audience(self) -> bool:
+        return "users" in self.file.parameters
+
     def mentions(self, column: str) -> bool:
         name = re.escape(column)
         as_key = re.search(rf"\.\s*`?{name}(?!\w)|[{{,]\s*`?{name}`?\s*:", self.file.code)

@@ -53,7 +53,11 @@ def _of_offers(rival: Rival) -> Iterator[Caution]:
     if (served := rival.mean("newcomer_reach")) is not None and served < _MOST:
         whom = f"only {share(served)} of newcomers" if served else "no newcomer"
         yield Caution("newcomer_reach", "newcomers", f"it serves {whom} on arrival")
-    if rival.cell.changes_as_it_goes:
+    if rival.cell.flaw == "favours the served":
+        yield Caution("precision", "peeks", "it peeks, by favouring whoever else is being served")
+    elif rival.cell.flaw == "tested unlike played":
+        yield Caution("precision", "unlike", "its precision is of other offers than were played")
+    elif rival.cell.changes_as_it_goes:
         yield Caution(
             "precision", "changes", "its precision is of tick 1 alone though it changes later"
         )

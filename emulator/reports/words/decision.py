@@ -9,6 +9,7 @@ from emulator.options.requirements import Requirement
 from emulator.reports.rivals import Rival, Scenario, scenarios
 from emulator.reports.words.cautions import but, cautions, listed
 from emulator.reports.words.wording import digits_for, joined, with_margin
+from emulator.studies.judging.gate import spoils
 from emulator.studies.results import Choice, ComparedCell, ComparisonResults, Judgement
 
 Names = dict[int, str]
@@ -29,6 +30,10 @@ _CURES = {
     "that interval would.",
     "no offer taken": "Nobody took an offer of this or of the baseline, so the runs show nothing. "
     "See that it makes offers, and that acceptance and attention are above 0.",
+    "favours the served": "It favours whoever else is being served, which tells of the future. "
+    "Score each user without reading the others in `users`.",
+    "tested unlike played": "It makes other kinds of offer where precision is tested. See that it "
+    "ranks alike with a tenth of the follows hidden.",
     "few runs": "--replicates {} would probably settle it.",
 }
 
@@ -118,7 +123,8 @@ def _of_a_choice(results: ComparisonResults, choice: Choice, names: Names) -> De
     if choice.cell is None:
         passes = "is sure to pass" if results.passes is None else "passes"
         headline = f"No setting {passes}, so none is best."
-        return Decision(headline, _reasons(results, names), results.passes)
+        reasons = _reasons(results, names) + _set_aside(results, choice, names)
+        return Decision(headline, reasons, results.passes)
     reasons = [_on_fresh_seeds(results, choice.cell, choice.measure, names[choice.cell])]
     if results.is_over_users(choice.cell, choice.measure):
         reasons.append(
@@ -126,7 +132,20 @@ def _of_a_choice(results: ComparisonResults, choice: Choice, names: Names) -> De
             "flattered."
         )
     reasons += _reasons(results, _better_but_doubted(results, choice, names))
+    reasons += _set_aside(results, choice, names)
     return Decision(_naming_the_best(results, choice, names), reasons, True)
+
+
+def _set_aside(results: ComparisonResults, choice: Choice, names: Names) -> list[str]:
+    """Say which cells passed, but had no part in the choice, and why."""
+    by_reason: dict[str, list[str]] = {}
+    for number, name in names.items():
+        cell = results.summary[number]
+        if cell.passes and cell.flaw and spoils(cell.flaw, choice.measure):
+            by_reason.setdefault(_CURES[cell.flaw], []).append(name)
+        elif cell.passes and not cell.measures[choice.measure].runs:
+            by_reason.setdefault(f"Its {choice.measure} is undefined.", []).append(name)
+    return [f"Set aside: {some_of(some)}. {reason}" for reason, some in by_reason.items()]
 
 
 def _naming_the_best(results: ComparisonResults, choice: Choice, names: Names) -> str:

@@ -9,7 +9,7 @@ from emulator.models.measures.catalogue import MEASURES, merit
 from emulator.options.requirements import Goal, Requirement, measure_named
 from emulator.options.study import Comparison
 from emulator.studies.grid import ComparisonCell
-from emulator.studies.judging.gate import judge
+from emulator.studies.judging.gate import judge, spoils
 from emulator.studies.judging.summary import summarise_cell
 from emulator.studies.results import Choice, ComparedReplicate, ComparisonResults, Confirmation
 from emulator.studies.statistics import estimate, paired
@@ -40,16 +40,21 @@ def choose_best(
 
     If the leader does not pass on those too, the next has its turn.
     """
+    defined = [n for n in results.challengers if results.summary[n].measures[asked.measure].runs]
+    if not defined:
+        raise SettingError(
+            f"--best names {asked.measure}, which is undefined in every run here. Measures of "
+            "mixing need two groups, and shares of offers need offers. Choose another."
+        )
     merits = {
         number: [
             None if value is None else merit(asked.better, value)
             for value in results.values(number, asked.measure)
         ]
-        for number in results.challengers
-        if results.summary[number].passes
+        for number in defined
+        if results.summary[number].passes and not spoils(cells[number].flaw, asked.measure)
     }
-    means = {number: estimate(values)[0] for number, values in merits.items()}
-    waiting = sorted(means, key=lambda n: math.inf if (mean := means[n]) is None else -mean)
+    waiting = sorted(merits, key=lambda number: -(estimate(merits[number])[0] or 0))
     summary = list(results.summary)
     while waiting:
         leader = waiting.pop(0)

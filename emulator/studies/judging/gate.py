@@ -9,7 +9,7 @@ from emulator.options.requirements import Requirement, measure_named
 from emulator.options.study import Comparison
 from emulator.studies.grid import ComparisonCell
 from emulator.studies.judging.grain import grain
-from emulator.studies.results import ComparisonResults, Doubt, Judgement
+from emulator.studies.results import ComparisonResults, Doubt, Flaw, Judgement
 from emulator.studies.statistics import Difference, paired, relative, t_quantile
 
 _MOST_REPLICATES_ADVISED = 1_000
@@ -57,7 +57,12 @@ def _reason_to_distrust(
     taken = [any(results.values(each, "accepted_total")) for each in (number, cell.baseline)]
     if not any(taken) and measure not in _OF_OFFERS_ALONE:
         return "no offer taken"
-    return None
+    return cell.flaw if spoils(cell.flaw, measure) else None
+
+
+def spoils(flaw: Flaw | None, measure: str) -> bool:
+    """Whether a recommender's flaw, if it has one, makes a measure of it worthless."""
+    return flaw == "favours the served" or (flaw is not None and measure in _OF_THE_TEST)
 
 
 def judge_values(

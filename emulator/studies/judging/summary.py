@@ -128,6 +128,7 @@ def summarise_comparison(
             ),
             by=gains(lambda run: run.by) or None,
             changes_as_it_goes=_changes_unseen(cell) or None,
+            flaw=cell.flaw,
             is_yardstick=cell.role == "yardstick" or None,
             unfitted_columns=_unfitted_columns(cell) or None,
             hindcast=_hindcast(cell, own),
