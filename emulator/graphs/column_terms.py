@@ -17,12 +17,15 @@ from emulator.errors import WeaktiesError
 from emulator.graphs.values import as_text, clean
 from emulator.kernels.inputs import Adjacency
 from emulator.models.arrays import Bools, Floats, Ints, unpack
+from emulator.models.taste.appeal import Scale
 
 Compare = Callable[[Ints, Ints], Floats]
 
 _PAIRS_FOR_THE_MEAN = 100_000
 _NUMBERS_AT_ONCE = 100_000
 _SHARE_WITH_A_SEPARATOR = 0.2
+_FURTHEST = 1e100
+"""In standard deviations, so that no later value overflows."""
 
 
 class Unusable(WeaktiesError):
@@ -39,9 +42,11 @@ class ColumnTerm:
     kind: str
     compare: Compare
     is_known: Bools
+    scale: Scale | None = None
+    """For a column of numbers."""
 
     @cached_property
-    def _mean(self) -> float:
+    def mean(self) -> float:
         """The mean likeness of random pairs of users who have a value, which fills any gaps."""
         known = np.flatnonzero(self.is_known)
         generator = np.random.default_rng(0)
@@ -53,19 +58,25 @@ class ColumnTerm:
         users, others = unpack(pairs)
         found = self.compare(users, others)
         if not self.is_known.all():
-            found[~(self.is_known[users] & self.is_known[others])] = self._mean
+            found[~(self.is_known[users] & self.is_known[others])] = (
+                self.scale.fill if self.scale else self.mean
+            )
         return found
 
 
-def column_term(name: str, values: list[Any]) -> ColumnTerm:
-    """Make a column into a term, of whichever kind suits its values."""
+def column_term(name: str, values: list[Any], scale: Scale | None = None) -> ColumnTerm:
+    """Make a column into a term, of whichever kind suits its values.
+
+    Numbers are measured on the `scale`, or else on their own.
+    """
     values = _with_lists([None if value != value else value for value in values])
     known = [value for value in values if value is not None]
     is_known = np.array([value is not None for value in values])
     if len(known) < 2:
         raise Unusable(name, "fewer than two users have a value. Fill it in, or choose another")
     if all(map(_is_number, known)):
-        return gap_term(_standardised(name, values))
+        numbers = _finite(name, values)
+        return gap_term(numbers, scale or scale_of(numbers, _spread(name, numbers)))
     if not all(isinstance(value, list) for value in known):
         return ColumnTerm("equal", _equal(name, values), is_known)
     if len(set(map(len, known))) > 1 or not known[0] or not all(_is_number(v[0]) for v in known):
@@ -107,27 +118,38 @@ def _constant(name: str) -> Unusable:
     return Unusable(name, "it is constant, the same for every user. Choose another")
 
 
-def _standardised(name: str, values: list[Any]) -> Floats:
-    """Return a column's numbers in units of their standard deviation."""
-    numbers = np.array(values, float)
-    if not np.isfinite(numbers[~np.isnan(numbers)]).all():
+def _finite(name: str, values: list[Any]) -> Floats:
+    """Return a column's numbers, with NaN for those that are missing."""
+    numbers: Floats = np.array(values, float)
+    if np.isinf(numbers).any():
         raise Unusable(
             name, "some of its numbers are not finite. Correct those, or leave them empty"
         )
-    if np.nanmin(numbers) == np.nanmax(numbers):
-        raise _constant(name)
-    numbers /= np.nanmax(np.abs(numbers))  # So that no square overflows.
-    numbers /= np.nanstd(numbers)
     return numbers
 
 
-def gap_term(numbers: Floats) -> ColumnTerm:
+def _spread(name: str, numbers: Floats) -> float:
+    """Return the standard deviation of a column's numbers."""
+    if np.nanmin(numbers) == np.nanmax(numbers):
+        raise _constant(name)
+    largest = np.nanmax(np.abs(numbers))  # Divided by that, no square overflows.
+    return float(largest * np.nanstd(numbers / largest))
+
+
+def scale_of(numbers: Floats, spread: float) -> Scale:
+    """Return the scale on which some numbers have that spread, with their mean gap as its fill."""
+    return Scale(spread, gap_term(numbers, Scale(spread, 0)).mean)
+
+
+def gap_term(numbers: Floats, scale: Scale) -> ColumnTerm:
     """Make the term that falls as two users' numbers are further apart."""
+    with np.errstate(over="ignore"):
+        places = (numbers / scale.spread).clip(-_FURTHEST, _FURTHEST)
 
     def compare(users: Ints, others: Ints) -> Floats:
-        return -np.abs(numbers[users] - numbers[others])
+        return -np.abs(places[users] - places[others])
 
-    return ColumnTerm("gap", compare, ~np.isnan(numbers))
+    return ColumnTerm("gap", compare, ~np.isnan(numbers), scale)
 
 
 def _equal(name: str, values: list[Any]) -> Compare:

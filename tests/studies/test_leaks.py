@@ -18,14 +18,18 @@ def newcomers_first(graph, users):
     return np.tile(np.where(graph.properties["joined"] >= graph.now, 9, 1), (len(users), 1))
 
 
-def noise(users, follows):
+def random_follows(users, follows):
     """A dated graph in which anyone is as likely to follow anyone."""
     random = np.random.default_rng(1)
     graph = nx.DiGraph()
     for day, (user, other) in enumerate(random.integers(users, size=(follows, 2)).tolist()):
         if user != other:
             graph.add_edge(user, other, date=NEW_YEAR + day * DAY // 10)
-    return read_graph(graph, date="date")
+    return graph
+
+
+def noise(users, follows):
+    return read_graph(random_follows(users, follows), date="date")
 
 
 def replayed(graph, *recommenders, start="20%", db=None, **options):
@@ -116,3 +120,22 @@ def test_precision_cannot_be_told_if_other_offers_are_tested_than_played():
     chosen = compared("cold_start.py", "few.py", best="precision")
     assert chosen["best"]["recommender"].endswith("few.py")
     assert "Set aside: " in chosen["decision"]
+
+
+@pytest.mark.parametrize("is_given", [False, True])
+def test_one_newcomers_odd_number_does_not_change_everyone_elses_taste(is_given):
+    def share_taken(odd_age):
+        graph = random_follows(400, 1500)
+        for user in graph:
+            graph.nodes[user]["age"] = None if user % 9 == 0 else 20 + user % 50
+        start = np.median([date for *_, date in graph.edges(data="date")])
+        graph.add_edge("odd", 1, date=int(start) + DAY)
+        graph.nodes["odd"]["age"] = odd_age
+        weights = {"followers": 0, "paths": 0, "follows_back": 0, "same_group": 0, "age": 3}
+        taste = {"weights": weights, "typical": 0} if is_given else None
+        model = Platform(replay="50%", taste_by="age", taste=taste)
+        found = replayed(read_graph(graph, date="date"), "random", model=model)
+        assert found["taste"]["own_scales"]["age"]["spread"] == pytest.approx(14.4, abs=0.5)
+        return found["summary"][1]["measures"]["accepted_share"]["mean"]
+
+    assert share_taken(9999) == pytest.approx(share_taken(40), rel=0.02)

@@ -10,6 +10,16 @@ from emulator.models.network import Network
 from emulator.models.taste.terms import IN_REPLAYS, TERMS, OwnTerms, Term, no_own_terms, term_values
 
 
+@dataclass(frozen=True)
+class Scale:
+    """How a column of numbers was measured as its weight was fitted."""
+
+    spread: float
+    """Its standard deviation, which is the unit of a gap."""
+    fill: float
+    """The term's value for a pair in which a number is missing."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Taste:
     """The weights by which users judge a candidate.
@@ -30,6 +40,8 @@ class Taste:
     """It does too, if the log shows that some offers went unnoticed."""
     own_terms: dict[str, str] | None = None
     """The kind of each of the user's own: equal, gap, shared, cosine or code."""
+    own_scales: dict[str, Scale] | None = None
+    """That of each column of numbers. It stays as it was fitted, whoever joins later."""
     follow_back: float | None = None
     """For a replay: the share of first moves that were returned within their tick."""
     given: bool | None = None

@@ -8,14 +8,14 @@ from typing import Any, Self
 import numpy as np
 
 from emulator.errors import SettingError, WeaktiesError, listing
-from emulator.graphs.column_terms import ColumnTerm, column_term, gap_term
+from emulator.graphs.column_terms import ColumnTerm, column_term, gap_term, scale_of
 from emulator.graphs.partitions import column_named
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Floats, Ints, unpack
 from emulator.models.measures.opinion_measures import INNER_VIEW, OPINION
 from emulator.models.network import Network
 from emulator.models.randomness import RandomStreams
-from emulator.models.taste.appeal import Taste
+from emulator.models.taste.appeal import Scale, Taste
 from emulator.models.taste.terms import NAMES, OwnTerms
 from emulator.user_code.code import UserCode, given_code, restore_code
 from emulator.user_code.graph import Fetch, Graph
@@ -119,6 +119,10 @@ class TermReader:
         """Say how each term compares two users, such as "equal" or "gap"; or that it is "code"."""
         return {n: self._columns[n].kind if n in self._columns else "code" for n in names}
 
+    def scales(self) -> dict[str, Scale]:
+        """Return the scale of each column of numbers that it has read."""
+        return {name: term.scale for name, term in self._columns.items() if term.scale}
+
     def _values(
         self, graph: WorkingGraph, streams: RandomStreams, pairs: Ints
     ) -> dict[str, Floats]:
@@ -143,20 +147,23 @@ class TermReader:
         known = graph.user_properties()
         traits = graph.network.traits
         kinds = (self._taste.own_terms if self._taste else None) or {}
+        scales = (self._taste.own_scales if self._taste else None) or {}
         if coded := [name for name in wanted if kinds.get(name) == "code"]:
             raise WeaktiesError(
                 f"The taste's term {coded[0]!r} comes from Python. Name its file with --taste-by."
             )
         names = dict.fromkeys(column_named(name, known, "--taste-by") for name in wanted)
         for name in (name for name in names if self._sources_of.get(name) is not known[name]):
-            is_moving = name == OPINION and name in traits
             self._sources_of[name] = known[name]
-            self._columns[name] = (
-                # On a scale that does not move, so that opinions which converge matter less.
-                gap_term(traits[OPINION] / (traits[INNER_VIEW].std() or 1))
-                if is_moving
-                else column_term(name, known[name])
-            )
+            scale = scales.get(name)
+            if name == OPINION and name in traits:
+                # By the spread of the inner views, so that opinions which converge matter less.
+                spread = float(traits[INNER_VIEW].std()) or 1
+                self._columns[name] = gap_term(
+                    traits[name], scale or scale_of(traits[name], spread)
+                )
+            else:
+                self._columns[name] = column_term(name, known[name], scale)
         return {name: self._columns[name] for name in names}
 
 

@@ -17,6 +17,7 @@ from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.partitions import names_the_groups
 from emulator.graphs.working import MemoryGraph
 from emulator.models.arrays import Bools, pack
+from emulator.models.measures.opinion_measures import OPINION
 from emulator.models.randomness import RandomStreams
 from emulator.models.replay.calendar import Calendar
 from emulator.models.taste.appeal import Taste
@@ -118,7 +119,8 @@ class Learning:
         self.taste = self.fitting.usual
         if terms:
             kinds = self.reader.kinds(self.sampled.own_names)
-            self.taste = replace(self.fitting.taste(self.sampled), own_terms=kinds)
+            fitted = self.fitting.taste(self.sampled)
+            self.taste = replace(fitted, own_terms=kinds, own_scales=self.reader.scales() or None)
 
     @cached_property
     def sampled(self) -> SampledChoices:
@@ -138,6 +140,18 @@ def _try_terms(reader: TermReader, graph: LabelledGraph) -> None:
     )
 
 
+def _with_scales(
+    taste: Taste, graph: LabelledGraph, terms: TermSources, time_limit: float
+) -> Taste:
+    """Try a given taste's terms, and return it with this graph's scales for any that it lacks."""
+    scales = dict(taste.own_scales or {})
+    if OPINION in graph.network.traits:  # A run puts moving opinions on a scale of its own.
+        scales.pop(OPINION, None)
+    reader = TermReader(terms, replace(taste, own_scales=scales), time_limit)
+    _try_terms(reader, graph)
+    return replace(taste, own_scales=reader.scales() or None)
+
+
 def taste_for(
     graph: LabelledGraph,
     given: Taste | None,
@@ -151,7 +165,7 @@ def taste_for(
     """
     if given:
         if terms or given.own_names:
-            _try_terms(TermReader(terms, given, time_limit), graph)
+            given = _with_scales(given, graph, terms, time_limit)
         if calendar and given.follow_back is None and graph.dates is not None:
             return replace(
                 given, follow_back=Past(graph.network, graph.dates, calendar).follow_back()
