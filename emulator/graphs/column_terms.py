@@ -147,7 +147,8 @@ def gap_term(numbers: Floats, scale: Scale) -> ColumnTerm:
         places = (numbers / scale.spread).clip(-_FURTHEST, _FURTHEST)
 
     def compare(users: Ints, others: Ints) -> Floats:
-        return -np.abs(places[users] - places[others])
+        gaps: Floats = np.abs(places[users] - places[others])
+        return -gaps
 
     return ColumnTerm("gap", compare, ~np.isnan(numbers), scale)
 

@@ -4,9 +4,9 @@ import math
 import shlex
 from typing import NamedTuple
 
+from emulator.models.taste.answers import LoggedOffers
 from emulator.models.taste.appeal import Taste
 from emulator.models.taste.terms import FOLLOWERS, PATHS
-from emulator.models.taste.validation import LoggedOffers
 from emulator.reports.tables.layout import Table
 from emulator.reports.words import replay_findings
 from emulator.reports.words.wording import figure, share, with_margin
@@ -15,6 +15,7 @@ from emulator.studies.validation.fitting import Backtest, Fit
 
 _LOOSE = 1.0
 """An error this large means that hardly any follow differs on the term."""
+_NEARLY_ALL = 0.8
 OPENING = "Other things being equal, a user here:"
 _FAVOURED = {
     "equal": "someone with the same {}",
@@ -184,9 +185,26 @@ def answers(taste: Taste, log: LoggedOffers) -> list[str]:
         f"- selectivity is {taste.selectivity:.2f} ({low:.2f} to {high:.2f}), where 0 ignores "
         "the taste and 1 follows it fully",
     ]
+    if log.attention_interval:
+        lines.append(_on_attention(taste, *log.attention_interval))
     if low <= 0:
         lines.append("The log does not show that the taste bears on answers.")
     return lines
+
+
+def _on_attention(taste: Taste, least: float, most: float) -> str:
+    """Say how many offers a log shows to be noticed, or that it cannot tell."""
+    if taste.attention is not None:
+        return (
+            f"- attention is {taste.attention:.3f} ({least:.3f} to {most:.3f}), so "
+            f"{share(taste.attention)} of offers are noticed, and the figures above are of those"
+        )
+    if least >= _NEARLY_ALL:
+        return f"- attention is {least:.2f} or more, so it is taken to be 1"
+    return (
+        f"The log cannot tell attention from acceptance: any from {least:.2g} to 1 fits, and the "
+        "figures above take it to be 1. It needs more offers, and more that are very appealing."
+    )
 
 
 def fit_text(fit: Fit) -> str:

@@ -15,10 +15,11 @@ from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Floats, among
 from emulator.models.network import Network
+from emulator.models.taste.answers import LoggedOffers, fit_answers
 from emulator.models.taste.appeal import Taste
 from emulator.models.taste.fitting import before_and_after, linked
 from emulator.models.taste.sampled_choices import SampledChoices
-from emulator.models.taste.validation import LoggedOffers, backtest, fit_answers
+from emulator.models.taste.validation import backtest
 from emulator.options.models import Platform
 from emulator.options.policy import Policy
 from emulator.progress import task, warn
