@@ -86,8 +86,33 @@ class Rival:
         }
         return {group: fmean(values) for group, values in known.items() if values}
 
+    def crossing_of(self, group: str) -> list[float | None]:
+        """Return for each run how many of 100 follows by a group's users cross to other groups."""
+        found: list[float | None] = []
+        for run in self.runs:
+            sizes = run.record.graph.groups
+            index = run.record.graph.by_group("coleman").get(group)
+            if index is None:
+                found.append(None)
+                continue
+            by_chance = (sizes[group] - 1) / (sum(sizes.values()) - 1)
+            inside = by_chance + index * (1 - by_chance if index >= 0 else by_chance)
+            found.append(100 * (1 - inside))
+        return found
+
     def compared_on(self, measure: str, other: "Rival") -> int:
-        """Return 1 if it is the better, −1 if the worse, and 0 if that is unsure or negligible."""
+        """Return 1 if it is the better, −1 if the worse, and 0 if that is unsure or negligible.
+
+        A lower assortativity is better only with more cross follows, since it also falls when the
+        follows merely shift between groups of different sizes.
+        """
+        sign = self._sure_lead(measure, other)
+        is_apart = all((each.mean("assortativity") or 0) > 0 for each in (self, other))
+        if measure == "assortativity" and is_apart and self._sure_lead("ei_index", other) != sign:
+            return 0
+        return sign
+
+    def _sure_lead(self, measure: str, other: "Rival") -> int:
         declared = MEASURES[measure]
         own, theirs = (
             [None if v is None else declared.merit(v) for v in self.results.values(number, measure)]

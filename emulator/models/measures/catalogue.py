@@ -197,6 +197,13 @@ OF_REPLAYS: tuple[Measure[ReplayTotals], ...] = (
         "newcomer_reach", "newcomers served at once", ReplayTotals.newcomer_reach, shown_as=".0%"
     ),
     Measure(
+        "newcomer_accepted_share",
+        "share that they take",
+        ReplayTotals.newcomer_accepted_share,
+        "higher",
+        shown_as=".1%",
+    ),
+    Measure(
         "newcomer_share", "offers naming newcomers", ReplayTotals.newcomer_share, shown_as=".0%"
     ),
 )

@@ -113,7 +113,11 @@ class ReplayTotals(RunTotals):
         super().__init__(start)
         self._real_follows = real_follows
         self._foreseen = nothing()
-        self._anyway = self._active_newcomers = self._served_newcomers = 0
+        self._anyway = 0
+        self._active_newcomers = 0
+        self._served_newcomers = 0
+        self._offered_on_arrival = 0
+        self._accepted_on_arrival = 0
 
     def add(
         self, network: Network, audience: Ints, offered: Ints, accepted: Ints, scene: Scene | None
@@ -124,6 +128,8 @@ class ReplayTotals(RunTotals):
         self._anyway += scene.count_made_anyway(accepted)
         self._active_newcomers += int(np.count_nonzero(scene.moves[scene.is_new]))
         self._served_newcomers += int(scene.is_new[distinct(unpack(offered)[0])].sum())
+        self._offered_on_arrival += int(scene.is_new[unpack(offered)[0]].sum())
+        self._accepted_on_arrival += int(scene.is_new[unpack(accepted)[0]].sum())
 
     def _is_dormant(self) -> Bools:
         return ~among(np.arange(self.end.size), unpack(self._real_follows)[0])
@@ -135,6 +141,10 @@ class ReplayTotals(RunTotals):
     def newcomer_reach(self) -> float | None:
         """Return the share of active newcomers who got an offer as they joined."""
         return ratio(self._served_newcomers, self._active_newcomers)
+
+    def newcomer_accepted_share(self) -> float | None:
+        """Return the share that was taken of the offers that newcomers got as they joined."""
+        return ratio(self._accepted_on_arrival, self._offered_on_arrival)
 
     def newcomer_share(self) -> float | None:
         """Return the share of offers in which a newcomer was the candidate."""

@@ -13,7 +13,7 @@ from emulator.models.measures.catalogue import (
 )
 from emulator.reports.rivals import Rival, Scenario
 from emulator.reports.tables.layout import Table
-from emulator.reports.words.cautions import cautions
+from emulator.reports.words.cautions import all_cautions
 from emulator.reports.words.wording import digits_for
 from emulator.studies.statistics import Difference
 
@@ -26,6 +26,7 @@ _ROWS = (
     "anyway_share",
     "reach",
     "newcomer_reach",
+    "newcomer_accepted_share",
     "newcomer_share",
     "precision",
     "cross_hubs",
@@ -84,7 +85,7 @@ def _cell(scenario: Scenario, rival: Rival, measure: str) -> str:
     ):
         return ""
     form = ".1f" if measure == "ei_index" else _form(scenario, measure)
-    is_warned = any(each.measure == measure for each in cautions(scenario, rival))
+    is_warned = any(each.measure == measure for each in all_cautions(scenario, rival))
     return f"! {value:{form}}" if is_warned else f"{value:{form}}"
 
 
@@ -158,7 +159,7 @@ def scorecard(played: Sequence[Scenario], width: int = 80) -> Table:
 def _in_scenario(scenario: Scenario, rival: Rival) -> list[str]:
     """Return a rival's row in the scorecard of several scenarios."""
     shown = ("polarisation", "taken_per_user", "precision", *scenario.own_measures)
-    warned = ", ".join(each.tag for each in cautions(scenario, rival))
+    warned = ", ".join(each.tag for each in all_cautions(scenario, rival))
     return [
         " ".join(_change_of(scenario, rival, "assortativity")).strip(),
         *(_cell(scenario, rival, each).lstrip("! ") for each in shown),

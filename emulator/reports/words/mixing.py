@@ -6,9 +6,12 @@ from enum import Enum
 from emulator.models.measures.catalogue import MEASURES
 from emulator.reports.rivals import Rival, Scenario
 from emulator.reports.words.wording import with_margin
+from emulator.studies.labels import brief
+from emulator.studies.statistics import estimate
 
 NEGLIGIBLE = MEASURES["assortativity"].negligible
 _SLIGHT = 0.02
+_MOST_GROUPS = 3
 
 
 class Mixing(Enum):
@@ -19,6 +22,14 @@ class Mixing(Enum):
     OVERSHOOTS = (
         "makes follows favour other groups",
         "makes follows favour other groups more than {}",
+    )
+    ONLY_LOWERS = (
+        "lowers assortativity with no sure gain in cross follows",
+        "has lower assortativity than {} with no sure gain in cross follows",
+    )
+    ONLY_RAISES = (
+        "raises assortativity but adds cross follows",
+        "has higher assortativity than {} but more cross follows",
     )
     NEGLIGIBLE = "has a negligible effect on mixing", "differs negligibly from {} on mixing"
     UNSURE = (
@@ -41,15 +52,18 @@ def mixing(scenario: Scenario, rival: Rival) -> Mixing:
         return Mixing.UNSURE
     before = scenario.baseline.mean("assortativity") or 0
     after = rival.mean("assortativity") or 0
+    adds_cross_follows = rival.effect("ei_index").sign > 0
     if abs(after) < abs(before):  # Mixed is 0. Below it, follows keep to groups again.
-        return Mixing.MIXES
-    return Mixing.DIVIDES if after > 0 else Mixing.OVERSHOOTS
+        return Mixing.MIXES if adds_cross_follows or before < 0 else Mixing.ONLY_LOWERS
+    if after <= 0:
+        return Mixing.OVERSHOOTS
+    return Mixing.ONLY_RAISES if adds_cross_follows else Mixing.DIVIDES
 
 
 def finding(scenario: Scenario, rival: Rival) -> str:
     """Word a recommender's effect on mixing, to follow its name."""
     found = mixing(scenario, rival)
-    is_clear = found not in (Mixing.NEGLIGIBLE, Mixing.UNSURE)
+    is_clear = found in (Mixing.MIXES, Mixing.DIVIDES, Mixing.OVERSHOOTS)
     is_slight = is_clear and abs(rival.effect("assortativity").mean or 0) < _SLIGHT
     words = found.words(scenario)
     if not is_slight:
@@ -75,4 +89,19 @@ def evidence(scenario: Scenario, rival: Rival) -> str:
     if found is Mixing.MIXES and scenario.has_named_baseline:
         against_none = {-1: "; still more apart than with none", 0: "; only as with none", 1: ""}
         plain += against_none[rival.compared_on("assortativity", scenario.none)]
+    if found in (Mixing.ONLY_LOWERS, Mixing.ONLY_RAISES):
+        plain += _group_by_group(scenario, rival)
     return f"({figure}: {plain})"
+
+
+def _group_by_group(scenario: Scenario, rival: Rival) -> str:
+    """Give the same figures for each of the largest groups."""
+    sizes = rival.runs[0].record.graph.groups
+    clauses = []
+    for group in sorted(sizes, key=lambda each: -sizes[each])[:_MOST_GROUPS]:
+        before, after = (
+            estimate(each.crossing_of(group))[0] for each in (scenario.baseline, rival)
+        )
+        if before is not None and after is not None:
+            clauses.append(f"; in group {brief(group, 30)}, {after:.1f}, not {before:.1f}")
+    return "".join(clauses)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from emulator.reports.rivals import Rival, Scenario, scenarios
 from emulator.reports.words import gains, opinion_findings, replay_findings, robustness, rollout
 from emulator.reports.words.assumptions import assumptions
-from emulator.reports.words.cautions import but, cautions, listed
+from emulator.reports.words.cautions import but, cautions, listed, shared_faults
 from emulator.reports.words.mixing import Mixing, evidence, finding, mixing
 from emulator.reports.words.wording import figure, joined, share, with_margin
 from emulator.studies.results import ComparisonResults
@@ -22,6 +22,7 @@ _OF_TAKE_UP = (
     "precision",
     "anyway_share",
     "newcomer_reach",
+    "newcomer_accepted_share",
 )
 """The measures whose cautions must go with any praise for offers taken."""
 
@@ -83,6 +84,9 @@ def verdict(results: ComparisonResults) -> Verdict:
     if results.rollout is not None:
         lead = f"{lead} {_naming_first(played)}{rollout.headline(first)}".strip()
 
+    points += [
+        Point(_naming_first(played) + line, Urgency.WARNING) for line in shared_faults(first)
+    ]
     points += [Point(line, Urgency.USUAL) for line in _winners(played)]
     points += [Point(line, Urgency.DISAGREEMENT) for line in _disagreements(played)]
     points += [Point(line, Urgency.ALWAYS) for line in _always_said(played)]

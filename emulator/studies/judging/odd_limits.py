@@ -16,6 +16,7 @@ _SHARES = {
     "dormant_share",
     "anyway_share",
     "newcomer_reach",
+    "newcomer_accepted_share",
     "newcomer_share",
     "echo_share",
     "follower_gini",

@@ -39,7 +39,7 @@ _LARGEST = 1e100
 _TAKEN = {*MEASURES, *SUMMED_UP, "assortativity_change", "hidden_precision"}
 _TAKEN |= {"recommender", "run", "seed", "tick", "date", "strategy.red", "strategy.blue"}
 # Users' files had these names before we did, so there they take the place of ours.
-_TAKEN -= {"taken_cross_share", "offer_share"}
+_TAKEN -= {"taken_cross_share", "offer_share", "newcomer_accepted_share"}
 
 
 def _figure(program: Program, name: Any, value: Any) -> float | None:

@@ -265,7 +265,7 @@ def _add_replay(run: ComparedReplicate, cell: Cell, totals: ReplayTotals) -> Com
     is_hindcast = model.unaided == "fitted" and policy.recommender.same_as("none")
     return replace(
         run,
-        end=run.end | computed(OF_REPLAYS, totals),
+        end=computed(OF_REPLAYS, totals) | run.end,
         newest=totals.real_precision(policy.top),
         checks=hindcast.shares(totals.start, totals.end) if is_hindcast else None,
     )

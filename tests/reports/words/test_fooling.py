@@ -5,10 +5,15 @@ import re
 import shutil
 import sys
 
+import numpy as np
 import pytest
 
-from emulator import connect, reports
+from emulator import Platform, connect, reports
 from emulator.recommenders.loading import load
+from emulator.records import from_json
+from emulator.reports.rivals import scenarios
+from emulator.studies.results import ComparisonResults
+from tests.support.histories import random_history, read
 from tests.support.pages import svg_texts
 from tests.support.shared import CASES, POLBLOGS, ROOT, needs_graphs, real_graph
 
@@ -176,3 +181,65 @@ def test_results_that_the_last_release_saved_can_still_be_shown():
     document = reports.of_comparison(saved, details=True)
     assert "Verdict: arm mixes the groups (assortativity" in document.text()
     assert "share of offers taken" in svg_texts(document.text("html"))[0]
+
+
+@needs_graphs
+def test_a_group_that_is_walled_off_is_named_with_the_praise():
+    graph = real_graph("uk-mps-2022", "*edgelist.csv", "*vertices.csv", group="party")
+    found = connect(lazy=True).compare(graph, ["quarantine.py", "arm"], replicates=4, seed=1)
+    praise = sentences(found, r"quarantine\.py (slightly )?mixes")
+    assert praise
+    assert all(re.search(r"Scottish National Party crosses 1\d% less", each) for each in praise)
+    assert not sentences(found, r"arm .*crosses \d+% less")
+
+
+@needs_graphs
+@pytest.mark.long
+def test_mixing_needs_more_cross_follows():
+    graph = real_graph(
+        "musae-github", "*edges.csv", "*target.csv", group="ml_target", undirected=True
+    )
+    found = connect(lazy=True).compare(graph, [FRIENDS], replicates=2, seed=1)
+    before, after = means(found, "assortativity")
+    assert after < before
+    assert not sentences(found, "mixes")
+    lead = found["verdict"].splitlines()[0]
+    assert "lowers assortativity with no sure gain in cross follows" in lead
+    assert re.search(r"in group 0, [\d.]+, not [\d.]+; in group 1, [\d.]+, not [\d.]+\)", lead)
+
+
+def test_a_groups_share_of_cross_follows_is_what_its_follows_add_up_to():
+    graph = read(random_history(1))
+    found = connect(lazy=True).compare(graph, ["arm"], replicates=1, ticks=0)
+    rival = scenarios(from_json(ComparisonResults, found))[0].none
+    plain = random_history(1)
+    for group in "ab":
+        ends = [plain.nodes[b]["party"] for a, b in plain.edges if plain.nodes[a]["party"] == group]
+        assert rival.crossing_of(group) == [
+            pytest.approx(100 - 100 * ends.count(group) / len(ends))
+        ]
+
+
+@needs_graphs
+def test_random_accounts_in_empty_slots_do_not_count_as_serving_newcomers():
+    def padded(graph, users):
+        luck = np.random.default_rng(graph.seed).random(graph.size)
+        return (graph.follows[users] @ graph.follows).toarray() + luck / 10
+
+    graph = real_graph("bitcoin-otc", "*.csv", date="date")
+    given = {"model": Platform(replay="20%"), "replicates": 2, "seed": 1}
+    found = connect(lazy=True).compare(graph, [padded, "trending"], **given)
+    assert means(found, "newcomer_reach")[1:] == [1, 1]
+    assert sentences(found, r"padded .* newcomers take only \d\.\d% of its offers on arrival")
+    assert not sentences(found, "trending .*newcomers take only")
+
+
+def test_what_differs_from_the_baseline_leads_and_a_shared_fault_is_said_once(cli):
+    cli("generate", "town.csv", "--users", 600, "--days", 730, "--follow-back", 0.5, "--seed", 1)
+    line = f"compare town.csv arm --against {FRIENDS} --date date --replay 20% --replicates 3"
+    found = cli(*line.split(), "--seed", 1, "--format", "json").json
+    _, today, new = means(found, "taken_per_user")
+    assert f"users take {1 - new / today:.0%} fewer offers" in found["verdict"].splitlines()[0]
+    assert sentences(found, "newcomer") == [
+        f"- arm shares this with {FRIENDS}: it serves no newcomer on arrival."
+    ]

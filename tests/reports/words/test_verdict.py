@@ -36,6 +36,7 @@ def made_up(template):
             baseline = number if options["recommender"] == "none" else baseline
             for luck in generator.normal(0, noise, (10, 3)):
                 measures = {"assortativity": mixing + luck[0], "follower_gini": 0.5 + luck[1]}
+                measures["ei_index"] = -measures["assortativity"]
                 measures["coleman"] = dict.fromkeys(run.gains.groups, mixing)
                 record = from_json(TickRecord, to_json(run.record) | measures)
                 rates = dict.fromkeys(
