@@ -260,6 +260,7 @@ class Database:
         taken: float | None = None,
         require: str | Sequence[str] | None = None,
         best: str | None = None,
+        robust: bool = False,
         save: FilePath | None = None,
         measure: Codes | None = None,
         deliver: Callable[[Results], object] | None = None,
@@ -295,6 +296,8 @@ class Database:
             require: Limits on differences from the baseline, such as "assortativity <= +0.01".
             best: A measure, or "max:NAME" or "min:NAME", by which to choose among the cells that
                 pass.
+            robust: Repeat it with one assumption changed at a time: less choosy users, longer
+                lists, and a longer run. Requirements must hold in each.
             save: A .toml file to write the comparison to, for `study` to play again.
             measure: Python files or functions `measure(graph)`, which return further figures by
                 name.
@@ -340,6 +343,7 @@ class Database:
             taken=taken,
             require=require,
             best=best,
+            robust=robust,
         )
         if save is None:
             return self._play_study(study, deliver, client)

@@ -12,7 +12,7 @@ _HEADINGS = {
         *("name", "recommender", "against", "nodes", "group", "date", "replay"),
         *("vary", "replicates", "ticks", "seed", "path", "kind", "help"),
     ],
-    "Deciding": ["against_option", "require", "best", "save"],
+    "Deciding": ["against_option", "require", "best", "robust", "save"],
     "What to measure and show": [
         *("measure", "by", "rollout", "average_last", "events"),
         *("details", "rows", "figures", "figure_formats"),

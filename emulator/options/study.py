@@ -16,6 +16,8 @@ from emulator.options.run_options import check_variable
 
 FEWEST_AUTO = 3
 MOST_AUTO = 30
+_ROBUST_SETS = 4
+"""The assumptions as given, and three others."""
 
 Role = Literal["none", "baseline", "challenger", "yardstick"]
 """A recommender's part in a comparison.
@@ -145,6 +147,9 @@ class Comparison(Study):
         "Name the setting that passes and is best on this, and confirm it on fresh seeds.",
         metavar="[max:|min:]MEASURE",
     )
+    robust: bool = option(
+        "flag", "Repeat it with less choosy users, with longer lists and with a longer run.", False
+    )
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "require", as_list(self.require) or None)
@@ -212,7 +217,7 @@ class Comparison(Study):
 
     @property
     def cell_count(self) -> int:
-        return super().cell_count * len(self.entries)
+        return super().cell_count * len(self.entries) * (_ROBUST_SETS if self.robust else 1)
 
     @property
     def entries(self) -> list[Entry]:

@@ -192,6 +192,17 @@ class Scenario:
         return label(self.options)
 
     @property
+    def short_label(self) -> str:
+        """Its label; or if only one thing varies, that one's value."""
+        values = list(self.options.values())
+        return value_label(values[0]) if len(values) == 1 else self.label
+
+    @property
+    def is_as_given(self) -> bool:
+        """Whether it has the user's own assumptions, and is not one that --robust added."""
+        return self.none.cell.variant_of is None
+
+    @property
     def has_groups(self) -> bool:
         return self.baseline.mean("assortativity") is not None
 

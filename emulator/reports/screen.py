@@ -42,7 +42,8 @@ def in_one_screen(results: ComparisonResults) -> str:
     """
     found = verdict(results)
     card = scorecard.scorecard(scenarios(results))
-    note = f"{in_brief(results)} {scorecard.MARKS} --details has the assumptions."
+    testing = "" if results.robust else ", and --robust tests them"
+    note = f"{in_brief(results)} {scorecard.MARKS} --details has the assumptions{testing}."
     room = (
         _LINES
         - len(card.within(_COLUMNS).splitlines())

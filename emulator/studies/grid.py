@@ -86,6 +86,8 @@ class ComparisonCell(Cell):
     role: Role
     today: int
     """The cell of the policy that users have now, in this scenario."""
+    variant_of: int | None
+    """Under --robust, the cell that this repeats with one assumption changed."""
     by: Partition | None
     """The users, split by the column that --by names."""
     newest: HeldOut | None

@@ -3,10 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
+ASSUMPTION = "assumption"
+"""Under --robust, the key of a cell's options that says which assumption was changed."""
+AS_GIVEN = "your settings"
+"""Its value where none was."""
+
 
 def label(options: Mapping[str, Any]) -> str:
     """Name a cell by its varied values, as in "top=2, fatigue=3"."""
-    return ", ".join(f"{name}={value_label(value)}" for name, value in options.items())
+    return ", ".join(
+        value if name == ASSUMPTION else f"{name}={value_label(value)}"
+        for name, value in options.items()
+    )
 
 
 def value_label(value: Any) -> str:

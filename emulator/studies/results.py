@@ -208,6 +208,8 @@ class Choice:
     """None if none passes."""
     equals: list[int]
     """The other cells that pass, and that the runs cannot tell from it."""
+    overtaken_by: list[int] | None = None
+    """Under --robust: for each changed assumption in which another surely leads, that cell."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -221,6 +223,8 @@ class ComparedCell(CellSummary):
     role: Role | None = None
     replaces: int | None = None
     """In a rollout, the contestant whose place it takes."""
+    variant_of: int | None = None
+    """Under --robust, the cell that this repeats with one assumption changed."""
     gains: ComparedGains
     by: Mapping[str, ComparedSet] | None = None
     rollout: dict[str, TestAndTruth] | None = None
@@ -289,6 +293,7 @@ class ComparisonResults(StudyResults):
     against: str | None = None
     """The baseline's name, unless it is `none`."""
     against_option: dict[str, Any] | None = None
+    robust: bool | None = None
     taken: float | None = None
     taken_from: int | None = None
     """The contestant whose offers that is a share of."""
@@ -302,15 +307,27 @@ class ComparisonResults(StudyResults):
         """The numbers of the cells that are being judged."""
         return [number for number, cell in enumerate(self.summary) if cell.role == "challenger"]
 
+    def with_variants(self, cell: int) -> list[int]:
+        """List a cell, and those that --robust repeats it in."""
+        return [cell, *(n for n, each in enumerate(self.summary) if each.variant_of == cell)]
+
+    @property
+    def settings_judged(self) -> dict[int, bool | None]:
+        """For each challenger as it was given, whether it passes under every assumption."""
+        return {
+            number: all_hold(self.summary[each].passes for each in self.with_variants(number))
+            for number in self.challengers
+            if self.summary[number].variant_of is None
+        }
+
     @property
     def passes(self) -> bool | None:
-        """The gate's answer: whether all challengers pass, or with --best whether any does."""
-        answers = [self.summary[number].passes for number in self.challengers]
+        """The gate's answer: whether all challengers pass, or if --best has chosen one."""
         if self.choice is None:
-            return all_hold(answers)
+            return all_hold(self.summary[number].passes for number in self.challengers)
         if self.choice.cell is not None:
             return True
-        return False if all(each is False for each in answers) else None
+        return False if all(each is False for each in self.settings_judged.values()) else None
 
     def is_over_users(self, cell: int, measure: str) -> bool:
         """Whether a measure's values are one for each fold of the users, and not for each run."""

@@ -25,6 +25,7 @@ from emulator.reports.plots.labels import Label, label_points
 from emulator.reports.rivals import Rival, Scenario
 from emulator.reports.words.decision import ANSWERS
 from emulator.reports.words.wording import measure_words, title_of
+from emulator.studies.labels import ASSUMPTION
 from emulator.studies.statistics import Difference, estimate
 
 _MOST_SCENARIOS = 4
@@ -60,7 +61,7 @@ def _trade_off(axes: Axes, played: Sequence[Scenario], measure: str) -> None:
         axes.plot(x, y, linestyle="-" if along else "", clip_on=False, **look)
         texts = [name]
         if rival.role != "none" and len(set(zip(x, y, strict=True))) > 1:
-            texts = [short(s.label, 24) if len(first.options) > 1 else _value(s) for s in played]
+            texts = [short(scenario.short_label, 24) for scenario in played]
             texts[0] = f"{name}, {short(played[0].label, 24)}"
         labels += [Label(*each, look["color"]) for each in zip(x, y, texts, strict=False)]
         if rival.role == "challenger":
@@ -102,13 +103,9 @@ def _mark(axes: Axes, rival: Rival, point: Sequence[float]) -> None:
 
 def _only_number(played: Sequence[Scenario]) -> str | None:
     """Name the varied option, if it is the only one and its values are numbers."""
-    names = list(played[0].options)
+    names = [name for name in played[0].options if name != ASSUMPTION]
     is_number = len(names) == 1 and all(type(s.options[names[0]]) in (int, float) for s in played)
     return names[0] if is_number else None
-
-
-def _value(scenario: Scenario) -> str:
-    return short(scenario.label.partition("=")[2], 16)
 
 
 def _paths(axes: Axes, scenario: Scenario, measure: str) -> None:
@@ -190,7 +187,9 @@ def _under(scenario: Scenario, plot: Plot) -> Plot:
 
 def by_scenario(played: Sequence[Scenario]) -> list[Plot]:
     """Return a trade-off plot for each of the first few scenarios, if there are several."""
-    some = played[:_MOST_SCENARIOS] if len(played) > 1 else []
+    as_given = [each for each in played if each.is_as_given]
+    # If only --robust varies anything, the page's first plot is that of the first scenario.
+    some = as_given[:_MOST_SCENARIOS] if len(as_given) > 1 else played[1:]
     return [_trade_off_plot(f"trade-off-{at}", [each]) for at, each in enumerate(some, 1)]
 
 
@@ -215,7 +214,8 @@ def plots(played: Sequence[Scenario]) -> list[Plot]:
     ]
     best = first.results.choice.cell if first.results.choice else None
     beyond = [each for each in played[_MOST_POINTS:] if best in [r.number for r in each.rivals]]
-    trade_off = _trade_off_plot("trade-off", [*played[:_MOST_POINTS], *beyond])
+    as_given = [each for each in played[:_MOST_POINTS] if each.is_as_given]
+    trade_off = _trade_off_plot("trade-off", [*as_given, *beyond])
     pictures = {
         rival.name: [run.opinions for run in rival.runs if run.opinions] for rival in first.rivals
     }

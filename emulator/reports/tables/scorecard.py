@@ -174,7 +174,7 @@ def _by_scenario(played: Sequence[Scenario]) -> Table:
     """
     first = played[0]
     rows = []
-    is_one_option = len(first.options) == 1
+    is_one_option = len(first.options) == 1 and not first.results.robust
     for rival, name in zip(first.rivals, _names(first.rivals, 200), strict=True):
         if rival.role == "none":
             continue
@@ -186,7 +186,7 @@ def _by_scenario(played: Sequence[Scenario]) -> Table:
         if is_one_of_several:
             rows.append([name, *[""] * len(own[0])])
         for scenario, cells in zip(played, own, strict=True):
-            values = scenario.label.partition("=")[2] if is_one_option else scenario.label
+            values = scenario.short_label
             rows.append([f"  {values}" if is_one_of_several else values, *cells])
     header = [next(iter(first.options)) if is_one_option else "with"]
     header += [

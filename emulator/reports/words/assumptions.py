@@ -8,12 +8,18 @@ from emulator.models.taste.appeal import Taste
 from emulator.records import flattened, from_json
 from emulator.reports.rivals import scenarios
 from emulator.reports.words import opinion_findings, replay_findings
-from emulator.reports.words.wording import share
-from emulator.studies.labels import label
+from emulator.reports.words.wording import joined, share
+from emulator.studies.labels import ASSUMPTION, label
 from emulator.studies.results import CellSummary, ComparedCell, ComparisonResults
 
 _NEAR_ENOUGH = 0.05
 """As a share of what --taken asked for."""
+_CHANGES = {
+    "less choosy users": "selectivity 0.25",
+    "longer lists": "three times the top, at a third of the attention",
+    "a longer run": "three times the ticks",
+    "an earlier start": "twice as far back",
+}
 ACCEPT_ALIKE = "These users accept every offer alike. --behaviour fitted gives them a taste."
 STOPPED_EARLY = (
     "The number of runs was chosen as they came in, so the intervals are widened for it."
@@ -46,6 +52,18 @@ def _users(taste: Taste, unaided: str | None) -> str:
     )
 
 
+def _other_assumptions(results: ComparisonResults) -> str:
+    """Say what --robust changed, or that it could."""
+    if not results.robust:
+        return (
+            "Less choosy users, longer lists or a longer run can change the winner. --robust tries "
+            "all three."
+        )
+    variants = [cell.options[ASSUMPTION] for cell in results.summary if cell.variant_of is not None]
+    changes = [f"{name} ({_CHANGES[name]})" for name in dict.fromkeys(variants)]
+    return f"It was played again with {joined(changes)}." if changes else ""
+
+
 def _answers(cell: CellSummary) -> str:
     """Say how readily offers are accepted, and whether that was measured."""
     settings = cell.settings
@@ -60,8 +78,7 @@ def _answers(cell: CellSummary) -> str:
     logged = [settings["taste"].get(name) for name in ("acceptance", "selectivity")]
     if logged == [settings["acceptance"], settings["selectivity"]]:
         return f"{line} Both come from your log of offers."
-    trying = "" if "selectivity" in varied else "; try --vary selectivity=0.5,1"
-    return f"{line} Only a log of offers can measure those{trying}."
+    return f"{line} Only a log of offers can measure those."
 
 
 def _calibrated(results: ComparisonResults) -> str:
@@ -171,6 +188,7 @@ def assumptions(results: ComparisonResults) -> list[str]:
         lines[-1] += f" {_calibrated(results)}"
     lines.append(f"{_noticing(cell)} {_dose(results)}".strip())
     lines.append(_ticks(cell))
+    lines += filter(None, [_other_assumptions(results)])
     if settings.get("opinion"):
         lines.append(opinion_findings.rule(settings))
     lines.append(

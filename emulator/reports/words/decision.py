@@ -10,6 +10,7 @@ from emulator.reports.rivals import Rival, Scenario, scenarios
 from emulator.reports.words.cautions import but, cautions, listed
 from emulator.reports.words.wording import digits_for, joined, with_margin
 from emulator.studies.judging.gate import spoils
+from emulator.studies.labels import AS_GIVEN, label
 from emulator.studies.results import Choice, ComparedCell, ComparisonResults, Judgement
 
 Names = dict[int, str]
@@ -52,7 +53,8 @@ class Decision:
 
 def named(scenario: Scenario, rival: Rival) -> str:
     """Name a cell, as in "arm with top=2"."""
-    return f"{rival.name} with {scenario.label}" if scenario.label else rival.name
+    changes = label({name: value for name, value in scenario.options.items() if value != AS_GIVEN})
+    return f"{rival.name} with {changes}" if changes else rival.name
 
 
 def some_of(names: list[str]) -> str:
@@ -131,20 +133,30 @@ def _of_a_choice(results: ComparisonResults, choice: Choice, names: Names) -> De
             "Every seed tests precision on the same real follows, so the best of many is still "
             "flattered."
         )
+    reasons += _under_other_assumptions(results, choice, names)
     reasons += _reasons(results, _better_but_doubted(results, choice, names))
     reasons += _set_aside(results, choice, names)
     return Decision(_naming_the_best(results, choice, names), reasons, True)
 
 
+def _under_other_assumptions(results: ComparisonResults, choice: Choice, names: Names) -> list[str]:
+    """Say whether the best setting is still the best under each assumption of --robust."""
+    if choice.overtaken_by:
+        return [f"The choice flips: the best is {names[n]}." for n in choice.overtaken_by]
+    if results.robust:
+        return ["No other setting that passes is surely better under any other assumption."]
+    return []
+
+
 def _set_aside(results: ComparisonResults, choice: Choice, names: Names) -> list[str]:
     """Say which cells passed, but had no part in the choice, and why."""
     by_reason: dict[str, list[str]] = {}
-    for number, name in names.items():
+    for number, passes in results.settings_judged.items():
         cell = results.summary[number]
-        if cell.passes and cell.flaw and spoils(cell.flaw, choice.measure):
-            by_reason.setdefault(_CURES[cell.flaw], []).append(name)
-        elif cell.passes and not cell.measures[choice.measure].runs:
-            by_reason.setdefault(f"Its {choice.measure} is undefined.", []).append(name)
+        if passes and cell.flaw and spoils(cell.flaw, choice.measure):
+            by_reason.setdefault(_CURES[cell.flaw], []).append(names[number])
+        elif passes and not cell.measures[choice.measure].runs:
+            by_reason.setdefault(f"Its {choice.measure} is undefined.", []).append(names[number])
     return [f"Set aside: {some_of(some)}. {reason}" for reason, some in by_reason.items()]
 
 
@@ -182,16 +194,18 @@ def _on_fresh_seeds(results: ComparisonResults, number: int, measure: str, name:
 def _better_but_doubted(results: ComparisonResults, choice: Choice, names: Names) -> Names:
     """Return the cells that would have led, had they surely passed. More runs may be worth it."""
     merits: dict[int | None, float] = {}
-    for number in names:
+    for number in results.settings_judged:
         if (mean := results.summary[number].measures[choice.measure].mean) is not None:
             merits[number] = merit(choice.better, mean)
     to_beat = merits.get(choice.cell, math.inf)
-    return {
-        number: name
-        for number, name in names.items()
-        if merits.get(number, -math.inf) > to_beat
-        and (results.summary[number].passes is None or results.summary[number].confirmation)
-    }
+    doubted = []
+    for number, passes in results.settings_judged.items():
+        cell = results.summary[number]
+        # Failing only on fresh seeds, or only under another assumption, is worth a word too.
+        is_in_doubt = passes is None or cell.confirmation or cell.passes
+        if merits.get(number, -math.inf) > to_beat and is_in_doubt:
+            doubted += results.with_variants(number)
+    return {number: names[number] for number in doubted}
 
 
 def _of_a_gate(results: ComparisonResults, names: Names) -> Decision:
@@ -199,6 +213,9 @@ def _of_a_gate(results: ComparisonResults, names: Names) -> Decision:
     against = f"Against {results.against or 'no recommender'}"
     passes = results.passes
     who = some_of([name for n, name in names.items() if results.summary[n].passes is passes])
+    if passes and results.robust:
+        as_given = some_of([names[number] for number in results.settings_judged])
+        who = f"{as_given}, under every assumption tried"
     headline = {
         True: f"The gate passes. {against}, every requirement holds for {who}.",
         False: f"The gate fails. {against}, a requirement is broken by {who}.",

@@ -1,4 +1,4 @@
-"""A comparison under --vary: first what holds at every value, and then what changes."""
+"""A comparison under --vary or --robust: first what holds at every value, and then what changes."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -8,7 +8,7 @@ from emulator.reports.rivals import Rival, Scenario
 from emulator.reports.words.cautions import Caution, cautions, listed
 from emulator.reports.words.mixing import Mixing, mixing
 from emulator.reports.words.wording import joined
-from emulator.studies.labels import value_label
+from emulator.studies.labels import ASSUMPTION, value_label
 
 _MOST_SCENARIOS_NAMED = 3
 _MOST_REVERSALS_NAMED = 2
@@ -16,6 +16,8 @@ _MOST_REVERSALS_NAMED = 2
 
 def where(some: Sequence[Scenario]) -> str:
     """Name some scenarios, as in "with top=2 and 3"."""
+    if list(some[0].options) == [ASSUMPTION]:
+        return joined([f"with {each.label}" for each in some])
     if len(some[0].options) == 1:
         (name,) = some[0].options
         return f"with {name}={joined([value_label(each.options[name]) for each in some])}"
@@ -26,7 +28,9 @@ def where(some: Sequence[Scenario]) -> str:
 def everywhere(played: Sequence[Scenario]) -> str:
     """Name all the scenarios at once."""
     names = list(played[0].options)
-    return f"at every value of {names[0]}" if len(names) == 1 else "under every set of assumptions"
+    if len(names) == 1 and names != [ASSUMPTION]:
+        return f"at every value of {names[0]}"
+    return "under every set of assumptions"
 
 
 def cautions_across(played: Sequence[Scenario], rival: Rival) -> str:
@@ -61,7 +65,8 @@ def span(values: Sequence[float | None], form: str) -> str:
 def lead_and_findings(played: Sequence[Scenario]) -> tuple[str, list[str]]:
     """Return the verdict's lead for several scenarios, and the findings to list under it."""
     challengers = played[0].challengers
-    trends = [_trend_in_offers(played, rival) for rival in challengers]
+    as_given = [scenario for scenario in played if scenario.is_as_given]
+    trends = [_trend_in_offers(as_given, rival) for rival in challengers]
     findings = [*_orders(played), *filter(None, trends)]
     if not all(scenario.has_groups for scenario in played):
         return "Mixing cannot be measured, since the graph does not have two groups.", findings
@@ -79,7 +84,8 @@ def lead_and_findings(played: Sequence[Scenario]) -> tuple[str, list[str]]:
         else:
             changing.append(sentence)
     if not holding:
-        holding = [f"The effect on mixing depends on {joined(list(played[0].options))}."]
+        varied = ["the assumptions" if name == ASSUMPTION else name for name in played[0].options]
+        holding = [f"The effect on mixing depends on {joined(varied)}."]
     return " ".join(holding + changing), findings
 
 

@@ -74,7 +74,9 @@ def verdict(results: ComparisonResults) -> Verdict:
     first = played[0]
     if len(played) > 1:
         lead, findings = robustness.lead_and_findings(played)
-        points = [Point(line, Urgency.WARNING) for line in findings]
+        # What flips is the very thing that --robust was asked for.
+        urgency = Urgency.ALWAYS if results.robust else Urgency.WARNING
+        points = [Point(line, urgency) for line in findings]
     else:
         lead, named = _lead_on_mixing(first)
         lead = f"{lead} {_lead_on_offers(first)}".strip()

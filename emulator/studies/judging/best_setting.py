@@ -11,6 +11,7 @@ from emulator.options.study import Comparison
 from emulator.studies.grid import ComparisonCell
 from emulator.studies.judging.gate import judge, spoils
 from emulator.studies.judging.summary import summarise_cell
+from emulator.studies.labels import ASSUMPTION
 from emulator.studies.results import Choice, ComparedReplicate, ComparisonResults, Confirmation
 from emulator.studies.statistics import estimate, paired
 
@@ -38,38 +39,68 @@ def choose_best(
 ) -> ComparisonResults:
     """Return the results with the best passing cell chosen, and confirmed on fresh seeds.
 
-    If the leader does not pass on those too, the next has its turn.
+    If the leader does not pass on those too, the next has its turn. Under --robust a cell must
+    pass in each of its variants, but is ranked as it was given.
     """
-    defined = [n for n in results.challengers if results.summary[n].measures[asked.measure].runs]
+    judged = results.settings_judged
+    defined = [number for number in judged if results.summary[number].measures[asked.measure].runs]
     if not defined:
         raise SettingError(
             f"--best names {asked.measure}, which is undefined in every run here. Measures of "
             "mixing need two groups, and shares of offers need offers. Choose another."
         )
-    merits = {
-        number: [
-            None if value is None else merit(asked.better, value)
-            for value in results.values(number, asked.measure)
-        ]
-        for number in defined
-        if results.summary[number].passes and not spoils(cells[number].flaw, asked.measure)
-    }
-    waiting = sorted(merits, key=lambda number: -(estimate(merits[number])[0] or 0))
-    summary = list(results.summary)
+    passing = [n for n in defined if judged[n] and not spoils(cells[n].flaw, asked.measure)]
+    # Any pair could have been the one furthest apart, so the intervals allow for them all.
+    pairs = math.comb(len(passing), 2) * results.caution
+    waiting = _best_first(results, passing, asked)
     while waiting:
         leader = waiting.pop(0)
-        again = _confirm(results, cells, leader, play, required)
-        summary[leader] = replace(summary[leader], confirmation=again)
-        if summary[leader].passes:
-            # Any pair could have been the one furthest apart, so the intervals allow for them all.
-            pairs = math.comb(len(merits), 2) * results.caution
-            small = MEASURES[asked.measure].negligible if asked.measure in MEASURES else 0
-            leads = {n: paired(merits[leader], merits[n], pairs) for n in sorted(waiting)}
-            equals = [n for n, lead in leads.items() if not lead.sign or (lead.mean or 0) < small]
-            return replace(
-                results, summary=summary, choice=replace(asked, cell=leader, equals=equals)
-            )
-    return replace(results, summary=summary, choice=asked)
+        summary = list(results.summary)
+        for number in results.with_variants(leader):
+            again = _confirm(results, cells, number, play, required)
+            summary[number] = replace(summary[number], confirmation=again)
+        results = replace(results, summary=summary)
+        if results.settings_judged[leader]:
+            equals = [n for n in sorted(waiting) if not _leads(results, leader, n, asked, pairs)]
+            overtaken_by = _overtakers(results, leader, waiting, asked, pairs) or None
+            choice = replace(asked, cell=leader, equals=equals, overtaken_by=overtaken_by)
+            return replace(results, choice=choice)
+    return replace(results, choice=asked)
+
+
+def _merits(results: ComparisonResults, number: int, asked: Choice) -> list[float | None]:
+    """Return a cell's values of the goal, on a scale where higher is better."""
+    values = results.values(number, asked.measure)
+    return [None if value is None else merit(asked.better, value) for value in values]
+
+
+def _best_first(results: ComparisonResults, numbers: Sequence[int], asked: Choice) -> list[int]:
+    means = {number: estimate(_merits(results, number, asked))[0] for number in numbers}
+    return sorted(numbers, key=lambda n: math.inf if (mean := means[n]) is None else -mean)
+
+
+def _leads(results: ComparisonResults, one: int, other: int, asked: Choice, pairs: int) -> bool:
+    """Whether one cell is surely better than another, and by enough to matter."""
+    lead = paired(_merits(results, one, asked), _merits(results, other, asked), pairs)
+    negligible = MEASURES[asked.measure].negligible if asked.measure in MEASURES else 0
+    return lead.sign > 0 and (lead.mean or 0) >= negligible
+
+
+def _overtakers(
+    results: ComparisonResults, leader: int, others: Sequence[int], asked: Choice, pairs: int
+) -> list[int]:
+    """For each of the leader's variants, find the best rival there, if that surely beats it."""
+    found = []
+    for variant in results.with_variants(leader)[1:]:
+        assumption = results.summary[variant].options[ASSUMPTION]
+        rivals = [
+            number
+            for number, cell in enumerate(results.summary)
+            if cell.variant_of in others and cell.options[ASSUMPTION] == assumption
+        ]
+        ahead = [rival for rival in rivals if _leads(results, rival, variant, asked, pairs)]
+        found += _best_first(results, ahead, asked)[:1]
+    return found
 
 
 def _confirm(

@@ -103,6 +103,7 @@ def summarise_comparison(
         graph=_name_of_graph(study, cells[0]),
         against=baselines[0] if baselines else None,
         against_option=dict(study.against_option) if study.against_option else None,
+        robust=study.robust or None,
         taken=study.taken,
         could_replay=cells[0].newest is not None or None,
     )
@@ -121,6 +122,7 @@ def summarise_comparison(
             scenario=cell.scenario,
             contestant=cell.contestant,
             role=cell.role,
+            variant_of=cell.variant_of,
             gains=ComparedGains(
                 groups=gains(lambda run: run.gains.groups),
                 popularity=gains(lambda run: run.gains.popularity),

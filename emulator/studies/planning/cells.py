@@ -11,11 +11,13 @@ from emulator.models.measures.outcomes import Partition
 from emulator.options.declaring import declared
 from emulator.options.policy import Policy
 from emulator.options.study import Comparison, Study, Sweep
+from emulator.progress import warn
 from emulator.recommenders.rollout import Rollout
 from emulator.runs.settings import Settings
 from emulator.runs.stored.creation import check_graph_given
 from emulator.studies.grid import Cell, ComparisonCell
-from emulator.studies.planning import contestants
+from emulator.studies.labels import ASSUMPTION
+from emulator.studies.planning import contestants, other_assumptions
 from emulator.studies.planning.contestants import Contestant
 from emulator.studies.planning.scenarios import Scenario, blame, scenarios_of, without_recommender
 from emulator.studies.planning.starts import Read, Starts
@@ -33,7 +35,7 @@ def plan_sweep(read: Read, sweep: Sweep) -> list[Cell]:
         (scenario, everyone[scenario.places.get("recommender", 0)] if everyone else None)
         for scenario in scenarios_of(sweep)
     ]
-    cells = _fill(read, sweep, slots, everyone)
+    cells = _fill(Starts(read), sweep, slots, everyone)
     if sweep.keep is None:
         return cells
     return [replace(cell, keep=f"{sweep.keep}-{number}") for number, cell in enumerate(cells, 1)]
@@ -44,21 +46,55 @@ def plan_comparison(read: Read, comparison: Comparison) -> list[ComparisonCell]:
     everyone = contestants.of_comparison(comparison)
     contestants.check_baseline(comparison, everyone)
     slots = [(scenario, each) for scenario in scenarios_of(comparison) for each in everyone]
-    plain = _fill(read, comparison, slots, everyone)
+    starts = Starts(read)
+    plain = _fill(starts, comparison, slots, everyone)
+    if comparison.robust:
+        slots, plain = _add_other_assumptions(starts, comparison, slots, plain)
     cells = _give_roles(comparison, slots, plain)
     if comparison.rollout is not None:
         cells = _add_rollouts(cells, comparison.rollout)
     return cells
 
 
+def _add_other_assumptions(
+    starts: Starts,
+    comparison: Comparison,
+    slots: Sequence[tuple[Scenario, Contestant]],
+    cells: Sequence[Cell],
+) -> tuple[list[tuple[Scenario, Contestant]], list[Cell]]:
+    """Return the slots and their cells, followed by those that --robust adds."""
+    everyone = list(dict.fromkeys(contestant for _, contestant in slots))
+    one_for_each_scenario = {s: cell for (s, _), cell in zip(slots, cells, strict=True)}
+    all_slots = list(slots)
+    all_cells = list(cells)
+    for scenario, cell in one_for_each_scenario.items():
+        for assumption, change in other_assumptions.changes_for(cell).items():
+            number = len(all_slots) // len(everyone)
+            copy = replace(
+                scenario, number=number, assumption=assumption, variant_of=scenario.number
+            )
+            try:
+                changed = change(copy, cell)
+                more = [(changed, each) for each in everyone]
+                all_cells += _fill(starts, comparison, more, everyone)
+            except WeaktiesError as error:
+                warn("--robust could not be tried with %s. %s", assumption, error)
+            else:
+                all_slots += more
+    labelled = [
+        replace(cell, options=cell.options | {ASSUMPTION: scenario.assumption})
+        for (scenario, _), cell in zip(all_slots, all_cells, strict=True)
+    ]
+    return all_slots, labelled
+
+
 def _fill(
-    read: Read, study: Study, slots: Sequence[Slot], everyone: Sequence[Contestant]
+    starts: Starts, study: Study, slots: Sequence[Slot], everyone: Sequence[Contestant]
 ) -> list[Cell]:
     """Return a cell for each slot, ready to play."""
     own_measures = OwnMeasures.of(study.measure)
     # Settings first: they are checked in a moment, and a graph may take a while to read.
     cells = [_cell_without_graph(study, slot, everyone, own_measures) for slot in slots]
-    starts = Starts(read)
     return [
         _put_on_graph(cell, scenario, starts)
         for cell, (scenario, _) in zip(cells, slots, strict=True)
@@ -149,7 +185,9 @@ def _give_roles(
     comparison: Comparison, slots: Sequence[tuple[Scenario, Contestant]], plain: Sequence[Cell]
 ) -> list[ComparisonCell]:
     """Tell each cell its role, and which cells of its scenario it is set against."""
-    cell_numbers = {(s.number, c.number): number for number, (s, c) in enumerate(slots)}
+    cell_numbers: dict[tuple[int | None, int], int] = {
+        (s.number, c.number): number for number, (s, c) in enumerate(slots)
+    }
     baseline = comparison.baseline.number
     today = comparison.today.number
     one_for_each_graph = {cell.graph: cell for cell in plain}.items()
@@ -162,6 +200,7 @@ def _give_roles(
             contestant=contestant.number,
             role=contestant.role,
             today=cell_numbers[scenario.number, today],
+            variant_of=cell_numbers.get((scenario.variant_of, contestant.number)),
             by=sets[cell.graph],
             newest=newest[cell.graph],
             share=comparison.rollout,

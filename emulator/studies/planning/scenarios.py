@@ -13,7 +13,7 @@ from emulator.options.models import TUNING
 from emulator.options.policy import Policy
 from emulator.options.run_options import FOR_FITTED_USERS, RunOptions
 from emulator.options.study import Comparison, Study
-from emulator.studies.labels import label
+from emulator.studies.labels import AS_GIVEN, label
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +30,9 @@ class Scenario:
     """What runs today, for a baseline that --against names."""
     graph: Any
     """As the user gave it, or None if the model draws its own."""
+    assumption: str = AS_GIVEN
+    variant_of: int | None = None
+    """Under --robust, the scenario that this repeats with that assumption changed."""
 
 
 def scenarios_of(study: Study) -> list[Scenario]:

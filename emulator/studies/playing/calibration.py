@@ -34,7 +34,11 @@ Knob = Literal["attention", "acceptance"]
 def calibrate(
     execute: Executor, study: Comparison, cells: list[ComparisonCell], saved: Journal[Run]
 ) -> list[ComparisonCell]:
-    """Give each scenario the attention or acceptance at which --taken is met."""
+    """Give each scenario the attention or acceptance at which --taken is met.
+
+    Those that --robust adds take the value of the one that they repeat, since each is to differ
+    from that in one assumption alone.
+    """
     knob: Knob = "attention" if study.finds_attention else "acceptance"
 
     def play(cell: Cell, count: int) -> list[Replicate]:
@@ -47,7 +51,8 @@ def calibrate(
 
     assert study.taken is not None
     most_runs = MOST_AUTO if study.replicates == "auto" else study.replicates
-    sources = [cell for cell in cells if cell.contestant == study.taken_from.number]
+    as_given = [cell for cell in cells if cell.variant_of is None]
+    sources = [cell for cell in as_given if cell.contestant == study.taken_from.number]
     keys = [source.all_that_decides_runs for source in sources]
     found = {}
     for source, key in zip(sources, keys, strict=True):
@@ -56,7 +61,15 @@ def calibrate(
         found[source.scenario] = saved.once(f"{knob} {keys.index(key)}", find)
         if knob == "acceptance":
             _warn_if_far_down(source, found[source.scenario])
-    return [_with_knob(cell, knob, found[cell.scenario]) for cell in cells]
+
+    def value_for(cell: ComparisonCell) -> float:
+        original = cell if cell.variant_of is None else cells[cell.variant_of]
+        value: float = found[original.scenario]
+        if knob == "attention":  # It stands at 1 until now, or lower for longer lists.
+            value *= cell.settings.options()["attention"]
+        return value
+
+    return [_with_knob(cell, knob, value_for(cell)) for cell in cells]
 
 
 def _warn_if_far_down(cell: Cell, acceptance: float) -> None:
