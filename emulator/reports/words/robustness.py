@@ -36,13 +36,17 @@ def everywhere(played: Sequence[Scenario]) -> str:
 def cautions_across(played: Sequence[Scenario], rival: Rival) -> str:
     """Word a recommender's cautions over some scenarios, to end a sentence.
 
-    Each caution has the figures of the last scenario that has it.
+    A caution has the figures of the last scenario that has it, which is named if others differ.
     """
     latest: dict[str, Caution] = {}
+    wordings: dict[str, set[str]] = {}
     seen_in: dict[str, list[Scenario]] = {}
     for scenario in played:
         for caution in cautions(scenario, scenario.counterpart(rival)):
-            latest[caution.tag] = caution
+            wordings.setdefault(caution.tag, set()).add(caution.words)
+            is_one_of_several = len(wordings[caution.tag]) > 1
+            source = f" (that figure is for {scenario.label})" if is_one_of_several else ""
+            latest[caution.tag] = caution._replace(words=caution.words + source)
             seen_in.setdefault(caution.tag, []).append(scenario)
     by_opening: dict[str, list[Caution]] = {}
     for tag, caution in latest.items():

@@ -86,9 +86,10 @@ def verdict(results: ComparisonResults) -> Verdict:
     if results.rollout is not None:
         lead = f"{lead} {_naming_first(played)}{rollout.headline(first)}".strip()
 
-    points += [
-        Point(_naming_first(played) + line, Urgency.WARNING) for line in shared_faults(first)
-    ]
+    for line in shared_faults(first):
+        is_everywhere = all(line in shared_faults(each) for each in played[1:])
+        opening = "" if is_everywhere else _naming_first(played)
+        points.append(Point(opening + line, Urgency.WARNING))
     points += [Point(line, Urgency.USUAL) for line in _winners(played)]
     points += [Point(line, Urgency.DISAGREEMENT) for line in _disagreements(played)]
     points += [Point(line, Urgency.ALWAYS) for line in _always_said(played)]
