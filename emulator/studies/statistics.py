@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 _ROUNDING = 1e-12
-_COARSE = 50
-"""Values are coarse if their sum of squared deviations is under this many grains squared."""
+_COARSE = 5
+"""Values are coarse if their variance is under this many grains squared."""
 _UNSEEN = 4
 """How many runs that differ by a grain are then added to their spread, as Agresti and Coull do."""
 
@@ -67,7 +67,7 @@ def _allowance(gaps: Sequence[float], grain: float) -> tuple[float, float]:
     Student's interval then has no width.
     """
     count = len(gaps)
-    if count * float(np.var(gaps)) >= _COARSE * grain**2:
+    if float(np.var(gaps, ddof=1)) >= _COARSE * grain**2:
         return 0.0, 0.0
     return _UNSEEN * grain**2 / (count - 1), grain / count
 

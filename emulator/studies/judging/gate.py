@@ -37,13 +37,14 @@ def judge(
     theirs = results.values(cell.baseline, measure)
     # Equal figures are certain only if they come from one policy.
     is_same = own == theirs and cell.plays_like(cells[cell.baseline])
-    step = 0 if is_same else grain(results, number, cell.baseline, measure)
+    is_gated = cell.role == "challenger"
+    step = grain(results, number, cell.baseline, measure) if is_gated and not is_same else 0
     found = judge_values(own, theirs, requirement, results.caution, step)
 
     if found.doubt in ("few runs", "on the limit") and results.is_over_users(number, measure):
         return replace(found, doubt="few users", replicates_needed=None)
     doubt = _reason_to_distrust(results, number, cell, measure)
-    if found.passes and doubt:
+    if found.passes and is_gated and doubt:
         return replace(found, passes=None, doubt=doubt)
     return found
 
@@ -52,8 +53,6 @@ def _reason_to_distrust(
     results: ComparisonResults, number: int, cell: ComparisonCell, measure: str
 ) -> Doubt | None:
     """Say why a challenger's runs are no evidence on a measure, whatever their figures."""
-    if cell.role != "challenger":
-        return None
     taken = [any(results.values(each, "accepted_total")) for each in (number, cell.baseline)]
     if not any(taken) and measure not in _OF_OFFERS_ALONE:
         return "no offer taken"

@@ -10,14 +10,13 @@ _OUT_OF = {
     "taken_cross_share": "accepted_total",
     "dormant_share": "accepted_total",
     "anyway_share": "accepted_total",
-    "assortativity": "follows",
-    "assortativity_change": "follows",
     "ei_index": "follows",
-    "modularity": "follows",
     "reciprocity": "follows",
     "offer_share": "follows",
 }
 """The count that each is a share of, or nearly so."""
+_OF_THE_WHOLE_GRAPH = {"assortativity", "assortativity_change", "modularity", "follower_gini"}
+"""Any follow moves these, each by its own amount. They are coarse only if hardly any was made."""
 _OUT_OF_USERS = {
     "taken_per_user",
     "reach",
@@ -58,6 +57,10 @@ def grain(results: ComparisonResults, cell: int, baseline: int, measure: str) ->
         return 1 / users
     if measure in _OUT_OF:
         return 1 / max(1, min(fmean(known(each, _OUT_OF[measure])) for each in (cell, baseline)))
+    if measure in _OF_THE_WHOLE_GRAPH:
+        pairs = zip(known(cell, measure), known(baseline, measure), strict=False)
+        if any(own == theirs for own, theirs in pairs):
+            return 1 / max(1, fmean(known(baseline, "follows")))
     return 0
 
 
