@@ -9,6 +9,9 @@ GROUP_SIZE = 1_000
 AGENTS = 20_000
 USERS = 1_000_000
 FOLLOWS = 10_000_000
+THINGS = 2_000_000
+LINKS = 20_000_000
+LINK_TYPES = 100
 GROUPS = 1_000
 TICKS = 1_000_000
 REPLAY_TICKS = 10_000
@@ -56,6 +59,14 @@ def check_graph_size(users: int, follows: int) -> None:
         if count > limit:
             raise WeaktiesError(
                 f"The graph has more than the limit of {limit:,} {noun}. Use a part of it."
+            )
+
+
+def check_link_count(things: int, links: int) -> None:
+    for count, limit, noun in ((things, THINGS, "things"), (links, LINKS, "links")):
+        if count > limit:
+            raise WeaktiesError(
+                f"The graph has more than the limit of {limit:,} {noun}. Bring fewer types of link."
             )
 
 

@@ -176,9 +176,18 @@ def _shared(name: str, values: list[Any]) -> Compare:
         raise Unusable(name, "it is different for everyone, who share no word. Choose another")
     numbers = {word: number for number, word in enumerate(users_of)}
     targets = np.array([numbers[word] for words in lists for word in words], np.int32)
-    rows = Adjacency(np.cumsum([0, *map(len, lists)]), targets)
+    return _sharing(Adjacency(np.cumsum([0, *map(len, lists)]), targets), len(numbers))
+
+
+def links_term(matrix: Any) -> ColumnTerm:
+    """Make the term ln(1 + the things that two users share), from a CSR array of their links."""
+    rows = Adjacency(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32))
+    return ColumnTerm("shared", _sharing(rows, matrix.shape[1]), np.ones(matrix.shape[0], bool))
+
+
+def _sharing(rows: Adjacency, targets: int) -> Compare:
     return lambda users, others: np.log1p(
-        kernels.common_targets(rows, rows, users, others, len(numbers))
+        kernels.common_targets(rows, rows, users, others, targets)
     )
 
 

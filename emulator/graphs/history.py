@@ -66,15 +66,13 @@ def cut(graph: LabelledGraph, calendar: Calendar) -> tuple[LabelledGraph, Timeli
     own = [names[user] for user in founders]
     groups = groups_by_size(own)
     ids = [graph.ids[user] for user in order.tolist()]
-    links = [
-        (int(places[user]), int(places[other]), kind, details)
-        for user, other, kind, details in graph.other_links
-        if max(joined[user], joined[other]) <= 0
-    ]
-    if len(links) < len(graph.other_links) or any(
-        joined[u] > 0 for u, own in graph.labels.items() if own
-    ):
-        warn("Newcomers join without the labels and relationships that were made by hand.")
+    if any(joined[user] > 0 for user, own in graph.labels.items() if own):
+        warn("Newcomers join without their other labels.")
+    if graph.links.by_type:
+        warn(
+            "The links have no dates, so a user has all of its own from the start. A recommender "
+            "that reads them may learn of the future."
+        )
     start = replace(
         graph,
         ids=ids[: len(founders)],
@@ -91,7 +89,6 @@ def cut(graph: LabelledGraph, calendar: Calendar) -> tuple[LabelledGraph, Timeli
         labels={
             int(places[user]): each for user, each in graph.labels.items() if joined[user] <= 0
         },
-        other_links=links,
     )
     theirs = [names[user] for user in newcomers], columns_of(properties, newcomers)
     later = follows[~is_past], dates[~is_past]

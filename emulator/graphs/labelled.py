@@ -4,11 +4,13 @@ import hashlib
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from emulator.graphs.origin import Origin
+from emulator.graphs.links import Links, own_label
+from emulator.graphs.origin import Brought, Origin
 from emulator.models.arrays import Floats, Ints, among, pack, union, unpack
 from emulator.models.measures.opinion_measures import OPINION
 from emulator.models.measures.structure import is_mutual
@@ -69,9 +71,8 @@ class LabelledGraph:
     dates: Floats | None = None
     """When each follow was made, or NaN. See dates.py."""
     labels: Mapping[int, list[str]] = field(default_factory=dict)
-    """Those that were put on users by hand."""
-    other_links: list[tuple[int, int, str, dict[str, Any]]] = field(default_factory=list)
-    """Relationships made by hand that are not follows: both ends, the type and the properties."""
+    """Those that users have beside ours, as stored: from their source, or put on by hand."""
+    links: Links = field(default_factory=Links)
     dropped: Follows | None = None
     """Real follows that a run has dropped, or has made in their place."""
     influence: Influence | None = None
@@ -92,6 +93,15 @@ class LabelledGraph:
     def began_mutual(self) -> bool:
         """Whether every real follow was returned, as in an undirected graph."""
         return self.origin.began_mutual or is_mutual(self.network)
+
+    @cached_property
+    def source(self) -> Origin:
+        """Its origin as a run keeps it, with what can be told only from the graph."""
+        labels = {label for own in self.labels.values() for label in own}
+        brought = self.links.described(own_label(n) for n in labels if own_label(n) != n)
+        return replace(
+            self.origin, mutual=self.began_mutual, brought=None if brought == Brought() else brought
+        )
 
     @property
     def simulated(self) -> Ints:
@@ -135,11 +145,13 @@ class LabelledGraph:
         arrays = [network.follows, network.recommended, network.membership, dates]
         arrays += self.dropped or ()
         kinds = [(kind, pairs.tobytes()) for kind, pairs in self.follow_properties]
-        rest = [self.ids, network.groups, self.properties, self.labels, self.other_links, kinds]
+        rest = [self.ids, network.groups, self.properties, self.labels, [], kinds]
         parts = [
             *(each.tobytes() for each in arrays),
             repr([*rest, self.origin.began_mutual]).encode(),
         ]
+        if self.links:
+            parts.append(self.links.among(self.ids).checksum())
         digests = b"".join(hashlib.sha256(part).digest() for part in parts)
         return hashlib.sha256(digests).hexdigest()[:16]
 
@@ -162,6 +174,21 @@ class LabelledGraph:
         if self.dates is None:
             return [None] * len(follows)
         return plain_dates(self.dates[self.network.follows.searchsorted(follows)])
+
+    def with_follows_described(self) -> "LabelledGraph":
+        """Return it with its source's properties of follows among its `follow_properties`."""
+        links = self.links.among(self.ids)
+        if not len(links.of_follows):
+            return self
+        follows = self.network.follows
+        kinds = self.follow_kinds()
+        own = links.properties_of_follows(follows)
+        alike: dict[str, tuple[dict[str, Any], list[int]]] = {}
+        is_simulated = among(follows, self.simulated).tolist()
+        for at, (_, _, kind, _) in enumerate(self.follow_rows()):
+            if properties := kinds[kind] | ({} if is_simulated[at] else own[at]):
+                alike.setdefault(repr(properties), (properties, []))[1].append(at)
+        return replace(self, follow_properties=[(each, follows[at]) for each, at in alike.values()])
 
     def follow_kinds(self) -> list[dict[str, Any]]:
         """List each set of properties that its follows have, beginning with the empty one."""

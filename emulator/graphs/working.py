@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from emulator.graphs.labelled import LabelledGraph
+from emulator.graphs.links import Links
+from emulator.graphs.origin import Brought, Origin
 from emulator.models.arrays import Bools, Floats, Ints, among, union
 from emulator.models.measures.counts import Counts, brokerage, counted
 from emulator.models.network import Change, Network, Newcomers
@@ -19,9 +21,12 @@ _MOST_WAITING_TICKS = 64
 class WorkingGraph(ABC):
     """A graph that takes changes and gives counts."""
 
-    def __init__(self, network: Network, ids: list[str]) -> None:
+    def __init__(self, network: Network, ids: list[str], origin: Origin) -> None:
         self.network = network
         self.ids = ids
+        self.origin = origin
+        self._links: tuple[int, Links] | None = None
+        """With the number of users that they were read for."""
         self._details: _Details | None = None
         self._offers = OfferHistory()
         self._first_noted = math.inf
@@ -54,6 +59,30 @@ class WorkingGraph(ABC):
 
     @abstractmethod
     def _read_details(self) -> LabelledGraph: ...
+
+    @abstractmethod
+    def _read_links(self) -> Links: ...
+
+    def links(self) -> Links:
+        """Return the links of the users who are there now, who are numbered by their indexes."""
+        if not self._links or self._links[0] != self.network.size:
+            self._links = self.network.size, self._read_links().among(self.ids)
+        return self._links[1]
+
+    def has_links(self, link_type: str) -> bool:
+        return link_type in (self.origin.brought or Brought()).types
+
+    def has_property(self, name: str) -> bool:
+        """Whether any of its users has a property of that name."""
+        return name in self.user_properties()
+
+    @abstractmethod
+    def has_label(self, name: str) -> bool:
+        """Whether any of its users has a label, or any node that was linked to one by hand."""
+
+    @abstractmethod
+    def has_link_property(self, name: str) -> bool:
+        """Whether a property was put on any of its follows or links by hand."""
 
     def _known_details(self) -> "_Details":
         self._details = self._details or _Details(self._read_details())
@@ -151,7 +180,7 @@ class MemoryGraph(WorkingGraph):
     """A working graph that is only in memory, for throwaway work that no Cypher reads."""
 
     def __init__(self, start: LabelledGraph) -> None:
-        super().__init__(start.network, start.ids)
+        super().__init__(start.network, start.ids, start.source)
         self._start = start
         self._known_details()
 
@@ -163,3 +192,12 @@ class MemoryGraph(WorkingGraph):
 
     def _read_details(self) -> LabelledGraph:
         return self._start
+
+    def _read_links(self) -> Links:
+        return self._start.links
+
+    def has_label(self, name: str) -> bool:
+        return any(name in own for own in self._start.labels.values())
+
+    def has_link_property(self, name: str) -> bool:
+        return any(name in kind for kind in self._start.follow_kinds())

@@ -134,7 +134,7 @@ def parameter_value(text: str) -> Any:
 
 def _plain_parameter(name: str, value: Any) -> Any:
     """Return a parameter's value as plain JSON, or refuse one that Cypher could not take."""
-    if is_ours(name):
+    if name.startswith(PRIVATE_PREFIX) or name == "run":  # An app's query may have our others.
         raise SettingError(f"The parameter ${name} is set by weakties. Choose another name.")
 
     def fits_cypher(digits: str) -> int:

@@ -4,13 +4,14 @@ import codecs
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field
 from typing import Any
 
 from emulator import limits
 from emulator.colours import check_colours
 from emulator.errors import SettingError
-from emulator.options.declaring import check_fields, option
+from emulator.options.declaring import check_fields, declared, option
+from emulator.options.links import LinkSource, Named, as_written
 
 _NAMED_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -80,7 +81,21 @@ class ReadOptions:
         "pairs", "The groups' colours.", metavar="GROUP=COLOUR,..."
     )
 
+    links: Any = option(
+        "texts",
+        "Bring other relationships: from Neo4j or its export, or from a table. May repeat.",
+        metavar="TYPE|TYPE:Label=FILE",
+    )
+    named: Named = field(default_factory=Named)
+    """No option: what the recommenders name is added to those."""
+
     def __post_init__(self) -> None:
+        if self.links is not None:
+            object.__setattr__(self, "links", as_written(self.links) or None)
+            if len(sources := self.link_sources) > limits.LINK_TYPES:
+                raise SettingError(
+                    f"--links is given {len(sources)} times. Give {limits.LINK_TYPES} at most."
+                )
         if self.detect_sides and (self.detect_groups or self.group is not None):
             raise SettingError(
                 "--detect-sides excludes --group and --detect-groups. Give one of them."
@@ -122,12 +137,24 @@ class ReadOptions:
                     f"Unknown encoding {self.encoding!r}. Try utf-8, cp1252 or shift-jis."
                 ) from None
 
+    @property
+    def link_sources(self) -> list[LinkSource]:
+        return [LinkSource.parsed(each) for each in self.links or ()]
+
+    @property
+    def own_link_types(self) -> set[str]:
+        """The types that --links asks of the graph's own source."""
+        return {each.type for each in self.link_sources if each.table is None}
+
     def given(self) -> dict[str, Any]:
         """Return the options that differ from their defaults. A frame of users shows as "NODES"."""
-        values = ((f.name, getattr(self, f.name), f.default) for f in fields(self))
         found = {
-            name: value for name, value, default in values if name != "nodes" and value != default
+            each.name: getattr(self, each.name)
+            for each in declared(ReadOptions)
+            if each.name != "nodes" and getattr(self, each.name) != each.usual
         }
+        if self.links:
+            found["links"] = [e if isinstance(e, str) else f"{e[0]}=FRAME" for e in self.links]
         if self.nodes is None:
             return found
         return {"nodes": self.nodes if isinstance(self.nodes, str) else "NODES"} | found

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from emulator import limits
 from emulator.errors import SettingError, listing, suggestion
+from emulator.options import links
 from emulator.options.acceptance import ACCEPTANCE, RULE_OPTIONS, Acceptance, Rule, parse_rule
 from emulator.options.declaring import Option, build_from, declared, values_of
 from emulator.options.models import MODELS, Model
@@ -86,7 +87,7 @@ def check_variable(model_name: str, name: str) -> None:
         raise SettingError("A study varies the seed by itself. Set --replicates and --seed.")
     model = MODELS[model_name]
     if not (name.startswith("param.") and model.takes_recommender):
-        fixed = (SEED.name, EVENTS.name, "params", "trust")
+        fixed = (SEED.name, EVENTS.name, "params", "trust", "links")
         known = [option.name for option in run_options(model_name) if option.name not in fixed]
         _check_name(model_name, name, [*known, "graph"] if model.takes_graph else known, " to vary")
 
@@ -115,6 +116,8 @@ def by_name(
     rule = acceptance.options() if isinstance(acceptance, Rule) else {ACCEPTANCE.name: acceptance}
     named = values_of(model) | rule | values_of(policy or Policy()) | others
     chosen = {name: value for name, value in (options or {}).items() if value is not None}
+    if "links" in chosen:
+        chosen["links"] = links.as_written(chosen["links"])
     if chosen.keys() & FOR_FITTED_USERS:
         named["behaviour"] = "fitted"
     return named | chosen
