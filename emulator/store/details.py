@@ -1,7 +1,8 @@
-"""Reading all that a run's graph holds beyond who follows whom, for a copy or an export."""
+"""Reading the labels and properties of a run's users and follows, for a copy or an export."""
 
 from array import array
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from emulator.colours import COLOURS
 from emulator.graphs.labelled import DATE, OUR_PROPERTIES, LabelledGraph
+from emulator.graphs.links import Links, TableBuilder
 from emulator.models.arrays import Floats, Ints, among, distinct, pack
 from emulator.models.network import Network
 from emulator.progress import task
@@ -62,28 +64,37 @@ class _FollowDetails:
 
 
 def read_details(
-    transaction: Transaction, name: str, network: Network, nodes: Ints, ids: list[str]
+    transaction: Transaction,
+    name: str,
+    network: Network,
+    nodes: Ints,
+    ids: list[str],
+    brought: Sequence[str],
 ) -> LabelledGraph:
-    """Read a graph's labels and properties, and any other relationships among its users."""
+    """Read the labels and properties of a graph's users, and the properties of its follows.
+
+    Those that were `brought` from its source come back in its links, which hold nothing else.
+    """
     columns: dict[str, list[Any]] = defaultdict(lambda: [None] * network.size)
     follows = _FollowDetails(network.follows)
+    from_source = TableBuilder()
     labels = {}
-    other_links = []
     indexes = {node: index for index, node in enumerate(nodes.tolist())}
     rows = transaction.stream(query("read_details"), {"run": name})
     with task("Reading properties"):
-        for node, own_labels, properties, links in rows:
+        for node, own_labels, properties, own_follows in rows:
             if (user := indexes.get(node)) is None:
                 continue
             if added := [label for label in own_labels if label not in _OUR_LABELS]:
                 labels[user] = added
             for key in properties.keys() - OUR_PROPERTIES:
                 columns[key][user] = properties[key]
-            for other, other_type, details in links:
-                if other in indexes and other_type:
-                    other_links.append((user, indexes[other], other_type, details))
-                elif other in indexes:
-                    follows.add(user, indexes[other], details)
+            for other, details in own_follows:
+                if other not in indexes:
+                    continue
+                if own := {key: details.pop(key) for key in brought if key in details}:
+                    from_source.add(user, indexes[other], own)
+                follows.add(user, indexes[other], details)
     return LabelledGraph(
         ids,
         replace(network, traits={}),
@@ -91,5 +102,5 @@ def read_details(
         follows.kinds(),
         dates=follows.dates(),
         labels=labels,
-        other_links=other_links,
+        links=Links(ids, of_follows=from_source.table()),
     )

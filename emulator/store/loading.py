@@ -1,7 +1,7 @@
 """Writing a whole graph under a reserved name."""
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
@@ -11,12 +11,10 @@ from emulator.graphs.labelled import LabelledGraph
 from emulator.models.arrays import Ints, among, nothing, union
 from emulator.progress import Advance, task
 from emulator.store.bolt.connection import Connection, Transaction
-from emulator.store.rows import USERS_A_BATCH, adjacency_rows, dated_rows, deletions, user_batches
+from emulator.store.links import Batch, create_links, create_things
+from emulator.store.rows import adjacency_rows, dated_rows, deletions, described_rows, user_batches
 
 _FOLLOWS_A_BATCH = 100_000
-
-
-Batch = Callable[[], AbstractContextManager[Transaction]]
 
 
 @contextmanager
@@ -38,18 +36,16 @@ def load(
     batch = (lambda: nullcontext(within)) if within else partial(committed, connection, name)
     network = graph.network
     created = [nothing()]
-    with task("Storing the graph", network.size + len(network.follows)) as advance:
+    links = graph.links.among(graph.ids)
+    with task("Storing the graph", network.size + len(network.follows) + links.size) as advance:
         for users in user_batches(name, graph):
             with batch() as transaction:
                 created.append(np.array(transaction.run("create_users", users=users)[0]["nodes"]))
             advance(len(users))
         nodes = np.concatenate(created)
         create_follows(batch, graph, nodes, network.follows, advance)
-        for start in range(0, len(graph.other_links), USERS_A_BATCH):
-            some = graph.other_links[start : start + USERS_A_BATCH]
-            links = [(int(nodes[user]), int(nodes[other]), *rest) for user, other, *rest in some]
-            with batch() as transaction:
-                transaction.run("create_other_links", links=links)
+        things = create_things(batch, name, links, advance)
+        create_links(batch, links.by_type, nodes, things, advance)
     return nodes
 
 
@@ -61,12 +57,21 @@ def create_follows(
     advance: Advance = lambda _: None,
 ) -> None:
     """Store some of a graph's follows, each with its properties and its date."""
+    links = graph.links.among(graph.ids)
+    described = follows[(links.rows_of_follows(follows) >= 0) & ~among(follows, graph.simulated)]
     kinds = [(kind, pairs[among(pairs, follows)]) for kind, pairs in graph.follow_properties]
     plain = follows[~among(follows, union(nothing(), *(pairs for _, pairs in kinds)))]
     for properties, alike in [(None, plain), *kinds]:
-        for pairs in _slices(alike):
+        is_described = among(alike, described)
+        for pairs in _slices(alike[~is_described]):
             with batch() as transaction:
                 _create_alike(transaction, graph, nodes, pairs, properties)
+            advance(len(pairs))
+        own = iter(links.properties_of_follows(alike[is_described]))
+        for pairs in _slices(alike[is_described]):
+            rows = described_rows(pairs, nodes, graph.dates_of(pairs), own, properties or {})
+            with batch() as transaction:
+                transaction.run("create_links", type="FOLLOWS", links=rows)
             advance(len(pairs))
 
 

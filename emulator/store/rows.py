@@ -5,7 +5,7 @@ from itertools import islice, pairwise
 from typing import Any
 
 from emulator.colours import colour_labels
-from emulator.graphs.labelled import LabelledGraph
+from emulator.graphs.labelled import DATE, LabelledGraph
 from emulator.models.arrays import Ints, first_of_each, unpack
 
 USERS_A_BATCH = 20_000
@@ -28,6 +28,21 @@ def dated_rows(
     each = iter(dates)
     rows = adjacency_rows(pairs, nodes)
     return [(user, others, list(islice(each, len(others)))) for user, others in rows]
+
+
+def described_rows(
+    pairs: Ints,
+    nodes: Ints,
+    dates: Iterable[float | None],
+    own: Iterable[dict[str, Any]],
+    shared: dict[str, Any],
+) -> list[tuple[int, int, dict[str, Any]]]:
+    """Turn follows that each have their `own` properties into rows for create_links.cypher."""
+    users, others = (nodes[end].tolist() for end in unpack(pairs))
+    return [
+        (user, other, {DATE: date} | shared | properties)
+        for user, other, date, properties in zip(users, others, dates, own, strict=False)
+    ]
 
 
 def deletions(pairs: Ints, nodes: Ints) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from emulator.graphs.labelled import LabelledGraph
+from emulator.graphs.links import Links
 from emulator.models.arrays import among, distinct, nothing
 from emulator.models.measures.counts import Counts, counted
 from emulator.models.network import Change
@@ -41,10 +42,13 @@ class ScratchGraph(StoredGraph):
         """Raise Stale unless the store agrees."""
         super().counts()
 
+    def _read_links(self) -> Links:
+        return self._reserved()
+
 
 def fits_a_transaction(graph: LabelledGraph, rounds: int, growth: int) -> bool:
     """Whether one transaction can hold a graph through so many rounds of changes."""
-    size = graph.network.size + len(graph.network.follows) + growth
+    size = graph.network.size + len(graph.network.follows) + graph.links.size + growth
     return size <= _MOST_UNCOMMITTED and size * rounds <= _MOST_REWRITTEN
 
 
@@ -56,7 +60,7 @@ def uncommitted_copy(
     with connection.transaction() as transaction:
         name = drafts.reserved_name()
         nodes = load(connection, name, graph, within=transaction)
-        yield kind(transaction, name, graph.network, nodes, graph.ids, True), lambda: None
+        yield kind.just_loaded(transaction, name, graph, nodes, uncommitted=True), lambda: None
 
 
 class DraftCopy:
@@ -78,7 +82,7 @@ class DraftCopy:
             self._restore(self._live, graph)
         with ExitStack() as current:
             first = current.enter_context(connection.transaction())
-            live = self._live = ScratchGraph(first, name, graph.network, self._nodes, graph.ids)
+            live = self._live = ScratchGraph.just_loaded(first, name, graph, self._nodes)
 
             def commit() -> None:
                 live.flush()

@@ -153,7 +153,7 @@ def read(transaction: Transaction, header: Header, traits: tuple[str, ...] = ())
         for user, row in enumerate(order.tolist())
         if rows.colours[row] != labels.get(rows.groups[row] or "", "")
     ]
-    graph = StoredGraph(transaction, header.name, network, nodes, ids)
+    graph = StoredGraph(transaction, header.name, network, nodes, ids, header.origin)
     roster = _recognise(graph, header, indexes[order]) if header.model == "platform" else None
     return Snapshot(graph, indexes[order], miscoloured, strays, roster)
 

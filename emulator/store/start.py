@@ -3,11 +3,12 @@
 import json
 import zlib
 from dataclasses import asdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from emulator.graphs.labelled import Follows, LabelledGraph
+from emulator.graphs.links import NUMBER, Links, LinkTable
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Bools, Floats, Ints, among, pack, unpack
 from emulator.models.measures.opinion_measures import OPINION
@@ -21,6 +22,7 @@ _REAL = ("real_follows",)
 _REAL_DATES = ("real_dates",)
 _ROSTER = ("roster",)
 _OPINIONS = ("start_opinions",)
+_RESERVE = ("reserve",)
 _TIMELINE = ("timeline_users", "timeline_follows", "timeline_dates")
 
 
@@ -58,6 +60,49 @@ def keep_start(transaction: Transaction, name: str, graph: LabelledGraph) -> Non
         _keep(transaction, name, _OPINIONS, network.traits[OPINION].astype("<f8").tobytes())
     if real is not graph:
         _keep(transaction, name, _REAL, real.network.follows.astype("<i8").tobytes())
+    _keep_reserve(transaction, name, graph)
+
+
+def _keep_reserve(transaction: Transaction, name: str, graph: LabelledGraph) -> None:
+    """Keep the links of those who are yet to join, and the properties of all real follows."""
+    links = graph.links
+    present = set(graph.ids)
+    is_absent = np.array([*(user not in present for user in links.users), False])
+
+    def plain(table: LinkTable) -> list[Any]:
+        return [table.starts.tolist(), table.ends.tolist(), table.properties]
+
+    waiting = {
+        link_type: table.where(
+            is_absent[table.starts.clip(min=-1)] | is_absent[table.ends.clip(min=-1)]
+        )
+        for link_type, table in links.by_type.items()
+    }
+    if any(map(len, waiting.values())) or len(links.of_follows):
+        reserve = {
+            "users": links.users,
+            "things": links.thing_properties.get(NUMBER, []),
+            "links": {link_type: plain(table) for link_type, table in waiting.items()},
+            "follows": plain(links.of_follows),
+        }
+        _keep(transaction, name, _RESERVE, json.dumps(reserve, default=str).encode())
+
+
+def read_reserve(transaction: Transaction, name: str) -> Links:
+    """Read those links and properties back. Of the things, it has only their numbers."""
+    if not (kept := _read_kept(transaction, name, _RESERVE)):
+        return Links()
+    reserve = json.loads(kept[0])
+
+    def table(starts: list[int], ends: list[int], properties: Any) -> LinkTable:
+        return LinkTable(np.array(starts, np.int64), np.array(ends, np.int64), properties)
+
+    return Links(
+        reserve["users"],
+        {link_type: table(*each) for link_type, each in reserve["links"].items()},
+        thing_properties={NUMBER: reserve["things"]},
+        of_follows=table(*reserve["follows"]),
+    )
 
 
 def _places(then: list[str], graph: WorkingGraph) -> Ints:

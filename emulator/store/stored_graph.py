@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from emulator.colours import colour_labels
 from emulator.errors import WeaktiesError, plural
 from emulator.graphs.labelled import DATE, LabelledGraph, plain_dates
+from emulator.graphs.links import Links, stored_type
+from emulator.graphs.origin import Brought, Origin
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Bools, Floats, Ints, among, nothing, pack, union, unpack
 from emulator.models.measures.counts import Counts
@@ -18,8 +20,10 @@ from emulator.queries import query
 from emulator.store import catalogue
 from emulator.store.bolt.connection import Row, Transaction
 from emulator.store.details import read_details
+from emulator.store.links import link_newcomers, read_links
 from emulator.store.nodes import STRANGER, NodeIndex
-from emulator.store.rows import adjacency_rows, dated_rows, deletions, user_batches
+from emulator.store.rows import adjacency_rows, dated_rows, deletions, described_rows, user_batches
+from emulator.store.start import read_reserve
 
 _MOST_WAITING_BATCHES = 8
 _CHECKSUM_PRIME = 2**31 - 1
@@ -42,9 +46,13 @@ class StoredGraph(WorkingGraph):
         network: Network,
         nodes: Ints,
         ids: list[str],
+        origin: Origin,
         uncommitted: bool = False,
+        reserve: Links | None = None,
     ) -> None:
-        super().__init__(network, ids)
+        """`reserve` has the links of any who are yet to join. By default the run's own is read."""
+        super().__init__(network, ids, origin)
+        self._reserve = reserve
         self.transaction = transaction
         self.name = name
         self.nodes = nodes
@@ -58,6 +66,19 @@ class StoredGraph(WorkingGraph):
         """Each user's inside follows as last counted; -1 if they have changed since."""
         self._unfollows = nothing()
         self._follows: list[tuple[dict[str, Any], Ints]] = []
+
+    @classmethod
+    def just_loaded(
+        cls,
+        transaction: Transaction,
+        name: str,
+        graph: LabelledGraph,
+        nodes: Ints,
+        uncommitted: bool = False,
+    ) -> Self:
+        """Work on a graph that has been stored as those nodes."""
+        given = graph.network, nodes, graph.ids, graph.source
+        return cls(transaction, name, *given, uncommitted, graph.links)
 
     def continue_in(self, transaction: Transaction) -> None:
         """Go on in a new transaction, after a commit."""
@@ -84,12 +105,32 @@ class StoredGraph(WorkingGraph):
         if dating := change.dating:
             dated[DATE] = dating.simulated
             self.flush()
-            rows = dated_rows(dating.real, self.nodes, plain_dates(dating.dates))
-            self.write("create_dated_follows", rows=rows, properties={})
+            self._create_real_follows(dating.real, plain_dates(dating.dates))
         new = [(dated, change.simulated), (dated | {"recommended": True}, change.recommended)]
         self._follows = [batch for batch in self._follows + new if len(batch[1])]
         if len(self._follows) > _MOST_WAITING_BATCHES:
             self.flush()
+
+    @property
+    def _brought(self) -> Brought:
+        return self.origin.brought or Brought()
+
+    def _reserved(self) -> Links:
+        """Return the links that the store may lack, among the users who are there now."""
+        if self._reserve is None:
+            self._reserve = read_reserve(self.transaction, self.name)
+        return self._reserve.among(self.first_ids)
+
+    def _create_real_follows(self, pairs: Ints, dates: list[float | None]) -> None:
+        """Store some of a replay's real follows, with any properties that their source has."""
+        if self._brought.follow_properties:
+            own = self._reserved().properties_of_follows(pairs)
+            rows = described_rows(pairs, self.nodes, dates, own, {})
+            self.write("create_links", type="FOLLOWS", links=rows)
+        else:
+            self.write(
+                "create_dated_follows", rows=dated_rows(pairs, self.nodes, dates), properties={}
+            )
 
     def _add_users(self, newcomers: Newcomers) -> None:
         """Store some newcomers at once, since their follows need their nodes."""
@@ -99,7 +140,10 @@ class StoredGraph(WorkingGraph):
         everyone = LabelledGraph(self.ids, self.network, columns)
         batches = user_batches(self.name, everyone, len(self.nodes))
         created = (self.write("create_users", users=users)[0]["nodes"] for users in batches)
+        first = len(self.nodes)
         self.nodes = np.concatenate([self.nodes, *created])
+        if self._brought.types:
+            link_newcomers(self.transaction, self.name, self._reserved(), self.nodes, first)
         self.index_of = NodeIndex(self.nodes)
         self._written = self.network
         self._inside = None
@@ -239,7 +283,12 @@ class StoredGraph(WorkingGraph):
         return {row[0]: row[1] for row in self.transaction.run("count_brokerage", run=self.name)}
 
     def _read_details(self) -> LabelledGraph:
-        return self.labelled()
+        self.flush()
+        own = self.network, self.nodes, self.ids, self._brought.follow_properties
+        return read_details(self.transaction, self.name, *own)
+
+    def _read_links(self) -> Links:
+        return read_links(self.transaction, self.name, self.nodes, self.ids, self._brought.types)
 
     def _earlier_offers(self, before: float) -> Iterator[tuple[Ints, Bools]]:
         """Yield the offers and the answers of the run's stored ticks before one."""
@@ -257,12 +306,31 @@ class StoredGraph(WorkingGraph):
             )
 
     def labelled(self) -> LabelledGraph:
-        """Read the whole graph, with every label and property."""
-        self.flush()
-        return read_details(self.transaction, self.name, self.network, self.nodes, self.ids)
+        """Read the whole graph, with every label, property and link."""
+        graph = self._read_details()
+        of_follows = graph.links.of_follows
+        if self._brought.follow_properties:  # A real follow that was dropped may be put back.
+            reserved = self._reserved().of_follows
+            is_missing = ~among(pack(reserved.starts, reserved.ends), self.network.follows)
+            is_missing |= among(pack(reserved.starts, reserved.ends), graph.simulated)
+            of_follows = of_follows.followed_by(reserved.where(is_missing))
+        links = replace(self._read_links(), of_follows=of_follows)
+        return replace(graph, links=links, origin=self.origin)
+
+    def has_links(self, link_type: str) -> bool:
+        if super().has_links(link_type):
+            return True
+        rows = self.transaction.run("has_links", run=self.name, type=stored_type(link_type))
+        return bool(rows[0]["found"])
+
+    def has_label(self, name: str) -> bool:
+        return bool(self.transaction.run("has_label", run=self.name, label=name)[0]["found"])
+
+    def has_link_property(self, name: str) -> bool:
+        rows = self.transaction.run("has_link_property", run=self.name, property=name)
+        return bool(rows[0]["found"])
 
     def has_property(self, name: str) -> bool:
-        """Whether any of its users has a property of that name."""
         return bool(self.transaction.run("has_property", run=self.name, property=name)[0]["found"])
 
     def mark_cohorts(self, name: str, treated: Bools | None) -> None:
@@ -274,8 +342,8 @@ class StoredGraph(WorkingGraph):
         rows = self.transaction.run("read_properties", nodes=self.nodes[users].tolist())
         return [row["properties"] for row in rows]
 
-    def links(self, pairs: Ints) -> list[tuple[Ints, int]]:
+    def contacts(self, pairs: Ints) -> list[tuple[Ints, int]]:
         """Return, for each pair, the first few users who link the two, and how many do."""
         ends = np.column_stack([self.nodes[end] for end in unpack(pairs)]).tolist()
-        rows = self.transaction.run("read_links", pairs=ends)
+        rows = self.transaction.run("read_contacts", pairs=ends)
         return [(self.index_of(row["first"]), row["count"]) for row in rows]

@@ -1,4 +1,4 @@
-// Everything that leads out of some users of a draft.
+// Everything that leads out of some users or things of a draft.
 UNWIND $nodes AS node
 MATCH (user) WHERE id(user) = node
 WITH user WHERE user.run = $run

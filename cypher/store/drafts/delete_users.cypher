@@ -1,4 +1,4 @@
-// Some users of a draft.
+// Some users or things of a draft.
 UNWIND $nodes AS node
 MATCH (user) WHERE id(user) = node
 WITH user WHERE user.run = $run

@@ -1,3 +1,3 @@
-// Move every user of one run or draft to another name.
-MATCH (user:User {run: $old})
+// Move every user and thing of one run or draft to another name.
+MATCH (user:User|WeaktiesThing {run: $old})
 SET user.run = $new

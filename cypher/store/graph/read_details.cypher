@@ -1,5 +1,4 @@
-// All that a run's users have beside their follows, and the properties of those follows that have any.
+// The labels and properties of a run's users, and the properties of those follows that have any.
 MATCH (user:User {run: $run})
 RETURN id(user) AS node, labels(user) AS labels, properties(user) AS properties,
-       [(user)-[link]->(other) WHERE type(link) <> 'FOLLOWS' OR keys(link) <> [] |
-         [id(other), CASE WHEN type(link) <> 'FOLLOWS' THEN type(link) END, properties(link)]] AS links
+       [(user)-[follow:FOLLOWS]->(other) WHERE keys(follow) <> [] | [id(other), properties(follow)]] AS follows

@@ -92,7 +92,7 @@ def create(
     with drafts.draft(connection) as draft:
         nodes = load(connection, draft.name, graph)
         with connection.transaction() as transaction:
-            live = StoredGraph(transaction, draft.name, graph.network, nodes, graph.ids)
+            live = StoredGraph.just_loaded(transaction, draft.name, graph, nodes)
             if maker:
                 maker.check_on(live)
             model_state |= utility_for(lambda: connection, settings)
@@ -147,7 +147,7 @@ def _store_first_tick(
         created=_now(),
         groups=list(live.network.groups),
         settings=settings.options(),
-        source=to_json(replaced(given.origin, mutual=given.began_mutual)) if given else {},
+        source=to_json(given.source) if given else {},
         changes=[],
         state=state,
         tick=0,
@@ -174,6 +174,7 @@ def _publish_unnamed(connection: Connection, draft_name: str, uid: str, settings
 def fork(connection: Connection, name: str, uid: str, new_name: str, replace: bool) -> str:
     """Copy a run, with its records, under a new name. Return the copy's uid."""
     checked_name(new_name)
+    ensure_schema(connection)
     with connection.transaction() as transaction:
         drafts.check_free(transaction, new_name, replace)
     with drafts.draft(connection) as draft:
@@ -191,6 +192,9 @@ def fork(connection: Connection, name: str, uid: str, new_name: str, replace: bo
             with committed(connection, draft.name) as transaction:
                 keep_roster(transaction, draft.name, roster)
         header = replaced(header, name=draft.name, uid=secrets.token_hex(8), created=_now())
+        if graph.source.brought:  # Some may have been added by hand.
+            source = replaced(header.origin, brought=graph.source.brought)
+            header = replaced(header, source=to_json(source))
         connection.run("describe_draft", header=header.properties())
         drafts.publish(connection, draft.name, new_name, header.uid, replace)
     return header.uid

@@ -112,7 +112,7 @@ def _audience(graph: StoredGraph, users: Sequence[str] | None) -> np.ndarray:
 
 def _explain(graph: StoredGraph, pairs: np.ndarray, rows: list[Candidate]) -> list[Candidate]:
     """Add names, groups and links to the first rows, whose pairs are given."""
-    links = graph.links(pairs)
+    links = graph.contacts(pairs)
     involved = np.unique(np.concatenate([*unpack(pairs), *(first for first, _ in links)]))
     names = {}
     for user, properties in zip(involved.tolist(), graph.properties(involved), strict=True):

@@ -102,7 +102,7 @@ def whole_graph(connection: Connection, name: str, uid: str, past: bool = False)
         header = catalogue.lock(transaction, name, uid)
         snapshot = snapshots.read(transaction, header)
         snapshot.warn_of_strays()
-        graph = replace(snapshot.graph.labelled(), origin=header.origin)
+        graph = snapshot.graph.labelled()
         if past:
             _refuse_empty(snapshot)
         if not past or header.model != "platform":
