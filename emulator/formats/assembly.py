@@ -1,7 +1,9 @@
 """From what a reader found to a labelled graph, with one summary of what was done."""
 
 from array import array
+from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import compress
 from typing import Any
 
@@ -12,11 +14,13 @@ from emulator.errors import WeaktiesError, listing, plural
 from emulator.formats import detection
 from emulator.formats import groups as grouping
 from emulator.formats.checks.odd_ids import warn_of_odd_ids
+from emulator.formats.follow_details import stored_name
 from emulator.formats.raw import Positions, RawGraph
 from emulator.graphs.labelled import OUR_PROPERTIES, SIMULATED, LabelledGraph
-from emulator.graphs.origin import Origin
+from emulator.graphs.links import Links, LinkTable, stored_label
+from emulator.graphs.origin import Origin, OwnNames
 from emulator.graphs.partitions import groups_by_size
-from emulator.graphs.values import as_text, as_vectors, clean, typed, undefused
+from emulator.graphs.values import as_text, as_vectors, clean, is_number, typed, undefused
 from emulator.models.arrays import Bools, Floats, Ints, among, distinct, flipped, pack, unpack
 from emulator.models.network import NO_GROUP, Network, membership_of
 from emulator.options.read_options import ReadOptions
@@ -48,6 +52,8 @@ def rekey(raw: RawGraph, name: str) -> None:
             "id. Choose another with --id."
         )
     raw.rename(ids)
+    is_text = name not in raw.untyped and all(type(value) is str for value in values.values())
+    raw.names = replace(raw.names, id_column=name, has_text_ids=is_text or None)
     raw.choices.append(f"ids from {name!r}")
 
 
@@ -75,6 +81,7 @@ def assemble(
     column = None if is_detected else grouping.choose_column(raw, options)
     columns = {name: [values.get(at) for at in order] for name, values in raw.attributes.items()}
     groups: list[str | None] = [None] * len(ids)
+    written = []
     if options.detect_groups:
         groups = detection.communities(ids, follows)
         raw.choices.append("groups found by Louvain's method")
@@ -82,10 +89,16 @@ def assemble(
         groups = detection.sides(ids, follows)
         raw.choices.append("two sides found by the paper's segregation")
     elif column is not None:
-        groups = grouping.from_column(columns.pop(column), options)
+        written = columns.pop(column)
+        groups = grouping.from_column(written, options)
         raw.choices.append(f"groups from {column!r}")
     properties = _properties(columns, raw.untyped)
     groups = grouping.renamed(groups, options.rename or {})
+    own_names = replace(
+        raw.names,
+        group_values=_group_values(groups, written, column in raw.untyped),
+        is_undirected=bool(options.undirected or (raw.ties and not raw.arcs)) or None,
+    )
 
     if options.only is not None:
         wanted = set(grouping.chosen(options.only, groups, "--only"))
@@ -104,11 +117,56 @@ def assemble(
         ids,
         Network(ordered, membership, follows, colours=colours),
         properties,
-        origin=Origin(name, options.given() | ({"colours": colours} if colours else {}), column),
+        origin=Origin(
+            name,
+            options.given() | ({"colours": colours} if colours else {}),
+            column,
+            own_names=None if own_names == OwnNames() else own_names,
+        ),
         dates=dates,
+        labels=_labels(raw, ids),
+        links=_links(raw, names, options).among(ids),
     )
     _summarise(raw, graph, dropped)
     return graph
+
+
+def _group_values(
+    groups: list[str | None], written: list[Any], is_untyped: bool
+) -> dict[str, Any] | None:
+    """Return the source's own value for each group, or None if those are simply the names."""
+    values = {group: value for group, value in zip(groups, written, strict=False) if group}
+    if is_untyped:
+        texts = [clean(as_text(value)) for value in values.values()]
+        is_typed = all(map(is_number, texts)) or {t.lower() for t in texts} <= {"true", "false"}
+        values = dict(zip(values, typed("group", [*texts]) if is_typed else texts, strict=True))
+    is_plain = all(group == value for group, value in values.items())
+    return None if is_plain or len(values) > limits.GROUPS else values
+
+
+def _labels(raw: RawGraph, ids: list[str]) -> dict[int, list[str]]:
+    """Return the users' further labels by their indexes, as they are stored."""
+    if not raw.labels:
+        return {}
+    found = (raw.labels.get(raw.positions[user]) for user in ids)
+    return {index: list(map(stored_label, own)) for index, own in enumerate(found) if own}
+
+
+def _links(raw: RawGraph, names: list[str], options: ReadOptions) -> Links:
+    """Return the links and any properties of the follows. `names` are the ids by position."""
+    of_follows = LinkTable()
+    if raw.follow_details:
+        arcs, ties = (np.array(each, np.int64).reshape(-1, 2) for each in (raw.arcs, raw.ties))
+        of_follows = raw.follow_details.table(arcs, ties, options)
+    links = raw.links.links(names, of_follows)
+    if missing := options.own_link_types - {*links.by_type, raw.names.follow_type or "FOLLOWS"}:
+        name = min(missing)
+        raise WeaktiesError(
+            f"{raw.where} has no {name} links to bring, since it is neither Neo4j nor APOC's "
+            f"export "
+            f"of it. Give their table, as --links {name}:Label=FILE."
+        )
+    return links if links else Links()
 
 
 def _follows(
@@ -199,6 +257,19 @@ def _examples(graph: LabelledGraph) -> str:
     return "; ".join(f"{named(u)} follows {named(v)}" for u, v in zip(*unpack(some), strict=True))
 
 
+def _brought(links: Links) -> str:
+    """Count the links of each type and the things of each label, and name follows' properties."""
+    parts = [f"{len(table):,} {name}" for name, table in links.by_type.items()]
+    labels = Counter(":".join(each) or "unlabelled" for each in links.thing_labels)
+    things = ", ".join(f"{count:,} {label}" for label, count in labels.most_common(8))
+    clauses = [
+        f"the links {', '.join(parts)}" if parts else "",
+        f"the things {things}" if things else "",
+        f"{listing(links.of_follows.properties)} of the follows" if len(links.of_follows) else "",
+    ]
+    return "; ".join(filter(None, clauses))
+
+
 def _summarise(raw: RawGraph, graph: LabelledGraph, dropped: Iterable[tuple[int, str]]) -> None:
     """Log what was read, chosen and dropped, and warn of what would spoil the measures."""
     network = graph.network
@@ -210,12 +281,14 @@ def _summarise(raw: RawGraph, graph: LabelledGraph, dropped: Iterable[tuple[int,
         for count, noun in dropped
         if count
     )
+    ignored = [n for n in raw.ignored if stored_name(n) not in graph.links.of_follows.properties]
     parts = {
         "Groups": ", ".join(sizes[:8]) + more,
         "Chose": "; ".join(raw.choices),
         "Such as": _examples(graph),
         "Dropped": ", ".join(losses),
-        "Ignored": listing(raw.ignored) + (" of the edges" if raw.ignored else ""),
+        "Brought": _brought(graph.links),
+        "Ignored": listing(ignored) + (" of the edges" if ignored else ""),
         "Properties": listing(graph.properties),
     }
     counts = [plural(network.size, "user"), plural(len(network.follows), "follow")]

@@ -68,7 +68,7 @@ def _in_parts(path: Path) -> Table | None:
     return parquet.read_parquet(path, list(map(InputFile, parts))) if parts else None
 
 
-def any_table(given: Any, what: str) -> Table:
+def any_table(given: Any, what: str, encoding: str | None = None) -> Table:
     """Read a frame, or a file of any kind that holds one table. `what` names it in errors."""
     if frames.is_frame(given):
         return frames.from_frame(given, f"The frame of {what}")
@@ -76,7 +76,7 @@ def any_table(given: Any, what: str) -> Table:
         raise WeaktiesError(f"{what} is a path or a frame, not {type(given).__name__}.")
     if folder := _in_parts(Path(given)):
         return folder
-    kind = kind_of_file(file := InputFile(Path(given)))
+    kind = kind_of_file(file := InputFile(Path(given), encoding))
     if kind == "workbook":
         return next(iter(excel.sheets(file).values()))
     if isinstance(found := _contents(file, kind, ReadOptions(), None), Table):

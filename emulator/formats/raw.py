@@ -1,18 +1,21 @@
 """What a reader found in a file, before groups are chosen and repeats dropped."""
 
 from array import array
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Container, Iterable, Set
+from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import Any, Self
 
 import numpy as np
 
 from emulator import limits
-from emulator.errors import WeaktiesError, listing
+from emulator.errors import WeaktiesError, listing, suggestion
+from emulator.formats.follow_details import FollowDetails
 from emulator.formats.tables.dates import DateColumn
 from emulator.formats.tables.edge_kinds import EdgeKinds
 from emulator.formats.text import fault
+from emulator.graphs.links import LinksBuilder
+from emulator.graphs.origin import OwnNames
 from emulator.graphs.values import folded
 from emulator.models.arrays import Bools, Ints
 from emulator.options.read_options import ReadOptions
@@ -52,13 +55,28 @@ class RawGraph:
     kinds: EdgeKinds | None = None
     choices: list[str] = field(default_factory=list)
     """What the reader decided, for the summary."""
+    names: OwnNames = field(default_factory=OwnNames)
+    links: LinksBuilder = field(default_factory=LinksBuilder)
+    """Its users are positions, so a reader adds links only once those are settled."""
+    labels: dict[int, list[str]] = field(default_factory=dict)
+    """By position: those that recommenders name."""
+    follow_details: FollowDetails | None = None
+    """If any were asked for, the reader adds a row for each edge."""
 
     @classmethod
     def begun(cls, where: object, options: ReadOptions, states_direction: bool = True) -> Self:
         """Start an empty graph, ready to gather the dates and kinds that the options ask for."""
         dates = None if options.date is None else DateColumn(options, str(where))
         kinds = EdgeKinds(options, str(where))
-        return cls(str(where), states_direction=states_direction, dates=dates, kinds=kinds)
+        raw = cls(str(where), states_direction=states_direction, dates=dates, kinds=kinds)
+        raw.follow_details = FollowDetails.asked_for(options, "FOLLOWS")
+        return raw
+
+    def take_follows_from(self, follow_type: str, types: Set[str], options: ReadOptions) -> None:
+        """Note which of a database's types of relationship are its follows."""
+        absent = sorted(options.named.types - types) or None
+        self.names = replace(self.names, follow_type=follow_type, absent_types=absent)
+        self.follow_details = FollowDetails.asked_for(options, follow_type)
 
     def add_user(self, user: str) -> None:
         """Add a user who may have no edge, unless it is known already."""
@@ -111,19 +129,28 @@ class RawGraph:
     ) -> None:
         """Take the last edge's attributes, which give its date, and may show it to be no follow."""
         date = None
+        whole = dict(details) if self.follow_details else details
         if self.dates:
             name = next(filter(self.dates.is_named, details), "")
             date = details.pop(name, None)
         if self.kinds and not self.kinds.keeps(details):
             edges = self.arcs if directed else self.ties
             del edges[-2:]
-        elif self.dates:
-            self.dates.add(date, directed, line)
+        else:
+            if self.dates:
+                self.dates.add(date, directed, line)
+            if self.follow_details:
+                self.follow_details.add(whole, directed)
         self.ignored.update(dict.fromkeys(details))
 
 
-def chosen_relationship(types: set[str], wanted: str | None, where: str) -> str:
-    """The type that stands for following, among those of an export from Neo4j."""
+def chosen_relationship(
+    types: set[str], wanted: str | None, where: str, brought: Container[str] = ()
+) -> str:
+    """The type that stands for following, among those of an export from Neo4j.
+
+    It says which others are left out: all but those that are `brought` as links.
+    """
     alike = [name for name in types if folded(name) == folded(wanted or "follows")]
     choices = [wanted] if wanted in types else alike or ([] if wanted else list(types or [""]))
     if len(choices) != 1:
@@ -131,7 +158,7 @@ def chosen_relationship(types: set[str], wanted: str | None, where: str) -> str:
             f"{where} has relationships of the types {listing(sorted(types), 20)}. "
             "Name the one that means following with --relationship."
         )
-    if others := types - set(choices):
+    if others := {name for name in types - set(choices) if name not in brought}:
         log.info("Left out the relationships of other types: %s.", listing(sorted(others)))
     return choices[0]
 
@@ -175,3 +202,20 @@ class Declarations:
 
     def _fault(self, line: int | None, reason: str) -> WeaktiesError:
         return fault(self._raw.where, line, reason)
+
+
+def link_types(options: ReadOptions, known: Set[str], follow_type: str, where: str) -> set[str]:
+    """Choose which of a database's types of relationship to bring as links.
+
+    The follows' own type is among them if some of those may lead to things, such as topics.
+    """
+    if missing := options.own_link_types - known:
+        name = min(missing)
+        raise WeaktiesError(
+            f"{where} has no relationship type {name!r} for --links.{suggestion(name, known)} "
+            f"It has {listing(sorted(known), 30)}."
+        )
+    named = known if options.named.any_type else options.named.types & known
+    types = options.own_link_types | named
+    names_things = len(options.named.labels) > 1
+    return types if names_things or follow_type in options.own_link_types else types - {follow_type}

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from emulator.formats.assembly import assemble
-from emulator.formats.files import given_nodes, read_file, read_table, with_nodes
+from emulator.formats.files import Found, given_nodes, read_file, read_table, with_nodes
 from emulator.formats.raw import RawGraph
 from emulator.formats.readers import frames
+from emulator.formats.readers.link_tables import add_link_table
 from emulator.formats.readers.networkx_graphs import example
 from emulator.formats.readers.objects import from_object
 from emulator.graphs.labelled import LabelledGraph
@@ -56,10 +57,18 @@ def _read(given: Any, options: ReadOptions) -> LabelledGraph:
         else:
             raw = from_object(given, options) if name is None else example(name, options)
             return finished(raw, options, name)
-        return assemble(*found, options, name)
+        return _with_link_tables(found, options, name)
 
 
 def finished(raw: RawGraph, options: ReadOptions, name: str | None) -> LabelledGraph:
     """Join any node table to a graph that lists its own users, and assemble it."""
-    found = with_nodes(raw, given_nodes(options), options)
-    return assemble(*found, options, name)
+    return _with_link_tables(with_nodes(raw, given_nodes(options), options), options, name)
+
+
+def _with_link_tables(found: Found, options: ReadOptions, name: str | None) -> LabelledGraph:
+    """Add the tables that --links names to a graph, and assemble it."""
+    raw, listed = found
+    for source in options.link_sources:
+        if source.table is not None:
+            add_link_table(raw, source, options.encoding)
+    return assemble(raw, listed, options, name)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -10,8 +11,11 @@ from emulator.colours import NO_COLOUR, RECOMMENDED, group_colours
 from emulator.errors import SettingError, WeaktiesError
 from emulator.files import check_writable, writing
 from emulator.formats.files import nodes_path
+from emulator.formats.readers.marked_links import LINK_MARK, THING_MARK
 from emulator.graphs.labelled import DATE, LabelledGraph
+from emulator.graphs.links import NUMBER, LinkTable
 from emulator.graphs.values import as_text, defused, scalar
+from emulator.progress import warn
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _XML_ESCAPES = {ord(c): f"&#{ord(c)};" for c in "\t\n\r"} | {
@@ -102,6 +106,8 @@ def _write_graphml(graph: LabelledGraph, file: TextIO) -> None:
             f'attr.type="{column.kind}"/>\n'
             for at, column in enumerate(columns)
         )
+    links = _GraphmlLinks(graph, ids)
+    file.writelines(links.keys())
     file.write('  <graph edgedefault="directed">\n')
     for user, name in enumerate(ids):
         data = _row_text(
@@ -113,7 +119,50 @@ def _write_graphml(graph: LabelledGraph, file: TextIO) -> None:
         f'    <edge source="{ids[user]}" target="{ids[other]}">{details}</edge>\n'
         for user, other, _, details in follows
     )
+    file.writelines(links.elements())
     file.write("  </graph>\n</graphml>\n")
+
+
+class _GraphmlLinks:
+    """Writes a graph's things as nodes and its links as edges, each marked as such."""
+
+    def __init__(self, graph: LabelledGraph, ids: list[str]) -> None:
+        links = graph.links.among(graph.ids)
+        prefix = "thing-"
+        while any(user.startswith(prefix) for user in ids):
+            prefix += "-"
+        things = [f"{prefix}{at}" for at in range(len(links.thing_labels))]
+        self._things = things
+        self._ids = ids + things[::-1]  # The end −1 − t then gives thing t.
+        self._table = reduce(LinkTable.followed_by, links.by_type.values(), LinkTable())
+        own = {name: values for name, values in links.thing_properties.items() if name != NUMBER}
+        of_things = {THING_MARK: [":" + ":".join(each) for each in links.thing_labels], **own}
+        types = [name for name, table in links.by_type.items() for _ in range(len(table))]
+        of_links = {LINK_MARK: types, **self._table.properties}
+        self._columns = {
+            scope: [_column(name, values) for name, values in columns.items() if values]
+            for scope, columns in (("thing", of_things), ("link", of_links))
+        }
+
+    def keys(self) -> Iterator[str]:
+        for scope, element in (("thing", "node"), ("link", "edge")):
+            for at, column in enumerate(self._columns[scope]):
+                yield (
+                    f'  <key id="{scope}{at}" for="{element}" attr.name="{_xml(column.name)}" '
+                    f'attr.type="{column.kind}"/>\n'
+                )
+
+    def _data(self, scope: str, row: int) -> str:
+        columns = self._columns[scope]
+        return _row_text(columns, row, lambda at, v: f'<data key="{scope}{at}">{_xml(v)}</data>')
+
+    def elements(self) -> Iterator[str]:
+        for row, thing in enumerate(self._things):
+            yield f'    <node id="{thing}">{self._data("thing", row)}</node>\n'
+        ends = zip(self._table.starts.tolist(), self._table.ends.tolist(), strict=True)
+        for row, (start, end) in enumerate(ends):
+            data = self._data("link", row)
+            yield f'    <edge source="{self._ids[start]}" target="{self._ids[end]}">{data}</edge>\n'
 
 
 def _gexf_colour(colour: str) -> str:
@@ -255,6 +304,9 @@ def check_destination(path: Path) -> str:
 def write(graph: LabelledGraph, path: Path) -> list[Path]:
     """Write a graph in the format that the path names. Returns the files: two for CSV, else one."""
     suffix = check_destination(path)
+    graph = graph.with_follows_described()
+    if suffix != ".graphml" and graph.links.size:
+        warn("The links and things are left out of %s. Only GraphML holds them.", path)
     with writing(path) as file:
         _WRITERS[suffix](graph, file)
         if suffix != ".csv":

@@ -12,9 +12,10 @@ from emulator.formats.raw import RawGraph
 from emulator.formats.read_graph import finished, keeping_warnings, read
 from emulator.formats.readers.own_neo4j import read_own_graph
 from emulator.graphs.labelled import SIMULATED, LabelledGraph
+from emulator.graphs.origin import OwnNames
 from emulator.models.arrays import among, pack, unpack
 from emulator.options.read_options import ReadOptions, is_in_database
-from emulator.progress import log, task
+from emulator.progress import log, task, warn
 from emulator.runs.stored import viewing
 from emulator.store import catalogue
 from emulator.store.bolt.address import named_address
@@ -55,7 +56,14 @@ def _from_database(given: str, options: ReadOptions, connect: Connect) -> Labell
         closing(Connection(other)) if other else nullcontext(connect()) as connection,
         task("Reading the graph"),
     ):
-        return finished(read_own_graph(connection, given, options), options, given)
+        raw = read_own_graph(connection, given, options)
+        if raw.names.user_label == "User" and not other:
+            warn(
+                "Your users have the label User, as those of our runs do. So your app could find a "
+                "run's users on this server. Name it in NEO4J_SOURCE_URI, and not NEO4J_URI, to "
+                "keep runs off it."
+            )
+        return finished(raw, options, given)
 
 
 def _from_run(connection: Connection, name: str, options: ReadOptions) -> LabelledGraph:
@@ -114,7 +122,16 @@ def _regroup(graph: LabelledGraph, where: str, options: ReadOptions) -> Labelled
     return replace(
         new,
         network=replace(new.network, recommended=moved(network.recommended)),
+        links=graph.links,
+        labels={int(places[user]): own for user, own in graph.labels.items() if places[user] >= 0},
+        origin=replace(new.origin, own_names=_regrouped_names(graph, new)),
         dropped=graph.dropped.moved(places) if graph.dropped else None,
         follow_properties=[(kind, moved(pairs)) for kind, pairs in graph.follow_properties],
         dates=None if graph.dates is None else graph.dates[network.follows.searchsorted(before)],
     )
+
+
+def _regrouped_names(old: LabelledGraph, new: LabelledGraph) -> OwnNames:
+    """Return the names of a run's first source, with the values of its new groups."""
+    values = new.origin.own_names.group_values if new.origin.own_names else None
+    return replace(old.origin.own_names or OwnNames(), group_values=values)

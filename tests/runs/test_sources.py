@@ -5,7 +5,7 @@ import pytest
 
 from emulator import Platform, Policy, WeaktiesError, fit, read_graph
 from emulator.colours import COLOURS
-from emulator.formats.readers.own_neo4j import nodes_query
+from emulator.formats.readers.own_neo4j import _with_name
 from tests.support.graphs import contents, follows_of
 from tests.support.runs import command, state
 from tests.support.shared import needs_neo4j
@@ -58,7 +58,11 @@ def test_ones_own_graph_is_read_whole_and_left_alone(db, cypher, people, label, 
 def test_only_the_nodes_of_the_label_are_scanned(driver, people):
     people("Real person")
     with driver.session(database="neo4j") as session:
-        plan = session.run(f"EXPLAIN {nodes_query('Real person')}", label="x").consume().plan
+        plan = (
+            session.run(f"EXPLAIN {_with_name('own_nodes', 'Real person')}", name="x")
+            .consume()
+            .plan
+        )
     assert "AllNodesScan" not in str(plan)
 
 

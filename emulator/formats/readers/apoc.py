@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 
 from emulator.errors import plural
-from emulator.formats.raw import Declarations, RawGraph, chosen_relationship
+from emulator.formats.follow_details import with_types
+from emulator.formats.raw import Declarations, RawGraph, chosen_relationship, link_types
 from emulator.formats.tables.delimited import Table
+from emulator.formats.text import fault
+from emulator.graphs.links import Rows, row_of
 from emulator.graphs.values import clean
 from emulator.options.read_options import ReadOptions
 
@@ -28,14 +31,22 @@ class Item:
     properties: dict[str, Any]
 
 
-def read_items(where: str, items: Callable[[], Iterable[Item]], options: ReadOptions) -> RawGraph:
-    """Make a graph of the relationships of one type.
+def read_items(
+    where: str, items: Callable[[], Iterable[Item]], options: ReadOptions, are_text: bool = False
+) -> RawGraph:
+    """Make a graph of the relationships of one type, with any links that are asked for.
 
-    Its users are the nodes with the labels of those that these relationships join.
+    Its users are the nodes with the labels of those that these relationships join. `are_text` says
+    that the properties come as text, which may be numbers.
     """
     types = {item.kind for item in items() if len(item.ends) == 2}
-    wanted = chosen_relationship(types, options.relationship, where)
+    wanted = chosen_relationship(
+        types, options.relationship, where, options.own_link_types | options.named.types
+    )
     raw = RawGraph.begun(where, replace(options, relationship=None))
+    raw.take_follows_from(wanted, types, options)
+    if raw.follow_details:
+        raw.follow_details.are_text = are_text
     declared = Declarations(raw)
     labels = dict[int, str]()
     for item in items():
@@ -59,9 +70,45 @@ def read_items(where: str, items: Callable[[], Iterable[Item]], options: ReadOpt
     )
     if not kept.all():
         raw.keep(kept)
-        raw.choices.append(f"left out {plural(int((~kept).sum()), 'node')} of other labels")
+    if len(common) == 1:
+        raw.names = replace(raw.names, user_label=min(common))
+    further = options.named.labels - {raw.names.user_label}
+    for position, at in enumerate(np.flatnonzero(kept).tolist() if further else ()):
+        raw.labels[position] = sorted(further.intersection(labels[at].split(":")))
+    if brought := link_types(options, types, wanted, where) - {wanted}:
+        _add_links(raw, items, brought, are_text)
+    if left_out := int((~kept).sum()) - len(raw.links.ends):
+        raw.choices.append(f"left out {plural(left_out, 'node')} of other labels")
     raw.choices.append(f"follows from {wanted!r}")
     return raw
+
+
+def _add_links(
+    raw: RawGraph, items: Callable[[], Iterable[Item]], types: set[str], are_text: bool
+) -> None:
+    """Add the relationships of some types as links, with the things at their ends."""
+    links = [item for item in items() if len(item.ends) == 2 and item.kind in types]
+    others = {end for link in links for end in link.ends if end not in raw.positions}
+    things = [item for item in items() if len(item.ends) == 1 and item.ends[0] in others]
+    for thing, properties in zip(things, _properties_of(things, are_text), strict=True):
+        raw.links.add_thing(thing.ends[0], filter(None, thing.kind.split(":")), properties)
+    ends: dict[Any, int] = {**raw.links.ends, **raw.positions}
+    for link, properties in zip(links, _properties_of(links, are_text), strict=True):
+        if missing := [end for end in link.ends if end not in ends]:
+            reason = f"a relationship names the node {missing[0]!r}, which the file lacks. Add it."
+            raise fault(raw.where, link.line, reason)
+        raw.links.add_type(link.kind)
+        raw.links.add_link(link.kind, ends[link.ends[0]], ends[link.ends[1]], properties)
+
+
+def _properties_of(items: list[Item], are_text: bool) -> list[dict[str, Any]]:
+    if not are_text:
+        return [item.properties for item in items]
+    rows = Rows()
+    for item in items:
+        rows.add(item.properties)
+    columns = {name: with_types(name, values) for name, values in rows.columns().items()}
+    return [row_of(columns, row) for row in range(len(items))]
 
 
 def is_apoc_table(table: Table) -> bool:
@@ -87,6 +134,6 @@ def read_apoc_table(table: Table, options: ReadOptions) -> RawGraph:
             else:
                 yield Item(line, (cells[start], cells[end]), clean(cells[kind]), properties)
 
-    raw = read_items(table.where, items, options)
+    raw = read_items(table.where, items, options, are_text=True)
     raw.untyped.update(raw.attributes)
     return raw

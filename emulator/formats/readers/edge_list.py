@@ -155,6 +155,8 @@ def _read_rows(
     incomplete = 0
     most = 2 * limits.FOLLOWS
     dates = raw.dates
+    details = raw.follow_details
+    named = [(at, name) for at, name in enumerate(layout.names) if at not in (first, second)]
     is_arc = directed
     for number, cells in rows:
         try:
@@ -187,6 +189,8 @@ def _read_rows(
             add = (raw.arcs if is_arc else raw.ties).append
         if dates and date is not None:
             dates.add(cells[date] if date < len(cells) else None, is_arc, number)
+        if details:
+            details.add({name: _cell(cells, at) or None for at, name in named}, is_arc)
         add(positions[source])
         add(positions[target])
         count += 1

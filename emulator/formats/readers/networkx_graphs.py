@@ -21,6 +21,7 @@ def to_networkx(graph: LabelledGraph) -> Any:
     import networkx as nx
 
     result = nx.DiGraph()
+    graph = graph.with_follows_described()
     ids = graph.ids
     kinds = graph.follow_kinds()
     result.add_nodes_from(

@@ -8,6 +8,7 @@ import numpy as np
 
 from emulator.errors import plural
 from emulator.formats.raw import Declarations, RawGraph
+from emulator.formats.readers.marked_links import MarkedLinks
 from emulator.formats.text import InputFile, fault
 from emulator.graphs.values import storable
 from emulator.options.read_options import ReadOptions
@@ -43,6 +44,7 @@ class _Reader:
         self.parser.EntityDeclHandler = self._refuse_entity
         self.parser.SkippedEntityHandler = self._refuse_entity
         self._declared = Declarations(self.raw)
+        self._links = MarkedLinks(self.raw)
         self._path: list[str] = []
         self._nodes: list[int] = []
         self._columns: dict[str, _Column] = {}
@@ -172,7 +174,8 @@ class _Reader:
         if tag == "node" and "data" not in self._path:
             self._nodes.pop()
         elif tag == "edge" and "data" not in self._path:
-            self.raw.note_details(self._details, self._is_arc, self.parser.CurrentLineNumber)
+            if not self._links.takes(self._details, self._is_arc):
+                self.raw.note_details(self._details, self._is_arc, self.parser.CurrentLineNumber)
         elif text is not None and tag == "data" and self._path[-1] == "edge":
             self._details[self._detail] = "".join(text)
         elif text is not None and self._column and tag == "default":
@@ -219,6 +222,8 @@ class _Reader:
         if not kept.all():
             self.raw.keep(kept)
             self.raw.choices.append(f"left out {plural(int((~kept).sum()), 'folder')}")
+        else:
+            self._links.finish()
         return self.raw
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import islice, zip_longest
 
 from emulator import limits
@@ -76,6 +77,7 @@ def join(raw: RawGraph, table: Table, rows: list[Row], options: ReadOptions) -> 
         return _join_by_line(raw, table, options)
     _check_widths(table, header, body)
     raw.choices.append(f"ids from {names[key]!r} of {table.where}")
+    raw.names = replace(raw.names, id_column=raw.names.id_column or names[key])
     # Our own exports have none, and may have a user called Total.
     may_have_totals = header[:2] != ["id", "group"] and not all(body[-1][1])
     keyed = _keyed_rows(table, body, key, known, options.id_offset, may_have_totals)

@@ -37,6 +37,7 @@ Part = Literal["graph", "recommender", "code", "taste"]
 _PARTS: dict[str, tuple[Part, Callable[[str], bool]]] = {
     "graph": ("graph", lambda text: not (text.startswith("example:") or is_in_database(text))),
     "nodes": ("graph", lambda _: True),
+    "links": ("graph", lambda _: True),
     "recommenders": ("recommender", loading.names_a_file),
     "against": ("recommender", loading.names_a_file),
     "taste": ("taste", names_a_file),
@@ -59,6 +60,9 @@ def with_files(values: Mapping[str, Any], change: Callable[[str, Any], Any]) -> 
     def changed(name: str, value: Any) -> Any:
         if isinstance(value, list | tuple):
             return [changed(name, each) for each in value]
+        if name == "links":
+            names, has_file, path = value.partition("=") if isinstance(value, str) else ("", "", "")
+            return f"{names}={os.fspath(change(name, path))}" if has_file else value
         return change(name, value) if is_file(name, value) else value
 
     return {
@@ -70,7 +74,12 @@ def with_files(values: Mapping[str, Any], change: Callable[[str, Any], Any]) -> 
 def texts_named(values: Mapping[str, Any]) -> Iterator[tuple[Any, bool]]:
     """Yield each file that a study names, other than the graph's, and whether it is Python."""
     found: list[tuple[str, Any]] = []
-    with_files(values, lambda name, path: found.append((name, path)))
+
+    def note(name: str, path: Any) -> Any:
+        found.append((name, path))
+        return path
+
+    with_files(values, note)
     for name, path in found:
         if (part := _PARTS[name][0]) != "graph":
             is_script = part == "recommender" and Path(path).suffix.lower() == ".py"
