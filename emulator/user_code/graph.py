@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from emulator.graphs.links import how_to_bring
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Bools, Floats, Ints, among, sparse_matrix
 from emulator.models.network import Network
@@ -22,9 +23,17 @@ def fetching(graph: WorkingGraph) -> Fetch:
         "ids": lambda: graph.ids,
         "properties": graph.user_properties,
         "times": graph.follow_times,
+        "links": lambda: {name: graph.links().matrix(name) for name in graph.links().by_type},
         "offers": lambda: graph.offer_history().matrices(graph.network.size),
     }
     return lambda what: sources[what]()
+
+
+class _LinkArrays(dict[str, Any]):
+    """A CSR array for each type of link. Asking for another type says how to bring it."""
+
+    def __missing__(self, link_type: str) -> Any:
+        raise KeyError(f"The graph has no {link_type} links. {how_to_bring(link_type)}")
 
 
 class Graph:
@@ -83,6 +92,10 @@ class Graph:
     @cached_property
     def properties(self) -> dict[str, np.ndarray]:
         return {name: _as_array(values) for name, values in self._fetch("properties").items()}
+
+    @cached_property
+    def links(self) -> dict[str, Any]:
+        return _LinkArrays(self._fetch("links"))
 
     @cached_property
     def dates(self) -> Floats:

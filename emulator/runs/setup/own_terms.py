@@ -8,7 +8,8 @@ from typing import Any, Self
 import numpy as np
 
 from emulator.errors import SettingError, WeaktiesError, listing
-from emulator.graphs.column_terms import ColumnTerm, column_term, gap_term, scale_of
+from emulator.graphs.column_terms import ColumnTerm, column_term, gap_term, links_term, scale_of
+from emulator.graphs.links import Links
 from emulator.graphs.partitions import column_named
 from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Floats, Ints, unpack
@@ -108,7 +109,7 @@ class TermReader:
         self._taste = taste
         self._time_limit = time_limit
         self._runners = [each.runner() for each in sources.code]
-        self._sources_of: dict[str, list[Any]] = {}
+        self._sources_of: dict[str, object] = {}
         self._columns: dict[str, ColumnTerm] = {}
 
     def on(self, graph: WorkingGraph, streams: RandomStreams) -> OwnTerms:
@@ -144,7 +145,10 @@ class TermReader:
 
     def _terms(self, graph: WorkingGraph, wanted: Sequence[str]) -> dict[str, ColumnTerm]:
         """Return the term of each wanted column, made anew only if the column has changed."""
-        known = graph.user_properties()
+        known: dict[str, Any] = dict(graph.user_properties())
+        # Links are read only if a name is no column's.
+        link_types = {} if set(wanted) <= known.keys() else graph.links().by_type
+        known = dict.fromkeys(link_types, graph.links() if link_types else None) | known
         traits = graph.network.traits
         kinds = (self._taste.own_terms if self._taste else None) or {}
         scales = (self._taste.own_scales if self._taste else None) or {}
@@ -156,7 +160,9 @@ class TermReader:
         for name in (name for name in names if self._sources_of.get(name) is not known[name]):
             self._sources_of[name] = known[name]
             scale = scales.get(name)
-            if name == OPINION and name in traits:
+            if isinstance(known[name], Links):
+                self._columns[name] = links_term(known[name].matrix(name))
+            elif name == OPINION and name in traits:
                 # By the spread of the inner views, so that opinions which converge matter less.
                 spread = float(traits[INNER_VIEW].std()) or 1
                 self._columns[name] = gap_term(
