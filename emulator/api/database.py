@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import replace as replaced
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -192,7 +193,7 @@ class Database:
         creation.check_graph_given(settings, graph)
         start = None
         if graph is not None:
-            whole = self._graph(graph, parsed.reading)
+            whole = self._graph(graph, replaced(parsed.reading, named=settings.named))
             creation.check_friendships(settings, whole)
             settings, start = settings.starting_on(whole)
             count = settings.ticks(parsed.ticks)

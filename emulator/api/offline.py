@@ -48,6 +48,7 @@ def read_graph(
     lists: bool | None = None,
     where: Mapping[str, object] | None = None,
     skip_incomplete: bool = False,
+    links: Sequence[str] | Mapping[str, Table | None] | None = None,
 ) -> LabelledGraph:
     """Read a graph, to pass to `Database.create`, `compare` or `sweep`.
 
@@ -82,6 +83,8 @@ def read_graph(
         lists: Whether a cell may list several users.
         where: Only edges with these values are follows, as in {"type": "follow|friend"}.
         skip_incomplete: Take only the user from a row that lacks one end.
+        links: Other relationships to bring. Each is a type that Neo4j or its export has, or a
+            table of a user and a thing, as in {"PLAYS:Artist": path_or_frame}.
 
     Returns:
         The graph. Its fields are private. What was read, and any doubts, go to the logger
@@ -247,5 +250,6 @@ def list_recommenders(*names: FilePath) -> list[dict[str, Any]]:
     return [
         {"name": each.name, "summary": each.summary, "params": each.parameters.defaults}
         | loading.texts(each)
+        | {"runs_as": each.as_it_runs()}
         for each in map(loading.load, names or loading.built_in_names())
     ]

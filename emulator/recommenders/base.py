@@ -1,7 +1,7 @@
 """What is asked of a recommender, whatever language it is written in."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -12,6 +12,7 @@ from emulator.graphs.working import WorkingGraph
 from emulator.models.arrays import Bools, Floats, Ints, nothing
 from emulator.models.randomness import RandomStreams
 from emulator.models.replay.calendar import Moment
+from emulator.options.links import Named
 from emulator.store.bolt.connection import Connect
 from emulator.user_code.program import CodeRole, Parameters
 
@@ -79,8 +80,8 @@ class Scorer(ABC):
     reads_store: ClassVar[bool] = False
     """Whether its graph must be in Neo4j."""
 
-    def check_alone(self, connect: Connect) -> None:  # noqa: B027
-        """Refuse what is wrong whatever the graph, before one is loaded."""
+    def check_alone(self, connect: Connect, given: Set[str]) -> None:  # noqa: B027
+        """Refuse what is wrong whatever the graph. `given` are the parameters that have values."""
 
     def check_on(self, graph: WorkingGraph, request: Request) -> None:  # noqa: B027
         """Try it on the graph that it is meant for."""
@@ -156,6 +157,18 @@ class Recommender(ABC):
     @abstractmethod
     def reads_time(self) -> bool:
         """Whether its text seems to read the tick, or what earlier ticks did."""
+
+    def check_policy(self, given: Set[str], needs_scores: str | None) -> None:  # noqa: B027
+        """Refuse to run with those parameters, or under a flag that needs real scores."""
+
+    @property
+    @abstractmethod
+    def named(self) -> Named:
+        """The links that its text seems to read, which are brought with a graph that has them."""
+
+    def as_it_runs(self) -> str | None:
+        """Return the text that really runs, if that is not its own."""
+        return None
 
     @property
     def sees_audience(self) -> bool:

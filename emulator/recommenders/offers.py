@@ -60,7 +60,7 @@ class OfferMaker:
         """Refuse a recommender that is wrong whatever the graph."""
         if self.policy.engine == "matrix" and self.reads_store:
             log.info("%s has no compiled twin, so it runs in Neo4j.", self.policy.recommender.name)
-        self._scorer.check_alone(connect)
+        self._scorer.check_alone(connect, self.policy.params.keys())
 
     def check_on(self, graph: WorkingGraph) -> None:
         """Try the recommender on the graph that it is meant for."""

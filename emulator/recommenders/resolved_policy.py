@@ -7,7 +7,7 @@ from typing import Any, Self
 from emulator import limits
 from emulator.errors import SettingError, listing, suggestion
 from emulator.options.declaring import declared, given, values_of
-from emulator.options.policy import Policy
+from emulator.options.policy import Policy, is_ours
 from emulator.recommenders import loading
 from emulator.recommenders.base import Recommender
 from emulator.user_code.code import UserCode
@@ -72,6 +72,10 @@ class ResolvedPolicy:
             check_parameter(name, [self.recommender])
         if missing := self.recommender.parameters.required - self.params.keys():
             raise self.recommender.refusal(self.recommender.lacking(min(missing)))
+        boosting = "--cross-boost" if self.cross_boost != 1 else None
+        self.recommender.check_policy(
+            self.params.keys(), "--sample" if self.top is None else boosting
+        )
         if self.recommender.built_in:
             _check_built_in(self.params)
         return self
@@ -120,6 +124,8 @@ def check_parameter(name: str, recommenders: Sequence[Recommender]) -> None:
     known = sorted({each for one in recommenders for each in one.parameters.names})
     if name in known:
         return
+    if is_ours(name):
+        raise SettingError(f"The parameter ${name} is set by weakties. Choose another name.")
     if len(recommenders) == 1:
         fault = f"Recommender {recommenders[0].name} has no parameter {name!r}."
         takes = "It takes"

@@ -31,7 +31,7 @@ def recommenders(rows: Rows) -> Document:
 
     def table() -> str:
         if len(rows) == 1:
-            return _text(rows[0])
+            return rows[0].get("runs_as") or _text(rows[0])
         cells = [
             [row["name"], row["summary"], " ".join(f"{k}={v}" for k, v in row["params"].items())]
             for row in rows

@@ -16,6 +16,7 @@ from emulator.models.replay.timeline import Timeline
 from emulator.models.taste.appeal import Taste
 from emulator.options.acceptance import Acceptance, Fixed, Rule, parse_rule, with_usual_start
 from emulator.options.declaring import as_list, build_from, values_of
+from emulator.options.links import Named
 from emulator.options.models import MODELS, Game, Model, Platform
 from emulator.options.policy import Policy
 from emulator.options.run_options import TICKS, RunOptions, by_name, how_it_runs
@@ -197,6 +198,14 @@ class Settings:
     def policies(self) -> list[ResolvedPolicy]:
         """Every policy that it plays: its own, and during a rollout the old one too."""
         return [policy for policy in (self.policy, self.rollout and self.rollout.old) if policy]
+
+    @property
+    def named(self) -> Named:
+        """The links that its recommenders and its taste name."""
+        found = Named(frozenset(self.terms.columns))
+        for policy in self.policies:
+            found |= policy.recommender.named
+        return found
 
     @property
     def is_replay(self) -> bool:

@@ -5,6 +5,7 @@ from emulator import Policy, SettingError, WeaktiesError
 from emulator.models.arrays import pack
 from emulator.queries import query_names
 from emulator.recommenders.cypher.file import CypherFile
+from emulator.recommenders.cypher.usual_form import returns_each_candidate_once, unconfined_match
 from emulator.recommenders.loading import built_in_names, load
 from emulator.recommenders.ranking import rounded, tie_order
 from emulator.recommenders.resolved_policy import ResolvedPolicy
@@ -58,7 +59,7 @@ def test_defaults(written, value):
     ],
 )
 def test_summing_is_skipped_only_where_it_is_plainly_needless(text, once):
-    assert CypherFile(text).one_row_a_candidate == once
+    assert returns_each_candidate_once(CypherFile(text).query) == once
 
 
 @pytest.mark.parametrize(
@@ -79,7 +80,9 @@ def test_summing_is_skipped_only_where_it_is_plainly_needless(text, once):
     ids=lambda value: str(value)[:30],
 )
 def test_a_match_that_reads_every_run_is_found(text, line):
-    assert CypherFile(text).unscoped_line == line
+    file = CypherFile(text)
+    match = unconfined_match(file.query, file.whole_graph)
+    assert (match and file.line_of(match.at)) == line
 
 
 @pytest.mark.parametrize(

@@ -1,43 +1,47 @@
 """The parameters that give a query each user's degrees, which are slow to count in Cypher."""
 
-import re
-from collections.abc import Set
+from collections.abc import Iterator, Set
 from typing import Any
 
 import numpy as np
 
-from emulator.recommenders.cypher.file import CypherFile
+from emulator.recommenders.cypher.syntax.tokens import Token, split
 from emulator.store.stored_graph import StoredGraph
 
 # Ours unless a file gives them values of its own, which one written for an older release may.
 DEGREES = {"follower_counts": "followers", "followee_counts": "followees"}
 
-_LOOK_UP = re.compile(r"\$(\w+)\[(user|candidate)\.index\]")
 _MOST_NODES_FOR_EACH_USER = 5
 
 
-def with_degrees(
-    file: CypherFile, graph: StoredGraph, names: Set[str]
-) -> tuple[str, dict[str, Any]]:
-    """Return the query's text, and the values of the parameters of degrees that it names.
+def with_degrees(body: str, graph: StoredGraph, names: Set[str]) -> tuple[str, dict[str, Any]]:
+    """Return a query's text, and the values of the parameters of degrees that it names.
 
     Reading each candidate's `index` costs as much as finding the paths did. So where the run's
     nodes lie close together, that look-up is rewritten to go by the node's own id, which is free.
     """
     if not names:
-        return file.body, {}
+        return body, {}
     counts = {name: getattr(graph.network, DEGREES[name]) for name in names}
     first = int(graph.nodes.min())
     span = int(np.ptp(graph.nodes)) + 1
-    body = file.body
     values = dict[str, Any]()
     if span <= _MOST_NODES_FOR_EACH_USER * len(graph.nodes):
-        for found in [each for each in _LOOK_UP.finditer(file.code) if each[1] in names][::-1]:
-            quicker = f"$weakties_{found[1]}[id({found[2]}) - $weakties_first_node]"
-            body = body[: found.start()] + quicker + body[found.end() :]
+        for parameter, node, end in reversed(list(_look_ups(body, names))):
+            quicker = f"$weakties_{parameter.name}[id({node.text}) - $weakties_first_node]"
+            body = body[: parameter.at] + quicker + body[end.at + 1 :]
             by_node = np.ones(span, np.int64)
-            by_node[graph.nodes - first] = counts[found[1]]
-            values |= {f"weakties_{found[1]}": by_node.tolist(), "weakties_first_node": first}
-    return body, values | {
-        name: counts[name].tolist() for name in names & CypherFile(body).parameters
-    }
+            by_node[graph.nodes - first] = counts[parameter.name]
+            values |= {f"weakties_{parameter.name}": by_node.tolist(), "weakties_first_node": first}
+    still_read = {token.name for token in split(body) if token.kind == "parameter"}
+    return body, values | {name: counts[name].tolist() for name in names & still_read}
+
+
+def _look_ups(body: str, names: Set[str]) -> Iterator[tuple[Token, Token, Token]]:
+    """Yield the parameter, the node and the last token of each $counts[candidate.index]."""
+    tokens = split(body)
+    for place, token in enumerate(tokens):
+        if token.kind == "parameter" and token.name in names:
+            after = tokens[place + 1 : place + 6]
+            if "".join(each.text for each in after) in ("[user.index]", "[candidate.index]"):
+                yield token, after[1], after[-1]

@@ -1,32 +1,28 @@
 """Recommenders written in Cypher, as the contract in docs/recommenders.md has it."""
 
-import re
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+import textwrap
+from collections.abc import Set
 from functools import cache, cached_property
-from typing import Any, ClassVar, Self
+from typing import Self
 
-from emulator.graphs.working import WorkingGraph
 from emulator.models.replay.calendar import Moment
+from emulator.options.links import Named
 from emulator.options.policy import OUR_PARAMETERS
 from emulator.queries import query, query_names
-from emulator.recommenders.base import RECOMMENDER, Idle, Recommender, Request, Scored, Scorer
+from emulator.recommenders.base import Idle, Recommender, Scorer
 from emulator.recommenders.built_in.twins import TWINS
-from emulator.recommenders.cypher import checks
-from emulator.recommenders.cypher.degrees import DEGREES, with_degrees
+from emulator.recommenders.cypher.app.asking import Unclear
+from emulator.recommenders.cypher.app.modernising import modernise
+from emulator.recommenders.cypher.app.reading import names_in
+from emulator.recommenders.cypher.app.served import looks_like_a_key
+from emulator.recommenders.cypher.degrees import DEGREES
 from emulator.recommenders.cypher.file import CypherFile
+from emulator.recommenders.cypher.preparing import prepare
+from emulator.recommenders.cypher.scorer import CypherScorer
+from emulator.recommenders.cypher.syntax import tree
 from emulator.recommenders.python.scoring import PythonScorer
-from emulator.store import scoring
-from emulator.store.bolt.connection import Connect
-from emulator.store.bolt.failures import OutOfHeap, QueryFailed
-from emulator.store.stored_graph import StoredGraph
 from emulator.user_code import trust
 from emulator.user_code.program import Parameters
-
-_harmless: set[tuple[str, bool]] = set()
-"""Texts that have passed, and whether on trust. It spares planning one for each run of a study."""
 
 
 class CypherRecommender(Recommender):
@@ -54,7 +50,54 @@ class CypherRecommender(Recommender):
         ours_unless_given = {*DEGREES, *Moment._fields}
         names -= ours_unless_given if self.built_in else set()
         required = names.difference(self.file.defaults, ours_unless_given)
+        if not self.built_in and self.file.is_app(frozenset()):
+            # Which of these need a value depends on which have one: see `check_policy`.
+            return Parameters(self._own_parameters, frozenset(), self.file.defaults)
         return Parameters(names, required, self.file.defaults)
+
+    @property
+    def _own_parameters(self) -> frozenset[str]:
+        assert self.file.query
+        return frozenset(each.name for each in tree.find(self.file.query, tree.Parameter))
+
+    def check_policy(self, given: Set[str], needs_scores: str | None) -> None:
+        if self.built_in or not self.file.is_app(frozenset()):
+            return
+        try:
+            app = self.file.as_app(given)
+        except Unclear as unclear:
+            raise self.refusal(str(unclear)) from None
+        supplied = {*given, *self.file.defaults, *OUR_PARAMETERS, *DEGREES, *Moment._fields}
+        if app and (fixed := sorted(app.key_parameters & given)):
+            raise self.refusal(f"gets ${fixed[0]} from each user in turn. Leave out that --param")
+        supplied |= {*app.key_parameters, *app.paging} if app else set()
+        if missing := sorted(self._own_parameters - supplied):
+            raise self.refusal(self.lacking(missing[0]))
+        if app and needs_scores and not app.score:
+            raise self.refusal(
+                f"gives only an order, and {needs_scores} needs a score. Name the column that "
+                "holds one in a line `// score: COLUMN`"
+            )
+
+    @property
+    def named(self) -> Named:
+        if self.built_in or self.file.query is None:
+            return Named()
+        if self.file.is_app(frozenset()):
+            return names_in(modernise(self.file.query))
+        named = names_in(self.file.query)
+        return Named(named.types - {"FOLLOWS"}, named.labels)
+
+    def as_it_runs(self) -> str | None:
+        try:
+            prepared = prepare(self.file, frozenset(), None)
+        except Unclear as unclear:
+            raise self.refusal(str(unclear)) from None
+        if not prepared.app:
+            return None
+        opening = f"This {prepared.understood}. On a graph with text for ids, it runs as follows."
+        comment = textwrap.fill(opening, 100, initial_indent="// ", subsequent_indent="// ")
+        return f"{comment}\n{prepared.body}\n"
 
     @property
     def summary(self) -> str:
@@ -65,7 +108,9 @@ class CypherRecommender(Recommender):
             return Idle()
         if by_matrix and self.built_in and self.name in TWINS:
             return PythonScorer.of_ours(self.name, *TWINS[self.name])
-        return CypherScorer(self, trusted)
+        if trusted and not self.is_ours:
+            self.accept()
+        return CypherScorer(self, self.file, trusted, self.is_ours)
 
     @property
     def is_ours(self) -> bool:
@@ -80,10 +125,24 @@ class CypherRecommender(Recommender):
         trust.remember(self.text, self.name, self.language)
 
     def lacking(self, parameter: str) -> str:
+        if parameter != "now" and self._may_pick_the_user(parameter):
+            reason = self.file.why_unreadable
+            cure = f"we could not read it: {reason}" if reason else "add the line `// form: app`"
+            return (
+                f"has no value for ${parameter}. If that picks out the user, as in an app's query, "
+                f"{cure}. Only if it is the same for all users, give it a `// param` line"
+            )
         return (
             f"needs the parameter ${parameter}. Pass --param {parameter}=VALUE, "
             f"or add the line `// param {parameter} = VALUE`"
         )
+
+    def _may_pick_the_user(self, parameter: str) -> bool:
+        """Whether a parameter may be a user's key, whose one value would serve only that user."""
+        if self.file.query and self.file.is_app(frozenset()):  # Its user has been found.
+            return False
+        reads_user = any(token.text == "user" for token in self.file.code)
+        return looks_like_a_key(parameter) or not (reads_user or self.file.whole_graph)
 
     @property
     def reads_time(self) -> bool:
@@ -96,10 +155,7 @@ class CypherRecommender(Recommender):
         return "users" in self.file.parameters
 
     def mentions(self, column: str) -> bool:
-        name = re.escape(column)
-        as_key = re.search(rf"\.\s*`?{name}(?!\w)|[{{,]\s*`?{name}`?\s*:", self.file.code)
-        as_text = re.search(rf"\[\s*['\"]{name}['\"]\s*\]", self.text)
-        return bool(as_key or as_text) or column in self.file.defaults.values()
+        return self.file.mentions(column)
 
     def same_as(self, built_in: str) -> bool:
         return self.name == built_in or self.file.same_query_as(_built_in_file(built_in))
@@ -108,108 +164,3 @@ class CypherRecommender(Recommender):
 @cache
 def _built_in_file(name: str) -> CypherFile:
     return CypherFile(query(name, "recommenders"))
-
-
-class CypherScorer(Scorer):
-    """Scores by running a query in Neo4j, in batches of users."""
-
-    reads_store: ClassVar[bool] = True
-
-    def __init__(self, recommender: CypherRecommender, trusted: bool) -> None:
-        self._recommender = recommender
-        self._file = recommender.file
-        self._trusted = trusted
-        self._halvings = 0
-        if trusted and not recommender.is_ours:
-            recommender.accept()
-
-    def check_alone(self, connect: Connect) -> None:
-        if not self._recommender.built_in:
-            given = connect(), self._recommender, self._file
-            checks.check_alone(*given, checks.check_harmless(*given, self._trusted))
-            _harmless.add((self._recommender.text, self._trusted))
-
-    def _vet(self, graph: StoredGraph) -> None:
-        """Refuse a harmful query before its first use, even if nobody asked for a check."""
-        recommender = self._recommender
-        key = (self._recommender.text, self._trusted)
-        if not recommender.is_ours and key not in _harmless:
-            checks.check_harmless(
-                graph.transaction.connection, recommender, self._file, self._trusted
-            )
-            _harmless.add(key)
-
-    def check_on(self, graph: WorkingGraph, request: Request) -> None:
-        assert isinstance(graph, StoredGraph)
-        if not self._recommender.built_in:
-            with self._explaining(request):
-                checks.check_on_graph(
-                    graph, self._recommender, self._file, self._query(graph, request)
-                )
-
-    def score(self, graph: WorkingGraph, request: Request) -> Scored:
-        """Run the query. Batches shrink until the server can hold them, and stay that small."""
-        assert isinstance(graph, StoredGraph)
-        asked = self._query(graph, request)
-        until = time.monotonic() + request.time_limit
-        with self._explaining(request):
-            while True:
-                try:
-                    return Scored(*scoring.score(graph, asked))
-                except OutOfHeap:
-                    if not scoring.can_retry_smaller(graph, asked):
-                        raise
-                self._halvings += 2
-                left = max(0.0, until - time.monotonic())
-                asked = replace(asked, halvings=self._halvings, time_limit=left)
-
-    def _query(self, graph: StoredGraph, request: Request) -> scoring.Query:
-        """Put together the query's text and all its parameters, for one tick."""
-        self._vet(graph)
-        file = self._file
-        streams = request.streams
-        ours: dict[str, Any] = {
-            "run": graph.name,
-            "tick": streams.tick,
-            "size": graph.network.size,
-            "group_sizes": graph.network.group_sizes(),
-            "limit": request.limit,
-            "seed": streams.integer("recommender") if "seed" in file.parameters else 0,
-        }
-        theirs = {**file.defaults, **request.params}
-        if not request.moment and "now" in file.parameters - theirs.keys():
-            reason = f"{self._recommender.lacking('now')}. A replay gives it one: add --replay"
-            raise self._recommender.refusal(reason)
-        # As with the degrees, a file written for an older release may have its own of these.
-        theirs = dict(zip(Moment._fields, request.moment or (None, None), strict=True)) | theirs
-        body, degrees = with_degrees(
-            file, graph, (file.parameters & DEGREES.keys()) - theirs.keys()
-        )
-        return scoring.Query(
-            body=body,
-            whole_graph=file.whole_graph,
-            divisible=file.divisible,
-            needs_summing=not file.one_row_a_candidate,
-            reads_audience="users" in file.parameters,
-            has_long_parameters=bool(degrees) or "users" in file.parameters,
-            parameters=theirs | ours | degrees,
-            audience=request.audience,
-            first_barred=graph.network.size - request.joined if request.joined else None,
-            by_side=request.by_side,
-            tie_seed=0 if request.limit is None else streams.integer("ties"),
-            time_limit=request.time_limit,
-            halvings=self._halvings,
-        )
-
-    @contextmanager
-    def _explaining(self, request: Request) -> Iterator[None]:
-        """Turn a query's failure, or its running out of time, into the recommender's error."""
-        try:
-            yield
-        except QueryFailed as failure:
-            raise checks.runtime_failure(self._recommender, failure) from failure
-        except scoring.OutOfTime as late:
-            stuck = ". Neo4j has not stopped it yet; if it never does, restart the server"
-            raise RECOMMENDER.too_slow(
-                self._recommender.name, request.time_limit, stuck if late.still_running else ""
-            ) from None

@@ -3,7 +3,7 @@
 import re
 
 from emulator.recommenders.base import Recommender
-from emulator.recommenders.cypher.file import CypherFile
+from emulator.recommenders.cypher.syntax.tokens import split
 from emulator.store.inspection import Plan
 from emulator.user_code.trust import Untrusted
 
@@ -37,8 +37,10 @@ def _in_text(text: str) -> str | None:
     # Whether or not a backslash before an escape is taken to undo it.
     for escape in (r"\\u([0-9a-fA-F]{4})", r"\\\\|\\u([0-9a-fA-F]{4})"):
         plain = re.sub(escape, unescaped, text).replace("\r", "\n").replace("\u180e", " ")
-        code = " ".join(CypherFile(plain).code.split())
-        if culprit := _in_code(re.sub(r" ?([.(]) ?", r"\1", code)):
+        words = [
+            "''" if t.kind == "string" else t.text for t in split(plain) if t.kind != "comment"
+        ]
+        if culprit := _in_code(re.sub(r" ?([.(]) ?", r"\1", " ".join(" ".join(words).split()))):
             return culprit
     return None
 
@@ -54,9 +56,12 @@ def _in_code(code: str) -> str | None:
     return None
 
 
-def refuse_unsafe(recommender: Recommender, plan: Plan) -> None:
-    """Refuse a query that could read the server's files or send data elsewhere."""
-    if culprit := beyond_the_graph(plan) or _in_text(recommender.text):
+def refuse_unsafe(recommender: Recommender, body: str, plan: Plan) -> None:
+    """Refuse a query that could read the server's files or send data elsewhere.
+
+    `body` is the text that really runs, and `plan` is that text's.
+    """
+    if culprit := beyond_the_graph(plan) or _in_text(body) or _in_text(recommender.text):
         raise Untrusted(
             f"Recommender {recommender.name} uses {culprit}, which could read the server's files "
             "or send data elsewhere.",

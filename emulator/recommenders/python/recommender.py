@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Self
 
+from emulator.options.links import Named
 from emulator.options.policy import is_ours
 from emulator.recommenders.base import Recommender, Scorer
 from emulator.recommenders.python.scoring import PythonScorer
@@ -72,6 +73,10 @@ class PythonRecommender(Recommender):
     @property
     def reads_time(self) -> bool:
         return bool(re.search(r"\.(ticks?|offered|declined|recommended)\b", self.text))
+
+    @property
+    def named(self) -> Named:
+        return Named(frozenset(re.findall(r"""\.links\[\s*["'](\w+)["']\s*\]""", self.text)))
 
     def mentions(self, column: str) -> bool:
         return self.code.mentions(column)

@@ -167,7 +167,7 @@ def _hindcast(cell: Cell, runs: Compared) -> dict[str, Check] | None:
 
 
 def _unfitted_columns(cell: Cell) -> list[str]:
-    """List the users' columns that a cell's recommender reads, and its taste does not."""
+    """List the columns and links that a cell's recommender reads, and its taste does not."""
     policy = cell.settings.policy
     taste = cell.settings.taste
     found = []
@@ -180,7 +180,9 @@ def _unfitted_columns(cell: Cell) -> list[str]:
             with suppress(Unusable):  # Then --taste-by would not help.
                 column_term(name, values)
                 found.append(name)
-    return found
+    to_things = [name for name, each in cell.graph.links.by_type.items() if (each.ends < 0).any()]
+    read = policy.recommender.named.types
+    return found + [name for name in to_things if name in read and name not in taste.weights]
 
 
 def _test_and_truth(new: Compared, old: Compared, outcome: str, caution: int) -> TestAndTruth:

@@ -95,6 +95,8 @@ def _fill(
     own_measures = OwnMeasures.of(study.measure)
     # Settings first: they are checked in a moment, and a graph may take a while to read.
     cells = [_cell_without_graph(study, slot, everyone, own_measures) for slot in slots]
+    for cell in cells:
+        starts.bring(cell.settings.named)
     return [
         _put_on_graph(cell, scenario, starts)
         for cell, (scenario, _) in zip(cells, slots, strict=True)

@@ -7,6 +7,7 @@ from typing import Any
 from emulator.graphs.labelled import LabelledGraph
 from emulator.models.replay.timeline import Timeline
 from emulator.models.taste.appeal import Taste
+from emulator.options.links import Named
 from emulator.options.models import Platform
 from emulator.options.read_options import ReadOptions
 from emulator.progress import note_warnings
@@ -24,10 +25,15 @@ class Starts:
 
     def __init__(self, read: Read) -> None:
         self._read = read
+        self._named = Named()
         self._graphs: dict[object, tuple[LabelledGraph, str]] = {}
         self._checked: set[object] = set()
         self._starts: dict[object, tuple[Timeline | None, LabelledGraph]] = {}
         self._tastes: dict[object, Taste | None] = {}
+
+    def bring(self, named: Named) -> None:
+        """Have the graphs that are yet to be read bring those links too."""
+        self._named |= named
 
     def read(self, scenario: Scenario) -> tuple[LabelledGraph, str]:
         """Return a scenario's whole graph, and its checksum."""
@@ -35,7 +41,7 @@ class Starts:
         # A frame cannot be a key, so a graph or a node table is known by its place in --vary.
         key = scenario.places.get("graph"), scenario.places.get("nodes"), repr(reading.given())
         if key not in self._graphs:
-            graph = self._read(scenario.graph, reading)
+            graph = self._read(scenario.graph, replace(reading, named=self._named))
             note_warnings(graph.warnings)
             self._graphs[key] = graph, graph.checksum()
         return self._graphs[key]
