@@ -14,7 +14,7 @@ from emulator.studies.executors import local
 from emulator.workers import workers
 from tests.support.shared import ROOT
 
-pytest_plugins = ["tests.support.neo4j"]
+pytest_plugins = ["tests.support.neo4j", "tests.support.app"]
 
 settings.register_profile(
     "seeded",
