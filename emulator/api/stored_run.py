@@ -198,7 +198,7 @@ class Run:
 
         Args:
             query: The name of a ready query. By default "graph", or "core" for a large run.
-            user: The id of the user whose two-hop paths to show.
+            user: The id of the user whom "two-hop" or "why" is about.
 
         Returns:
             The "url" that opens Browser, the query's "cypher", and "instructions" for signing in.
@@ -209,14 +209,17 @@ class Run:
         """
         if query not in (None, *browser.QUERIES):
             raise SettingError(f"There is no query {query!r}. Choose {listing(browser.QUERIES)}.")
-        if user is not None and query not in (None, "two-hop"):
-            raise SettingError("--user goes with --query two-hop. Leave out one of them.")
+        if user is not None and query not in (None, "two-hop", "why"):
+            raise SettingError("--user goes with --query two-hop or why. Leave out one of them.")
         size = viewing.size_of(*self._key, user)
         if user is not None and not size.has_user:
             raise WeaktiesError(
                 f"Run {self.name!r} has no user {user!r}. Its ids are like {size.example!r}."
             )
-        return browser.visit(self._connection.address, self._header(), size, query, user)
+        about = user or size.example
+        offers = self.recommend([about]) if query == "why" and about else []
+        first = offers[0]["candidate"] if offers else None
+        return browser.visit(self._connection.address, self._header(), size, query, user, first)
 
     def recommend(
         self, users: Sequence[str] | None = None, *, policy: Policy | None = None, explain: int = 0

@@ -30,11 +30,11 @@ def literal(text: str) -> str:
     )
 
 
-def ready_query(name: str, run: str, user: str = "") -> str:
+def ready_query(name: str, run: str, user: str = "", candidate: str = "") -> str:
     """Read a file of cypher/browser, drop its comments, and write its parameters in."""
     lines = [line for line in query(name, "browser").splitlines() if not line.startswith("//")]
-    values = {"$run": literal(run), "$user": literal(user)}
-    return re.sub(r"\$(run|user)\b", lambda found: values[found[0]], "\n".join(lines))
+    values = {"$run": literal(run), "$user": literal(user), "$candidate": literal(candidate)}
+    return re.sub(r"\$(run|user|candidate)\b", lambda found: values[found[0]], "\n".join(lines))
 
 
 def url(address: "Address", cypher: str) -> str:
@@ -65,9 +65,17 @@ def style_command() -> str:
 
 
 def visit(
-    address: "Address", run: "Header", size: "RunSize", wanted: str | None, user: str | None
+    address: "Address",
+    run: "Header",
+    size: "RunSize",
+    wanted: str | None,
+    user: str | None,
+    candidate: str | None = None,
 ) -> dict[str, str]:
-    """Choose a query that suits the run, and return it with its address and instructions."""
+    """Choose a query that suits the run, and return it with its address and instructions.
+
+    `candidate` is the user's first, which the query `why` explains.
+    """
     large = size.users > MOST_USERS or size.follows > MOST_FOLLOWS
     if wanted:
         chosen = wanted
@@ -75,7 +83,7 @@ def visit(
         chosen = "two-hop"
     else:
         chosen = "core" if large else "graph"
-    cypher = ready_query(chosen, run.name, user or size.example or "")
+    cypher = ready_query(chosen, run.name, user or size.example or "", candidate or "")
     if address.local_browser:
         lines = [f"Sign in as {address.username} with the password {address.password}"]
     else:
@@ -88,6 +96,9 @@ def visit(
     if labels := colour_labels(run.groups, run.origin.colours):
         colours = ", ".join(f"{label} is {group!r}" for group, label in labels.items())
         lines.append(f"Colours: {colours}.")
+    if chosen == "why":
+        first = "nobody" if candidate is None else f"{candidate!r} first"
+        lines.append(f"User {user or size.example!r} would be offered {first}.")
     if chosen == "core" and large:
         lines.append(
             f"The run has {size.users:,} users, so this shows the most followed of each group."

@@ -50,6 +50,8 @@ def test_each_ready_query_gives_the_right_answer(cli, stored, cypher):
     ).sum(axis=1)
     assert [row[-1] for row in found.pop("brokers")] == sorted(paths[paths > 0], reverse=True)
     assert found.pop("two-hop")
+    ((user, candidate, *_),) = found.pop("why")
+    assert candidate["id"] == run.recommend([user["id"]])[0]["candidate"]
     two_hops = oracles.scores("friends-of-friends", follows, groups)[4].sum()
     assert len(cypher(printed_query(cli, AWKWARD, "--user", 4))) == two_hops > 0
     assert found == {"newcomers": []}  # The tests of replays have some.

@@ -39,7 +39,7 @@ def report(
     type=click.Choice(QUERIES),
     help="[default: graph, or core for a large run]",
 )
-@click.option("--user", metavar="ID", help="Whose two-hop paths to show.")
+@click.option("--user", metavar="ID", help="For two-hop and why: the user to show.")
 def browse(name: str, only_print: bool, wanted: str | None, user: str | None) -> None:
     """Open Neo4j Browser on a run, with a query ready.
 
