@@ -7,7 +7,18 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import cluster, commands, fitted, game, growth, real_graph, release, replay, studies
+from benchmarks import (
+    app_form,
+    cluster,
+    commands,
+    fitted,
+    game,
+    growth,
+    real_graph,
+    release,
+    replay,
+    studies,
+)
 from benchmarks.bench import own_server
 
 SUITES = {
@@ -24,6 +35,8 @@ SUITES = {
     "release": release.comparisons,
     "release-memory": release.memory,
     "own-cypher": release.own_cypher,
+    "app-form": app_form.against_the_usual_form,
+    "links": app_form.links,
     "replay": replay.on_bitcoin,
     "replay-growth": replay.at_ten_times,
     "game-sweep": studies.game_sweep,
