@@ -19,6 +19,7 @@ EDGES = "source,target\nann,bob\nbob,ann\nbob,007\n007,cy\ncy,007\ncy,ann\ndi,cy
 NODES = "id,party,age\nann,left,31\nbob,left,45\n007,right,52\ncy,right,\ndi,,28\n"
 WAVES = "source,target,wave\nann,bob,1\nbob,007,1\n007,cy,2\ncy,ann,\ndi,cy,3\n"
 HISTORY = "source,target,wave\nann,bob,1\nbob,007,1\n007,cy,2\ncy,ann,3\ndi,cy,4\nbob,di,5\n"
+CLUBS = "user,club,role\nann,chess,host\ncy,chess,\ncy,choir,bass\n"
 SCRIPT = (
     "def recommend(graph, users, *, w=1):\n    return w * graph.follows[users] @ graph.follows\n"
 )
@@ -70,6 +71,9 @@ def make_runs(db):
     friends = weakties.read_graph("edges.csv", nodes="nodes.csv", undirected=True)
     newer["friendships"] = weakties.Platform(activity=1, mutual=True), friends
     newer["attention"] = weakties.Platform(activity=1, attention=0.5), graph
+    Path("clubs.csv").write_text(CLUBS)
+    linked = weakties.read_graph("edges.csv", nodes="nodes.csv", links={"IN:Club": "clubs.csv"})
+    newer["links"] = weakties.Platform(activity=1), linked
     others = [db.create(name, *given, seed=9, ticks=2) for name, given in newer.items()]
     return [game, measured, opinion, fitted, python, terms, replayed, *others, platform]
 

@@ -72,7 +72,7 @@ def test_a_replay_of_a_run_keeps_the_labels_of_those_who_are_there(db, cypher, c
     cypher("MATCH (u:User {run: 'a'}) WHERE u.id IN ['u1', 'u50'] SET u:Verified")
     db.create("b", Platform(replay="50%"), "run:a")
     assert cypher("MATCH (u:Verified {run: 'b'}) RETURN u.id") == [["u1"]]
-    assert "Newcomers join without the labels" in caplog.text
+    assert "Newcomers join without their other labels" in caplog.text
 
 
 def cohorts(run):

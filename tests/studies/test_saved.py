@@ -161,7 +161,7 @@ def test_cypher_that_reaches_out_is_refused(db, cli, write):
         ("[saved-with]\ntikcs = 3", ["line 7", "mean 'ticks'? That belongs above"]),
         ("[saved-with.files]\ntop = 3", ["line 7", "mean 'top'? That belongs above"]),
         ("[params]\nTop = 3", ["line 7: Recommender arm has no", "belongs above the first"]),
-        ("[params]\nseed = 3", ["line 7", "'seed'", "belongs above the first"]),
+        ("[params]\nseed = 3", ["line 7", "$seed", "belongs above the first"]),
         ('against = "homophily"\n[params]\nbais = 3', ["line 8: None of", "mean 'bias'?"]),
         ("trust = true", ["line 6", "cannot set 'trust'"]),
         ('mutual = "false"', ["line 6: mutual must be true or false"]),

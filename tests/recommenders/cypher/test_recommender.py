@@ -174,10 +174,10 @@ def test_unknown_names_are_passed_on_and_known_ones_are_not(cli, stored, write):
     )
     said = cli("tick", "a", "--recommender", "mine.cypher")
     assert said.code == 0
-    assert "line 1, column 38: The label `Usr` does not exist" in said.err
-    assert "line 2, column 49: The property `folowers` does not exist" in said.err
+    assert "line 1, column 27: The graph has no label Usr." in said.err
+    assert "line 2, column 39: No user or thing has the property 'folowers'" in said.err
     assert "offered nothing" in said.err
-    assert "`recommended`" not in said.err
+    assert "'recommended'" not in said.err
 
 
 @pytest.mark.parametrize("where", ["the game", "the platform's workers"])

@@ -37,7 +37,7 @@ def test_what_plugins_may_be_called(name, is_refused):
 )
 def test_what_a_plan_leaves_out_is_found_in_the_text(text):
     with pytest.raises(WeaktiesError, match="--trust"):
-        refuse_unsafe(CypherRecommender("a", f"RETURN {text}"), Plan([], True, [], []))
+        refuse_unsafe(CypherRecommender("a", "RETURN 1"), f"RETURN {text}", Plan([], True, [], []))
 
 
 @pytest.mark.parametrize(
