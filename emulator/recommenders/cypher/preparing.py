@@ -11,6 +11,7 @@ from emulator.recommenders.cypher.app.reading import AppQuery
 from emulator.recommenders.cypher.app.rewriting import rewrite_app_query
 from emulator.recommenders.cypher.app.vocabulary import AnyGraph, Described
 from emulator.recommenders.cypher.file import CypherFile
+from emulator.recommenders.cypher.pooling import sort_lazily
 from emulator.recommenders.cypher.syntax import tree
 from emulator.recommenders.cypher.syntax.printing import Printed, write
 from emulator.recommenders.cypher.syntax.scopes import USER
@@ -54,10 +55,11 @@ def prepare(file: CypherFile, given: Set[str], graph: Described | None) -> Prepa
 def _of_an_app(app: AppQuery, own_values: Set[str], graph: Described) -> Prepared:
     rewritten = rewrite_app_query(app, graph, own_values)
     listing = rewritten.listing
-    if len(listing.branches) > 1:
-        clauses: tuple[tree.Clause, ...] = (tree.CallSubquery(listing, (USER,)),)
+    lazy = sort_lazily(listing)
+    if len(lazy.branches) > 1:
+        clauses: tuple[tree.Clause, ...] = (tree.CallSubquery(lazy, (USER,)),)
     else:
-        *earlier, last = listing.branches[0].clauses
+        *earlier, last = lazy.branches[0].clauses
         assert isinstance(last, tree.Projection)
         clauses = (*earlier, replace(last, word="WITH"))
     printed = write(tree.Query((tree.Branch(clauses),)))
