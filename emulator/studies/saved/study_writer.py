@@ -72,7 +72,7 @@ def _given(study: Comparison) -> dict[str, Any]:
         origin = study.graph.origin
         if origin.graph is not None and origin.reading.get("nodes") != "NODES":
             values |= {"graph": origin.graph, **origin.reading}
-    usual = values_of(Platform(behaviour="fitted"))
+    usual = values_of(Platform(behaviour="fitted")) | {"robust": False}
     found = {
         name: value
         for name in keys.KEYS
