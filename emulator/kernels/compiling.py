@@ -2,13 +2,15 @@
 
 import shutil
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
 import numpy as np
+from numba.extending import intrinsic
 
 from emulator.kernels.cache import kernels_folder
-from emulator.kernels.inputs import Floats, Indexes, Ints
+from emulator.kernels.inputs import Floats, Indexes, Ints, Places
 from emulator.kernels.locating import keep_compiled
 
 Loop = TypeVar("Loop", bound=Callable[..., Any])
@@ -21,6 +23,7 @@ _NUMBA_TYPES: dict[object, Any] = {
     bool: numba.boolean,
     Ints: numba.int64[::1],
     Indexes: numba.int32[::1],
+    Places: numba.uint32[::1],
     Floats: numba.float64[::1],
     np.random.Generator: numba.typeof(np.random.default_rng(0)),
 }
@@ -39,14 +42,46 @@ def helper(loop: Loop) -> Loop:
     return cast(Loop, numba.njit(**_OPTIONS)(loop))
 
 
+def called(loop: Loop, **options: Any) -> Loop:
+    """Mark a function for compiled queries to call. It is compiled when one first does, and kept.
+
+    It cannot make arrays. In return no references are counted, which would slow the tightest loops.
+    """
+    keep_compiled(loop.__module__, kernels_folder)
+    is_kept = kernels_folder() is not None
+    return cast(Loop, numba.njit(cache=is_kept, _nrt=False, **_OPTIONS, **options)(loop))
+
+
+def inlined(loop: Loop) -> Loop:
+    """Do as `called`, for a small function that is to be written out wherever it is used."""
+    return called(loop, forceinline=True)
+
+
 def kernel(loop: Loop) -> Loop:
     """Compile a loop now, or load it from the cache, so that no time limit pays for it later."""
+    return compile_now(loop, kernels_folder())
+
+
+def compile_now(loop: Loop, folder: Path | None, **options: Any) -> Loop:
+    """Compile a loop, or load it from a folder, in which it is then kept."""
     hints = get_type_hints(loop)
     signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
-    if folder := kernels_folder():
-        keep_compiled(loop.__module__, kernels_folder)
+    if folder:
+        keep_compiled(loop.__module__, lambda: folder)
         try:
-            return cast(Loop, numba.njit([signature], cache=True, **_OPTIONS)(loop))
+            return cast(Loop, numba.njit([signature], cache=True, **_OPTIONS, **options)(loop))
         except Exception:  # The cache is damaged or full. A fault of ours is raised again below.
             shutil.rmtree(folder / loop.__module__, ignore_errors=True)
-    return cast(Loop, numba.njit([signature], **_OPTIONS)(loop))
+    return cast(Loop, numba.njit([signature], **_OPTIONS, **options)(loop))
+
+
+def _read_afresh(_: Any, array: Any) -> Any:
+    def emit(context: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        first = context.make_array(array)(context, builder, arguments[0]).data
+        return builder.load_atomic(first, "monotonic", 8)
+
+    return numba.int64(array), emit
+
+
+read_afresh: Callable[[Ints], int] = intrinsic(_read_afresh)
+"""Read an array's first word, which another thread may set. A plain read may be done only once."""

@@ -85,3 +85,55 @@ class Kinds(NamedTuple):
     levels: Ints
     """Each user's."""
     firsts: Ints
+
+
+Places = NDArray[np.uint32]
+"""Unsigned, an index needs no check for being negative."""
+
+NULL, INTEGER, FLOAT, BOOLEAN, TEXT, LIST, NODE, RELATIONSHIP, INEXACT = range(9)
+"""The kinds of `Value`. INEXACT stands for an error, or for what only Neo4j can work out."""
+
+
+class Value(NamedTuple):
+    """A Cypher value in a compiled query."""
+
+    kind: int
+    bits: int
+    """The integer itself, a float's bits, 0 or 1, a text's or a node's number, or a list's cell."""
+
+
+CELL = 4
+"""A list is a chain of cells of these words: a kind, bits, the next cell, and the length from here.
+
+Cell 0 is the empty list. Its first word says where the next new cell goes.
+"""
+
+
+class Hops(NamedTuple):
+    """The relationships of some types, in one direction. Each node's row is sorted by target."""
+
+    offsets: Places
+    targets: Places
+    relationships: Places
+
+
+class Numbering(NamedTuple):
+    """A hash table that numbers its keys from 0. `slots` has a power of two of places."""
+
+    slots: Places
+    entries: Ints
+    """Three words for each key."""
+    state: Ints
+    """How many keys it has, and how many slots it uses."""
+
+
+class Inexact(Exception):
+    """A compiled query has met a value of the kind INEXACT, or one that it cannot order."""
+
+
+class OutOfRoom(Exception):
+    """A compiled query needs larger tables."""
+
+
+class Stopped(Exception):
+    """A compiled query was told to stop."""
