@@ -75,9 +75,14 @@ def wait_for(event: threading.Event, seconds: float) -> bool:
     return True
 
 
-def result_of(future: "Future[T]") -> T:
-    """Wait for a future's result, in a way that Ctrl-C can interrupt."""
+def is_done_within(future: "Future[T]", seconds: float) -> bool:
+    """Wait some time for a future, in a way that Ctrl-C can interrupt."""
     done = threading.Event()
     future.add_done_callback(lambda _: done.set())
-    wait_for(done, math.inf)
+    return wait_for(done, seconds)
+
+
+def result_of(future: "Future[T]") -> T:
+    """Wait for a future's result, in a way that Ctrl-C can interrupt."""
+    is_done_within(future, math.inf)
     return future.result()

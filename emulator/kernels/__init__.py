@@ -14,15 +14,17 @@ from emulator.progress import log
 
 if TYPE_CHECKING:
     from emulator.kernels.choosing import kinds_of_candidates, many_finds, unaided_finds
-    from emulator.kernels.paths import common_targets, product
-    from emulator.kernels.ranking import best_candidates
+    from emulator.kernels.paths import common_targets, product, sorted_hops
+    from emulator.kernels.ranking import best_candidates, best_of_rows
 
 __all__ = [
     "best_candidates",
+    "best_of_rows",
     "common_targets",
     "kinds_of_candidates",
     "many_finds",
     "product",
+    "sorted_hops",
     "unaided_finds",
 ]
 

@@ -17,6 +17,7 @@ from emulator.errors import WeaktiesError
 from emulator.folders import cache, home, made
 
 _MOST_FOLDERS = 32
+_MOST_LOOPS = 200
 
 
 @functools.cache
@@ -24,6 +25,16 @@ def kernels_folder() -> Path | None:
     """Return the folder for our own kernels, or None if there is nowhere to write."""
     sources = sorted(Path(__file__).parent.glob("*.py"))
     return folder_for(b"".join(path.read_bytes() for path in sources))
+
+
+def loop_folder(digest: str) -> Path | None:
+    """Make the folder for one shape of query, inside that of the kernels which it calls."""
+    if kernels := kernels_folder():
+        with suppress(OSError, WeaktiesError):
+            folder = made(kernels / "loops" / digest)
+            _forget_least_used(folder, _MOST_LOOPS)
+            return folder
+    return None
 
 
 def folder_for(source: bytes) -> Path | None:
@@ -35,7 +46,7 @@ def folder_for(source: bytes) -> Path | None:
         with suppress(OSError, WeaktiesError):
             folder = made(made(parent) / "compiled" / name)
             TemporaryFile(dir=folder).close()
-            _forget_least_used(folder)
+            _forget_least_used(folder, _MOST_FOLDERS)
             return folder
     return None
 
@@ -65,10 +76,10 @@ def _toolchain() -> str:
     )
 
 
-def _forget_least_used(in_use: Path) -> None:
+def _forget_least_used(in_use: Path, most: int) -> None:
     """Mark a folder as just used, and delete those beside it that were used longest ago."""
     with suppress(OSError):
         os.utime(in_use)
         folders = sorted(in_use.parent.iterdir(), key=lambda folder: folder.stat().st_mtime)
-        for folder in folders[:-_MOST_FOLDERS]:
+        for folder in folders[:-most]:
             shutil.rmtree(folder, ignore_errors=True)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from emulator.kernels.compiling import helper, kernel
-from emulator.kernels.inputs import Adjacency, Floats, Indexes, Ints, Weighted
+from emulator.kernels.inputs import Adjacency, Floats, Indexes, Ints, Places, Weighted
 
 
 @helper
@@ -80,3 +80,36 @@ def product(first: Weighted, second: Weighted, columns: int) -> tuple[Floats, In
             is_reached[end] = False
         offsets[at + 1] = kept
     return values[:kept], targets[:kept], offsets
+
+
+@helper
+def _starts_of(keys: Places, nodes: int) -> Places:
+    """Return where each node's entries would begin, were some keys sorted."""
+    starts = np.zeros(nodes + 1, np.uint32)
+    for key in keys:
+        starts[key + 1] += 1
+    for node in range(nodes):
+        starts[node + 1] += starts[node]
+    return starts
+
+
+@kernel
+def sorted_hops(
+    starts: Places, ends: Places, relationships: Places, nodes: int
+) -> tuple[Places, Places, Places]:
+    """Sort some hops by start and then by end, by counting, and return the parts of a `Hops`."""
+    by_end = np.empty(len(ends), np.uint32)
+    free = _starts_of(ends, nodes)
+    for number, end in enumerate(ends):
+        by_end[free[end]] = number
+        free[end] += 1
+    offsets = _starts_of(starts, nodes)
+    free = offsets.copy()
+    targets = np.empty(len(ends), np.uint32)
+    ordered = np.empty(len(ends), np.uint32)
+    for hop in by_end:
+        place = free[starts[hop]]
+        targets[place] = ends[hop]
+        ordered[place] = relationships[hop]
+        free[starts[hop]] += 1
+    return offsets, targets, ordered

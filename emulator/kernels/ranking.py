@@ -59,6 +59,34 @@ def _best(user: int, candidates: Indexes, scores: Floats, limit: int, seed: int)
 
 
 @helper
+def _offered(
+    user: int,
+    candidates: Indexes,
+    scores: Floats,
+    groups: Ints,
+    limit: int,
+    by_side: bool,
+    seed: int,
+) -> list[int]:
+    """Find the places of the candidates to keep. With `by_side`, twice as many are kept."""
+    if len(scores) <= limit or limit >= len(groups):
+        return [place for place in range(len(scores)) if scores[place] > 0]
+    if not by_side:
+        return _best(user, candidates, scores, limit, seed)
+    across = np.zeros(len(scores))
+    for place, candidate in enumerate(candidates):
+        have_groups = scores[place] > 0 and groups[user] >= 0 and groups[candidate] >= 0
+        if have_groups and groups[user] != groups[candidate]:
+            across[place] = scores[place]
+            scores[place] = 0
+    places = _best(user, candidates, scores, limit, seed)
+    for place in _best(user, candidates, across, limit, seed):
+        scores[place] = across[place]
+        places.append(place)
+    return places
+
+
+@helper
 def _apply_formula(
     formula: int, bias: float, graph: Users, user: int, candidates: Indexes, scores: Floats
 ) -> None:
@@ -139,23 +167,49 @@ def best_candidates(
         if formula != Formula.SUM:
             _apply_formula(formula, bias, graph, user, candidates, own)
 
-        if count <= limit or limit >= size:
-            places = [place for place in range(count) if own[place] > 0]
-        elif by_side:
-            across = np.zeros(count)
-            for place, candidate in enumerate(candidates):
-                have_groups = groups[user] >= 0 and groups[candidate] >= 0
-                if have_groups and groups[user] != groups[candidate]:
-                    across[place] = own[place]
-                    own[place] = 0
-            places = _best(user, candidates, own, limit, seed)
-            for place in _best(user, candidates, across, limit, seed):
-                own[place] = across[place]
-                places.append(place)
-        else:
-            places = _best(user, candidates, own, limit, seed)
-        for place in places:
+        for place in _offered(user, candidates, own, groups, limit, by_side, seed):
             pairs[kept] = user << 32 | candidates[place]
             kept_scores[kept] = own[place]
+            kept += 1
+    return pairs[:kept].copy(), kept_scores[:kept].copy()
+
+
+@kernel
+def best_of_rows(
+    users: Ints,
+    rows: Weighted,
+    graph: Users,
+    limit: int,
+    first_barred: int,
+    by_side: bool,
+    seed: int,
+) -> tuple[Ints, Floats]:
+    """Do as `best_candidates`, given a row of scores for each user. It overwrites some scores.
+
+    A row has each target once. Those from `first_barred` up need not be users.
+    """
+    offsets, followed = graph.followees
+    room = min(rows.offsets[len(users)], 2 * limit * len(users))
+    pairs = np.empty(room, np.int64)
+    kept_scores = np.empty(room)
+    kept = 0
+    is_new = np.ones(len(graph.groups) + 1, np.bool_)
+    is_new[first_barred] = False
+    for row, user in enumerate(users):
+        candidates = rows.targets[rows.offsets[row] : rows.offsets[row + 1]]
+        scores = rows.weights[rows.offsets[row] : rows.offsets[row + 1]]
+        known = followed[offsets[user] : offsets[user + 1]]
+        is_new[user] = False
+        for other in known:
+            is_new[other] = False
+        for place in range(len(candidates)):
+            if not is_new[np.uint32(min(candidates[place], first_barred))]:
+                scores[place] = 0
+        is_new[user] = user < first_barred
+        for other in known:
+            is_new[other] = other < first_barred
+        for place in _offered(user, candidates, scores, graph.groups, limit, by_side, seed):
+            pairs[kept] = user << 32 | candidates[place]
+            kept_scores[kept] = scores[place]
             kept += 1
     return pairs[:kept].copy(), kept_scores[:kept].copy()
