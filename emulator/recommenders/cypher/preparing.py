@@ -10,11 +10,13 @@ from emulator.recommenders.cypher import usual_form
 from emulator.recommenders.cypher.app.reading import AppQuery
 from emulator.recommenders.cypher.app.rewriting import rewrite_app_query
 from emulator.recommenders.cypher.app.vocabulary import AnyGraph, Described
+from emulator.recommenders.cypher.confining import import_user
 from emulator.recommenders.cypher.file import CypherFile
 from emulator.recommenders.cypher.pooling import sort_lazily
 from emulator.recommenders.cypher.syntax import tree
 from emulator.recommenders.cypher.syntax.printing import Printed, write
 from emulator.recommenders.cypher.syntax.scopes import USER
+from emulator.recommenders.cypher.ties import cuts_rows, seed_ties
 
 
 @dataclass(frozen=True)
@@ -46,9 +48,11 @@ def prepare(file: CypherFile, given: Set[str], graph: Described | None) -> Prepa
     needs_summing = not usual_form.returns_each_candidate_once(file.query)
     brought = graph.origin.brought if graph else None
     changed = usual_form.with_stored_labels(file.query, brought or Brought())
+    if not file.whole_graph and cuts_rows(changed):
+        changed = import_user(seed_ties(changed, bool(brought and brought.thing_labels)))
     if changed == file.query:
         return Prepared(file.body, file.query, needs_summing=needs_summing)
-    printed = write(changed)
+    printed = write(sort_lazily(changed))
     return Prepared(printed.text, changed, printed, needs_summing)
 
 

@@ -19,6 +19,7 @@ _LUCK = """
            weakties_step IN [$weakties_ties, 0]
            | (weakties_hash * weakties_hash % 2147483647 + weakties_step) % 2147483647)
 """
+SEED = tree.Parameter("weakties_ties")
 _SALT = "((user.index * 1103515245 + $weakties_ties) % 2147483647)"
 
 
@@ -28,6 +29,14 @@ def tie_keys(node: Variable, may_be_a_thing: bool) -> tuple[SortKey, ...]:
     number = parse_expression(text, it=node)
     luck = parse_expression(_LUCK, it=number, salt=parse_expression(_SALT))
     return SortKey(luck), SortKey(number)
+
+
+def shuffled_node(key: SortKey) -> Variable | None:
+    """Return the node whose seeded order a key gives, if it is the first of some `tie_keys`."""
+    for node in tree.find(key, Variable)[:3] if isinstance(key.expression, tree.Reduce) else ():
+        if key in (tie_keys(node, False)[0], tie_keys(node, True)[0]):
+            return node
+    return None
 
 
 def seed_ties(query: tree.Query, has_things: bool) -> tree.Query:
@@ -62,3 +71,8 @@ def sorts(clause: tree.Clause) -> bool:
     """Whether a clause has an ORDER BY, or is a subquery that has one."""
     own = tree.find(clause, Projection) if isinstance(clause, tree.CallSubquery) else [clause]
     return any(isinstance(each, Projection) and each.order for each in own)
+
+
+def cuts_rows(query: tree.Query) -> bool:
+    """Whether a query has a SKIP or a LIMIT, which may cut through a tie."""
+    return any(each.skip or each.limit for each in tree.find(query, Projection))

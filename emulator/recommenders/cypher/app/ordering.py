@@ -11,7 +11,7 @@ from emulator.recommenders.cypher.syntax.tree import Clause, Expression, Item, P
 from emulator.recommenders.cypher.ties import sorts, tie_keys
 
 SCORE = Variable("weakties_score")
-_NEEDED = tree.Parameter("weakties_needed")
+NEEDED = tree.Parameter("weakties_needed")
 
 
 def list_candidates(
@@ -53,7 +53,7 @@ def _on_its_first_page(node: tree.Node, paging: Set[str]) -> tree.Node:
     return replace(
         node,
         skip=None if _is_paged(node.skip, paging) else node.skip,
-        limit=_NEEDED if _is_paged(node.limit, paging) else node.limit,
+        limit=NEEDED if _is_paged(node.limit, paging) else node.limit,
     )
 
 
