@@ -1,0 +1,1 @@
+"""The pass from a query's tree to a plan."""
