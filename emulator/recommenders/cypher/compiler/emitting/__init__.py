@@ -1,0 +1,1 @@
+"""The pass from a plan to the source of its loop."""
