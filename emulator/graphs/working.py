@@ -18,6 +18,10 @@ from emulator.models.offer_history import OfferHistory
 _MOST_WAITING_TICKS = 64
 
 
+class NeedsStore(Exception):
+    """Some work that began on a graph in memory must be done again, on one in Neo4j."""
+
+
 class WorkingGraph(ABC):
     """A graph that takes changes and gives counts."""
 

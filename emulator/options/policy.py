@@ -31,8 +31,8 @@ class Policy:
         cross_quota: How many of the top slots are kept for other groups' candidates.
         fatigue: For how many ticks a declined candidate is withheld.
         time_limit: The seconds that the recommender may take in one tick.
-        engine: "cypher" or "matrix", for a built-in recommender that has a compiled twin. With
-            "auto" a stored run uses Cypher and a study the twin. It never changes a result.
+        engine: "cypher" runs a query in Neo4j, and "matrix" as compiled code where it can. With
+            "auto" a stored run does the first and a study the second. It never changes a result.
         trust: Run the recommender that is named though it is unsafe; or with none, a run's own.
 
     Raises:
@@ -93,7 +93,7 @@ class Policy:
     )
     engine: str | None = option(
         "text",
-        "For a built-in one. auto: Cypher in a stored run, its twin in a study.",
+        "cypher: in Neo4j; matrix: compiled. auto compiles only in a study.",
         usual="auto",
         choices=("auto", "cypher", "matrix"),
         changes_results=False,

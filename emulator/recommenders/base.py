@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
@@ -74,11 +74,27 @@ class Request:
     """How many users joined in this tick. They have the last indexes, and are no candidates yet."""
 
 
+EngineName = Literal["compiled", "neo4j", "python"]
+
+
+class Engine(NamedTuple):
+    """What works out a recommender's scores."""
+
+    name: EngineName
+    cause: str | None = None
+    """What in a query kept it from being compiled."""
+
+
 class Scorer(ABC):
     """A recommender at work: it takes a graph and an audience, and gives scored pairs."""
 
     reads_store: ClassVar[bool] = False
     """Whether its graph must be in Neo4j."""
+
+    @property
+    def engine(self) -> Engine:
+        """What works out its scores, as far as it has been tried."""
+        return Engine("neo4j" if self.reads_store else "compiled")
 
     def check_alone(self, connect: Connect, given: Set[str]) -> None:  # noqa: B027
         """Refuse what is wrong whatever the graph. `given` are the parameters that have values."""
@@ -138,7 +154,7 @@ class Recommender(ABC):
 
     @abstractmethod
     def scorer(self, by_matrix: bool = False, trusted: bool = False) -> Scorer:
-        """Put it to work. `by_matrix` asks for its compiled twin, if it has one."""
+        """Put it to work. `by_matrix` asks for compiled code in place of Neo4j."""
 
     @property
     @abstractmethod

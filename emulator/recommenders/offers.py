@@ -11,7 +11,7 @@ from emulator.models.network import Network
 from emulator.models.randomness import RandomStreams
 from emulator.models.replay.timeline import Timeline
 from emulator.progress import log, warn
-from emulator.recommenders.base import BELOW_ZERO, Request, Scored
+from emulator.recommenders.base import BELOW_ZERO, Engine, Request, Scored
 from emulator.recommenders.declined import Declined
 from emulator.recommenders.ranking import best_first
 from emulator.recommenders.resolved_policy import ResolvedPolicy
@@ -24,8 +24,7 @@ _SHARE_WORTH_A_WARNING = 0.02
 class OfferMaker:
     """Serves a policy: it asks the recommender for scores, and turns them into offers.
 
-    It warns of odd scores once, or never if `quiet`. `in_study` prefers a recommender's compiled
-    twin.
+    It warns of odd scores once, or never if `quiet`. `in_study` prefers compiled code to Neo4j.
     """
 
     def __init__(
@@ -47,6 +46,11 @@ class OfferMaker:
         return self._scorer.reads_store
 
     @property
+    def engine(self) -> Engine:
+        """What works out the scores, as far as it has been tried."""
+        return self._scorer.engine
+
+    @property
     def remembers(self) -> bool:
         """Whether the answers in one tick change the offers of later ones."""
         return bool(self.policy.fatigue)
@@ -58,14 +62,14 @@ class OfferMaker:
 
     def check_alone(self, connect: Connect) -> None:
         """Refuse a recommender that is wrong whatever the graph."""
-        if self.policy.engine == "matrix" and self.reads_store:
-            log.info("%s has no compiled twin, so it runs in Neo4j.", self.policy.recommender.name)
         self._scorer.check_alone(connect, self.policy.params.keys())
 
     def check_on(self, graph: WorkingGraph) -> None:
         """Try the recommender on the graph that it is meant for."""
         everyone = np.arange(graph.network.size)
         self._scorer.check_on(graph, self._request(everyone, RandomStreams(0, 1), nothing()))
+        if cause := self.engine.cause:
+            log.info("%s runs in Neo4j, because of %s.", self.policy.recommender.name, cause)
 
     def candidates(
         self,

@@ -12,6 +12,7 @@ from emulator.models.base import State
 from emulator.models.measures.outcomes import Partition
 from emulator.options.run_options import bearing_on_results
 from emulator.options.study import Role
+from emulator.recommenders.base import EngineName
 from emulator.recommenders.rollout import Rollout
 from emulator.runs.settings import Settings
 from emulator.runs.stored.creation import checked_name
@@ -44,6 +45,8 @@ class Cell:
     """If its runs are to be kept, what their names begin with."""
     utility: State = field(default_factory=State)
     own: OwnMeasures = field(default_factory=OwnMeasures)
+    engine: EngineName = "compiled"
+    """What works out its recommender's scores, as a trial has found."""
 
     @property
     def all_settings(self) -> Settings:
@@ -63,7 +66,7 @@ class Cell:
     def needs_server(self) -> bool:
         """Whether its runs are kept, or are read by Cypher."""
         maker = self.all_settings.offer_maker(in_study=True)
-        return self.keep is not None or bool(maker and maker.reads_store)
+        return self.keep is not None or self.engine == "neo4j" or bool(maker and maker.reads_store)
 
     def kept_name(self, replicate: int) -> str:
         """Return the name under which one of its runs is stored."""

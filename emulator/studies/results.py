@@ -118,6 +118,8 @@ class CellSummary:
     options: dict[str, Any]
     measures: dict[str, Estimate]
     settings: dict[str, Any]
+    engine: str | None = None
+    """What worked out its recommender's scores: "compiled", "neo4j" or "python"."""
     ticks: int
     dates: list[float] | None = None
     """In a replay: that of each tick's end, from tick 0."""

@@ -66,15 +66,16 @@ def test_cypher_python_forks_and_studies_all_see_the_same_opinions(db, kind):
 
 @needs_neo4j
 def test_a_stored_copy_that_is_used_again_gets_its_first_opinions_back(db, monkeypatch):
-    def swept():
-        policy, vary = Policy(recommender=CONTRARY), {"stubbornness": [0.2, 0.7]}
+    def swept(engine):
+        policy, vary = Policy(recommender=CONTRARY, engine=engine), {"stubbornness": [0.2, 0.7]}
         options = {"replicates": 2, "ticks": 2, "seed": 1, "policy": policy, "vary": vary}
         return db.sweep(MODELS["replay"], read(HISTORY), **options)["runs"]
 
-    fresh = swept()
+    fresh = swept("cypher")
+    assert swept("matrix") == fresh
     monkeypatch.setenv("WEAKTIES_WORKERS", "1")
     monkeypatch.setattr("emulator.store.scratch._MOST_UNCOMMITTED", 0)
-    assert swept() == fresh
+    assert swept("cypher") == fresh
 
 
 @needs_neo4j

@@ -224,7 +224,7 @@ def test_a_recommender_can_treat_newcomers_differently(db, cypher):
 def test_a_sweep_gives_its_dates_and_the_same_whether_its_runs_are_kept(db):
     given = {"vary": {"replay": [START, "10%"]}, "replicates": 1, "seed": 1, "ticks": 3}
     found, kept = (db.sweep(Platform(), read(HISTORY), **given, keep=k) for k in (None, "k"))
-    assert found["summary"] == kept["summary"]
+    assert [cell | {"engine": "neo4j"} for cell in found["summary"]] == kept["summary"]
     assert db.open("k-1-1").history()[-1]["date"] == START + 6 * DAY
     assert "replayed from 2024-03-01 to 2024-03-07 and from" in reports.of_sweep(found).text()
 

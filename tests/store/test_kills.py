@@ -83,7 +83,8 @@ TASTE = {"weights": {"followers": 1, "paths": 1, "follows_back": 2, "same_group"
 @pytest.mark.long
 def test_kills_at_random_moments_leave_a_comparison_to_resume(db, home, write):
     """One recommender runs in Neo4j, one in a process of its own, and one in SciPy."""
-    cypher = "MATCH (user)<-[:FOLLOWS]-()-[:FOLLOWS]->(candidate) RETURN candidate, 1 AS score"
+    # avg() keeps it in Neo4j, where a kill could leave a copy behind.
+    cypher = "MATCH (user)<-[:FOLLOWS]-()-[:FOLLOWS]->(candidate) RETURN candidate, avg(1) AS score"
     rivals = [write("mine.cypher", cypher), write("mine.py", MUTUAL), "popular"]
     size = ["--replicates", 4 + 4 * (KILLS // 6), "--ticks", 15, "--seed", 1]
     compare, chance = (

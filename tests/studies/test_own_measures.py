@@ -36,7 +36,7 @@ def test_it_is_of_the_graphs_that_a_stored_run_has(db, write):
     for run in kept["runs"]:
         degrees = dict(db.open(run["name"]).to_networkx().in_degree).values()
         assert (run["start"]["loners"], run["end"]["loners"]) == (0, list(degrees).count(0) / 34)
-    assert kept["summary"] == dropped["summary"]
+    assert kept["summary"] == [cell | {"engine": "neo4j"} for cell in dropped["summary"]]
     assert kept["summary"][0]["measures"]["loners"]["mean"] > 0
 
 

@@ -15,6 +15,7 @@ from emulator.recommenders.cypher.app.asking import Unclear
 from emulator.recommenders.cypher.app.modernising import modernise
 from emulator.recommenders.cypher.app.reading import names_in
 from emulator.recommenders.cypher.app.served import looks_like_a_key
+from emulator.recommenders.cypher.compiler.scorer import CompiledScorer
 from emulator.recommenders.cypher.degrees import DEGREES
 from emulator.recommenders.cypher.file import CypherFile
 from emulator.recommenders.cypher.preparing import prepare
@@ -110,7 +111,9 @@ class CypherRecommender(Recommender):
             return PythonScorer.of_ours(self.name, *TWINS[self.name])
         if trusted and not self.is_ours:
             self.accept()
-        return CypherScorer(self, self.file, trusted, self.is_ours)
+        # The built-in ones that have no twin cannot be compiled either.
+        kind = CompiledScorer if by_matrix and not self.built_in else CypherScorer
+        return kind(self, self.file, trusted, self.is_ours)
 
     @property
     def is_ours(self) -> bool:

@@ -69,9 +69,9 @@ class CypherScorer(Scorer):
             _harmless.add(key)
 
     def check_on(self, graph: WorkingGraph, request: Request) -> None:
-        assert isinstance(graph, StoredGraph)
         if self._recommender.built_in:
             return
+        assert isinstance(graph, StoredGraph)
         prepared = self._prepare(request.params.keys(), graph)
         if prepared.understood:
             log.info("%s %s.", self._recommender.name, prepared.understood)
@@ -100,10 +100,35 @@ class CypherScorer(Scorer):
         file = self._file
         prepared = self._prepare(request.params.keys(), graph)
         self._vet(graph.transaction.connection, prepared)
+        parameters = self._parameters(graph, request, prepared)
+        body, degrees = with_degrees(
+            prepared.body, graph, (file.parameters & DEGREES.keys()) - parameters.keys()
+        )
+        return scoring.Query(
+            body=body,
+            whole_graph=file.whole_graph,
+            divisible=file.divisible,
+            needs_summing=prepared.needs_summing,
+            reads_audience="users" in file.parameters,
+            has_long_parameters=bool(degrees) or "users" in file.parameters,
+            parameters=parameters | degrees,
+            audience=request.audience,
+            first_barred=graph.network.size - request.joined if request.joined else None,
+            by_side=request.by_side,
+            tie_seed=request.streams.integer("ties"),
+            time_limit=request.time_limit,
+            halvings=self._halvings,
+        )
+
+    def _parameters(
+        self, graph: WorkingGraph, request: Request, prepared: Prepared
+    ) -> dict[str, Any]:
+        """Return the values of the query's parameters, but for those that list all the users."""
+        file = self._file
         streams = request.streams
         is_cut = request.limit is not None and not request.by_side
         ours: dict[str, Any] = {
-            "run": graph.name,
+            "run": graph.name if isinstance(graph, StoredGraph) else "",
             "tick": streams.tick,
             "size": graph.network.size,
             "group_sizes": graph.network.group_sizes(),
@@ -117,24 +142,7 @@ class CypherScorer(Scorer):
             raise self._recommender.refusal(reason)
         # As with the degrees, a file written for an older release may have its own of these.
         theirs = dict(zip(Moment._fields, request.moment or (None, None), strict=True)) | theirs
-        body, degrees = with_degrees(
-            prepared.body, graph, (file.parameters & DEGREES.keys()) - theirs.keys()
-        )
-        return scoring.Query(
-            body=body,
-            whole_graph=file.whole_graph,
-            divisible=file.divisible,
-            needs_summing=prepared.needs_summing,
-            reads_audience="users" in file.parameters,
-            has_long_parameters=bool(degrees) or "users" in file.parameters,
-            parameters=theirs | ours | degrees | prepared.parameters,
-            audience=request.audience,
-            first_barred=graph.network.size - request.joined if request.joined else None,
-            by_side=request.by_side,
-            tie_seed=streams.integer("ties"),
-            time_limit=request.time_limit,
-            halvings=self._halvings,
-        )
+        return theirs | ours | prepared.parameters
 
     @contextmanager
     def _explaining(self, request: Request) -> Iterator[None]:

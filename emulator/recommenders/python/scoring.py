@@ -15,7 +15,7 @@ from emulator.graphs.working import WorkingGraph
 from emulator.kernels.inputs import rows_of, weighted
 from emulator.models.arrays import Ints, unpack
 from emulator.models.network import Network
-from emulator.recommenders.base import RECOMMENDER, Request, Scored, Scorer
+from emulator.recommenders.base import RECOMMENDER, Engine, Request, Scored, Scorer
 from emulator.recommenders.path_scores import PathScores
 from emulator.user_code.graph import Fetch, Graph
 from emulator.user_code.process import Runner, in_child, in_process
@@ -164,6 +164,10 @@ class PythonScorer(Scorer):
         """Make the scorer of a built-in recommender, which needs no check and no process."""
         program = Program(RECOMMENDER, name, recommend, train, is_ours=True)
         return cls(in_process(program), None, in_child(lambda: program))
+
+    @property
+    def engine(self) -> Engine:
+        return Engine("compiled" if self._trial_users is None else "python")
 
     def check_on(self, graph: WorkingGraph, request: Request) -> None:
         if self._trial_users is not None:

@@ -23,7 +23,7 @@ from emulator.progress import log, task, warn
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.runs.settings import Settings
-from emulator.runs.working_copy import WorkingCopies
+from emulator.runs.working_copy import WorkingCopies, again_in_neo4j_if_needed
 from emulator.store.bolt.connection import Connect
 
 _LARGEST_MEASURED = 100
@@ -57,13 +57,25 @@ def draw_terms(
     Returns exposure, brokerage and the two residuals, each with a row for each pair and a column
     for each group. `first` numbers the first graph, so that a later call draws others.
     """
+    with WorkingCopies(connect) as copies:
+        return _draw_terms(copies, policy, game, strategies, seed, first)
+
+
+@again_in_neo4j_if_needed
+def _draw_terms(
+    copies: WorkingCopies,
+    policy: ResolvedPolicy,
+    game: Game,
+    strategies: Floats,
+    seed: int,
+    first: int,
+) -> list[Floats]:
     sizes = game.sizes
     alone = dict.fromkeys(GROUPS, 1.0)
     blank = block_model(sizes, alone, RandomStreams(seed, 0), game.fitness)
     maker = OfferMaker(policy, quiet=first > 1, in_study=True)
     rows = []
     with (
-        WorkingCopies(connect) as copies,
         copies.of(LabelledGraph.drawn(blank), maker.reads_store, len(strategies)) as (graph, done),
         task("Measuring the utility", len(strategies)) as advance,
     ):

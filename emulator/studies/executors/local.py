@@ -13,6 +13,7 @@ from typing import NoReturn
 
 from emulator.child import Child, ChildLost, Parent
 from emulator.errors import WeaktiesError
+from emulator.graphs.working import NeedsStore
 from emulator.progress import log
 from emulator.runs.working_copy import WorkingCopies
 from emulator.store.bolt.connection import retrying
@@ -140,7 +141,10 @@ class _Pool:
         def run(job: Job) -> Replicate:
             try:
                 child.send(job)
-                return take_answer(child.receive())
+                answer = child.receive()
+                if answer is None:  # It turned out to need Neo4j, which only this process has.
+                    return retrying(lambda: self._play_job(job))
+                return take_answer(answer)
             except ChildLost as lost:
                 raise WeaktiesError(
                     f"A process of the study ended ({lost}), perhaps for lack of memory. Set "
@@ -175,7 +179,7 @@ def take_answer(answer: Replicate | str) -> Replicate:
 
 
 def _no_server() -> NoReturn:
-    raise AssertionError("Runs that need a server stay in the study's own process.")
+    raise NeedsStore
 
 
 def _serve(parent: Parent) -> None:
@@ -184,4 +188,7 @@ def _serve(parent: Parent) -> None:
     grid = pickle.loads(parent.receive())
     parent.send(None)
     while True:
-        parent.send(play_for_another_process(WorkingCopies(_no_server), grid, parent.receive()))
+        try:
+            parent.send(play_for_another_process(WorkingCopies(_no_server), grid, parent.receive()))
+        except NeedsStore:
+            parent.send(None)

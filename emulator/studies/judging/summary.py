@@ -75,7 +75,12 @@ def summarise_cell(results: StudyResults, number: int, cell: Cell) -> CellSummar
     timeline = cell.settings.timeline
     dates = [timeline.calendar.date(tick) for tick in range(cell.ticks + 1)] if timeline else None
     return CellSummary(
-        options=cell.options, measures=measures, settings=settings, ticks=cell.ticks, dates=dates
+        options=cell.options,
+        measures=measures,
+        settings=settings,
+        engine=cell.engine,
+        ticks=cell.ticks,
+        dates=dates,
     )
 
 

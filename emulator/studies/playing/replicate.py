@@ -38,7 +38,7 @@ from emulator.recommenders.rollout import Rollout
 from emulator.runs import engine
 from emulator.runs.settings import Settings
 from emulator.runs.stored import creation, viewing
-from emulator.runs.working_copy import WorkingCopies
+from emulator.runs.working_copy import WorkingCopies, again_in_neo4j_if_needed
 from emulator.store import drafts
 from emulator.store.bolt.connection import Connection
 from emulator.studies.grid import Cell, ComparisonCell, Grid, Job
@@ -64,11 +64,13 @@ class _Played:
     own_at_end: Figures = field(default_factory=dict)
 
 
+@again_in_neo4j_if_needed
 def play(
     copies: WorkingCopies, grid: Grid, job: Job, after_tick: AfterTick = lambda _: None
 ) -> Replicate:
     """Play one run of a study, and return all that is kept of it."""
     cell = grid.cells[job.cell]
+    copies = copies.in_neo4j() if cell.engine == "neo4j" else copies
     settings = replace(cell.settings, seed=grid.seed + job.replicate)
     is_first = job.replicate == 0
     with collecting_warnings() as warnings:

@@ -24,7 +24,7 @@ from emulator.progress import task
 from emulator.recommenders import loading
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.resolved_policy import ResolvedPolicy, narrowed
-from emulator.runs.working_copy import WorkingCopies
+from emulator.runs.working_copy import WorkingCopies, again_in_neo4j_if_needed
 
 HOLDOUT = 0.1
 MOST_USERS = 2_000
@@ -139,6 +139,7 @@ def held_out_precision(copies: WorkingCopies, test: HeldOut, policy: ResolvedPol
     return precision_by_fold(hits, count, policy.top * len(audience))
 
 
+@again_in_neo4j_if_needed
 def evaluate(
     copies: WorkingCopies,
     test: HeldOut,

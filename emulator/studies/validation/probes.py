@@ -15,7 +15,7 @@ from emulator.models.randomness import RandomStreams, sample
 from emulator.models.taste.terms import TERMS, term_values
 from emulator.progress import task, warn
 from emulator.recommenders.offers import OfferMaker
-from emulator.runs.working_copy import WorkingCopies
+from emulator.runs.working_copy import WorkingCopies, again_in_neo4j_if_needed
 from emulator.studies.grid import ComparisonCell
 from emulator.studies.results import Flaw
 from emulator.studies.validation.evaluation import hide_at_random
@@ -53,6 +53,7 @@ def with_flaws(copies: WorkingCopies, cells: Sequence[ComparisonCell]) -> list[C
     return probed
 
 
+@again_in_neo4j_if_needed
 def _flaw_of(copies: WorkingCopies, cell: ComparisonCell) -> Flaw | None:
     settings = cell.settings
     assert settings.policy

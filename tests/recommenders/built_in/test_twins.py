@@ -87,7 +87,7 @@ def test_who_runs_cypher_unless_told_otherwise(db, write, monkeypatch):
     assert runs_cypher(run.recommend)
     assert runs_cypher(sweep(keep="kept"))
     assert runs_cypher(sweep(policy=Policy(engine="cypher")))
-    assert runs_cypher(sweep(policy=Policy(recommender=copy, engine="matrix")))
+    assert runs_cypher(sweep(policy=Policy(recommender=copy, engine="matrix")))  # The graph form.
     assert not runs_cypher(lambda: run.tick(policy=Policy(engine="matrix")))
     assert runs_cypher(run.tick)
     assert not runs_cypher(run.evaluate)

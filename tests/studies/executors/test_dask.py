@@ -17,7 +17,8 @@ from tests.support.shared import needs_neo4j
 
 pytestmark = needs_neo4j
 
-CYPHER = "MATCH (user)<-[:FOLLOWS]-()-[:FOLLOWS]->(candidate) RETURN candidate, count(*) AS score"
+COMPILED = "MATCH (user)<-[:FOLLOWS]-()-[:FOLLOWS]->(candidate) RETURN candidate, count(*) AS score"
+CYPHER = COMPILED.replace("count(*)", "count(*) * avg(1)")  # Which keeps it in Neo4j.
 PYTHON = "def recommend(graph, users):\n    return graph.follows[users] @ graph.follows.T\n"
 LONG = ["compare", "example:karate", "arm", "--replicates", 40, "--seed", 1, "--format", "json"]
 
@@ -179,6 +180,8 @@ def test_a_failure_names_its_worker(cli, cluster, write):
         said = cli(
             "compare", "example:karate", write("a.cypher", CYPHER), "--scheduler", cluster.address
         )
+        compiled = write("b.cypher", COMPILED)
+        assert cli("compare", "example:karate", compiled, "--scheduler", cluster.address).code == 0
     said.refused("On worker cut-off", "Cannot reach Neo4j")
 
 
