@@ -1,0 +1,115 @@
+"""Neo4j is the truth: a compiled query gives its offers, ties included."""
+
+import pytest
+
+from emulator import Platform, Policy
+from emulator.graphs.working import MemoryGraph
+from emulator.store import scratch
+from tests.support import oracles
+from tests.support.app import QUERIES
+from tests.support.engines import compare_engines, leave_loops_uncompiled, offers
+from tests.support.random_queries import awkward_graph
+from tests.support.shared import ROOT, needs_graphs, needs_neo4j, real_graph
+
+pytestmark = needs_neo4j
+
+SHAPES = sorted((ROOT / "tests" / "cases" / "shapes").glob("*.cypher"))
+TWO_HOPS = "MATCH (user)-[:FOLLOWS]->(m)-[:FOLLOWS]->(candidate)"
+
+
+def on_both(db, graph, text, **policy):
+    compiled, engine = offers(MemoryGraph(graph), text, "matrix", **policy)
+    assert engine.name == "compiled", engine.cause
+    with scratch.uncommitted_copy(db._connection, graph) as (stored, _):
+        return compiled, offers(stored, text, "cypher", **policy)[0]
+
+
+@pytest.mark.parametrize("first", range(0, 200, 50))
+def test_random_queries_on_awkward_graphs(db, monkeypatch, first):
+    leave_loops_uncompiled(monkeypatch)
+    tally, differing = compare_engines(db._connection, range(first, first + 50))
+    assert differing == []
+    assert tally["compared"] >= 20, tally
+
+
+@pytest.mark.long
+def test_random_queries_as_machine_code(db):
+    tally, differing = compare_engines(db._connection, range(200, 212))
+    assert differing == []
+    assert tally["compared"] >= 4, tally
+
+
+@pytest.mark.parametrize(
+    "score",
+    [
+        "7 / -2 + 7 % -2 + 10",
+        "2^3^2",
+        "CASE WHEN 0 < m.whole < 2 THEN 1 ELSE 2 END",
+        "9 + round(-2.5) + round(1.005, 2) + round(-0.125, 2) + round(m.n / 4.0)",
+        "CASE WHEN m.mixed <= candidate.mixed THEN 1 WHEN m.mixed IS NULL THEN 2 ELSE 3 END",
+        "CASE WHEN m.word < candidate.word THEN 1 ELSE 2 END",
+        "CASE WHEN 1.0 / 0 > 5 THEN 1 ELSE 2 END",
+        "CASE WHEN m.whole = 0 THEN 9 ELSE 9 + 7 / m.whole END",
+    ],
+)
+def test_where_cypher_surprises(db, monkeypatch, score):
+    leave_loops_uncompiled(monkeypatch)
+    text = f"{TWO_HOPS} RETURN candidate, {score} AS score"
+    compiled, truth = on_both(db, awkward_graph(1, users=14), text, top=20)
+    assert compiled == truth != {}
+
+
+@pytest.mark.long
+@needs_graphs
+@pytest.mark.parametrize("path", SHAPES, ids=lambda path: path.stem)
+def test_each_shape_on_a_part_of_polblogs(db, path):
+    whole = real_graph("polblogs", "*.gml", group="value")
+    follows = whole.network.follows
+    graph = whole.without(follows[(follows >> 32 > 250) | (follows & 0xFFFFFFFF > 250)])
+    users = range(0, 250, 10)
+    compiled, truth = on_both(db, graph, path.read_text(), audience=users)
+    assert compiled == truth != {}
+
+
+@pytest.mark.long
+def test_each_apps_query(db, app, monkeypatch):
+    leave_loops_uncompiled(monkeypatch)
+    for path in QUERIES:
+        text = path.read_text()
+        follows = "KNOWS" if "KNOWS" in text else "FOLLOWS"
+        links = [follows, "MEMBER_OF", "BLOCKED"]
+        reading = {"group": "city", "undirected": follows == "KNOWS", "links": links}
+        graph = db.read_graph(f"neo4j:Person:{follows}", **reading)
+        compiled, truth = on_both(db, graph, text, audience=[3, 50, 151], top=30)
+        assert compiled == truth != {}, path.name
+
+
+def test_a_replay_gives_one_verdict_on_either_engine(db, write, tmp_path):
+    follows, groups = oracles.random_graph(1, 80, 0.15, 2, 0)
+    pairs = sorted(zip(*follows.nonzero(), strict=True), key=max)
+    rows = [f"u{a},u{b},{day}" for day, (a, b) in enumerate(pairs)]
+    write("follows.csv", "\n".join(["source,target,day", *rows]))
+    write("users.csv", "\n".join(["id,group", *(f"u{n},g{g}" for n, g in enumerate(groups))]))
+    text = """
+        MATCH (user)-[a:FOLLOWS]->()-[b:FOLLOWS]-(candidate)
+        RETURN candidate, sum(coalesce(a.since, 1) + b.date / 7 + CASE WHEN b.recommended THEN 50
+                              ELSE 0 END) AS score
+        ORDER BY score DESC LIMIT 6
+    """
+    mine = write("mine.cypher", text)
+    results = [
+        db.compare(
+            tmp_path / "follows.csv",
+            [mine],
+            model=Platform(replay="30%"),
+            policy=Policy(engine=engine),
+            options={"date": "day", "nodes": tmp_path / "users.csv"},
+            replicates=2,
+            seed=1,
+        )
+        for engine in ("auto", "cypher")
+    ]
+    compiled, truth = (each["summary"][1] for each in results)
+    assert (compiled["engine"], truth["engine"]) == ("compiled", "neo4j")
+    assert compiled["measures"] == truth["measures"]
+    assert truth["measures"]["taken_per_user"]["mean"] > 0
