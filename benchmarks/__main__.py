@@ -34,7 +34,7 @@ SUITES = {
     "sweeps": studies.sweeps,
     "release": release.comparisons,
     "release-memory": release.memory,
-    "own-cypher": release.own_cypher,
+    "compiled": release.compiled,
     "app-form": app_form.against_the_usual_form,
     "links": app_form.links,
     "replay": replay.on_bitcoin,

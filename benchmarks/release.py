@@ -1,36 +1,48 @@
-"""Comparisons as whole commands: against a release, and against their own queries."""
+"""Comparisons as whole commands, against earlier releases."""
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
-import time
 from contextlib import suppress
 from functools import partial
 from io import BytesIO
 from pathlib import Path
-from unittest.mock import patch
 
 import psutil
 
 from benchmarks.bench import Bench, agree, row, side_by_side, timed
 from emulator import kernels, limits
 from emulator.cli import invoke
-from emulator.store import scoring
+from emulator.kernels.cache import kernels_folder
 
 RELEASE = "4c55fd6"
+BEFORE_THE_COMPILER = "a025db5"
 ROOT = Path(__file__).parents[1]
 IN_PYTHON = "def recommend(graph, users):\n    return graph.follows[users] @ graph.follows\n"
-IN_CYPHER = (
-    "MATCH (user)-[:FOLLOWS]->()-[:FOLLOWS]->(candidate)\nRETURN candidate, count(*) AS score"
-)
+OF_AN_APP = """
+MATCH (me:Person {id: $id})-[:FOLLOWS]->()-[:FOLLOWS]->(other)
+RETURN other.id, count(*) AS mutuals ORDER BY mutuals DESC
+"""
+BRIDGING = """
+MATCH (user)-[:FOLLOWS]->()-[:FOLLOWS]->(candidate)
+WITH user, candidate, count(*) AS paths
+RETURN candidate, paths * CASE WHEN candidate.group = user.group THEN 1 ELSE 2 END AS score
+"""
+ARM = """
+MATCH (user)-[:FOLLOWS]->(m) WHERE m.group = user.group
+MATCH (m)-[:FOLLOWS]-(candidate) WHERE candidate.group <> user.group
+WITH candidate, count(*) AS ties
+RETURN candidate, ties / ($group_sizes[user.group] - 1.0) AS score
+"""
 
 
-def _checkout(bench: Bench) -> Path:
-    folder = bench.folder / RELEASE
+def _checkout(bench: Bench, commit: str = RELEASE) -> Path:
+    folder = bench.folder / commit
     if not folder.exists():
-        packed = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        packed = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
         with tarfile.open(fileobj=BytesIO(packed)) as archive:
             archive.extractall(folder, filter="data")
     return folder
@@ -98,24 +110,36 @@ def memory(bench: Bench) -> None:
     row("Its peak memory, all processes", ours[1], f"release {RELEASE}", theirs[1], 1, "GB")
 
 
-def own_cypher(bench: Bench) -> None:
-    """In this process, to time the queries too. They are sent one run at a time."""
+def compiled(bench: Bench) -> None:
+    """Users' own Cypher, with its compiling, against the built-in ones of the release before."""
     if not (folder := bench.musae):
         return
-    (query := bench.folder / "mine.cypher").write_text(IN_CYPHER)
-    querying, score = [], scoring.score
+    kernels.compile_once()
+    shutil.rmtree(kernels_folder() / "loops", ignore_errors=True)
+    before = _checkout(bench, BEFORE_THE_COMPILER)
+    _compare(bench, before, "example:karate", "arm")  # Which compiles its kernels.
 
-    def timing(graph, request):
-        graph.flush()
-        began = time.perf_counter()
-        found = score(graph, request)
-        querying.append(time.perf_counter() - began)
-        return found
+    def seconds(source: Path, *arguments: object) -> float:
+        return timed(partial(_compare, bench, source, *arguments))[0]
 
-    line = ["compare", *_musae(folder), query, "--replicates", 2, "--seed", 1, "--format", "json"]
-    line += ["-o", bench.folder / "compared.json"]
-    with patch.object(scoring, "score", timing), patch("sys.stdout"):
-        seconds, code = timed(lambda: invoke(list(map(str, line))))
-    agree("success", code, 0)
-    work = "`compare` of friends-of-friends in own Cypher on musae-github, 2 runs"
-    row(work, seconds, "its queries alone", sum(querying), 1.15)
+    built_in = {
+        name: seconds(before, *_musae(folder), name) for name in ("friends-of-friends", "arm")
+    }
+    for work, text, name, most in (
+        ("The README's query", OF_AN_APP, "friends-of-friends", 1.3),
+        ("The tutorial's `new.cypher`", BRIDGING, "friends-of-friends", 2),
+        ("ARM in four lines", ARM, "arm", 2),
+    ):
+        (bench.folder / "mine.cypher").write_text(text)
+        ours = seconds(ROOT, *_musae(folder), "mine.cypher")
+        row(
+            f"{work} on musae-github",
+            ours,
+            f"release {BEFORE_THE_COMPILER}'s `{name}`",
+            built_in[name],
+            most,
+        )
+    polblogs = [folder.parent / "polblogs" / "polblogs.gml", "--group", "value"]
+    (bench.folder / "mine.cypher").write_text(BRIDGING.replace("THEN 1", "THEN sqrt(paths)"))
+    ours, theirs = (seconds(ROOT, *polblogs, name) for name in ("mine.cypher", "homophily"))
+    row("A query of a new shape on polblogs", ours, "`homophily`", theirs, 1 + 5 / theirs)
