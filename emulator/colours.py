@@ -65,6 +65,6 @@ def browser_style() -> dict[str, dict[str, str]]:
     for label, colour in COLOURS.items():
         ink = "#ffffff" if label in ("Red", "Blue", "Purple") else "#1a1a1a"
         style[f"node.{label}"] = {"caption": "{id}", "color": colour, "text-color-internal": ink}
-    style["node.WeaktiesThing"] = {"caption": "{name}", "color": "#e6e0d4", "diameter": "65px"}
+    style["node.WeaktiesThing"] = {"caption": "{name}", "color": "#7a6a4f", "diameter": "65px"}
     # Nearly every arrow is a follow, so a caption on each would only hide the graph.
     return style | {"relationship.FOLLOWS": {"caption": " ", "color": "#a5abb6"}}
