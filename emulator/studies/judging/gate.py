@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import cast
 
-from emulator.models.measures.catalogue import OF_RELEVANCE
+from emulator.models.measures.catalogue import MEASURES, OF_RELEVANCE
 from emulator.options.requirements import Requirement, measure_named
 from emulator.options.study import Comparison
 from emulator.studies.grid import ComparisonCell
@@ -15,7 +15,11 @@ from emulator.studies.statistics import Difference, paired, relative, t_quantile
 _MOST_REPLICATES_ADVISED = 1_000
 _OF_THE_TEST = {"hidden_precision", *(each.name for each in OF_RELEVANCE)}
 """The measures of offers that are set against held-back follows."""
-_OF_OFFERS_ALONE = {*_OF_THE_TEST, "reach", "offered", "offered_total"}
+_OF_OFFERS_ALONE = {
+    "hidden_precision",
+    "offered",
+    *(name for name, each in MEASURES.items() if each.of_offers_alone),
+}
 
 
 def requirements_of(study: Comparison, known: Sequence[str]) -> list[Requirement]:

@@ -1,30 +1,11 @@
 """Warnings of requirements that pass only because they do not say what was meant."""
 
-import math
 from collections.abc import Sequence
 
+from emulator.models.measures.catalogue import scale_of
 from emulator.options.requirements import Requirement
 from emulator.progress import warn
 from emulator.studies.results import ComparisonResults, Estimate
-
-_FROM_MINUS_ONE = {"assortativity", "ei_index", "modularity", "neighbour_correlation"}
-_SHARES = {
-    "accepted_share",
-    "taken_cross_share",
-    "offer_share",
-    "reach",
-    "dormant_share",
-    "anyway_share",
-    "newcomer_reach",
-    "newcomer_accepted_share",
-    "newcomer_share",
-    "echo_share",
-    "follower_gini",
-    "segregation",
-    "precision",
-    "recall",
-}
-_FROM_ZERO = {"taken_per_user", "accepted_total", "offered_total", "cross_hubs", "cut_off"}
 
 
 def warn_of_odd_limits(results: ComparisonResults, required: Sequence[Requirement]) -> None:
@@ -51,20 +32,12 @@ def warn_of_odd_limits(results: ComparisonResults, required: Sequence[Requiremen
             )
 
 
-def _span(measure: str) -> tuple[float, float]:
-    """Return the least and the greatest value that a measure can have."""
-    if measure in _FROM_MINUS_ONE:
-        return -1, 1
-    if measure in _SHARES:
-        return 0, 1
-    return (0 if measure in _FROM_ZERO else -math.inf), math.inf
-
-
 def _cannot_fail(requirement: Requirement, found: Estimate) -> bool:
     if found.mean is None or found.difference is None or not requirement.limit:
         return False
     baseline = found.mean - found.difference
-    return all(requirement.allows(end - baseline) for end in _span(requirement.measure))
+    scale = scale_of(requirement.measure)
+    return all(requirement.allows(end - baseline) for end in (scale.least, scale.greatest))
 
 
 def _fails_only_as_a_level(requirement: Requirement, found: Estimate) -> bool:
