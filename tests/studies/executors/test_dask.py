@@ -66,8 +66,10 @@ def saved(home):
 
 def test_cypher_on_a_worker_gives_the_local_results(db, server, cluster, write):
     cluster.add_worker("named", NEO4J_URI=server.uri, NEO4J_PASSWORD=server.password)
-    study = partial(db.compare, "example:karate", [write("a.cypher", CYPHER)], ticks=2, seed=1)
-    assert study(replicates=2, client=cluster.client) == study(replicates=2)
+    rivals = [write("a.cypher", CYPHER), write("compiled.cypher", COMPILED)]
+    study = partial(db.compare, "example:karate", rivals, ticks=2, replicates=2, seed=1)
+    inattentive = partial(study, model=Platform(attention=0.3))
+    assert inattentive(client=cluster.client) == inattentive() != study()
 
 
 @pytest.mark.long
