@@ -15,10 +15,10 @@ from emulator.progress import log
 if TYPE_CHECKING:
     from emulator.kernels.choosing import kinds_of_candidates, many_finds, unaided_finds
     from emulator.kernels.paths import common_targets, product, sorted_hops
-    from emulator.kernels.ranking import best_candidates, best_of_rows
+    from emulator.kernels.ranking import best_of_paths, best_of_rows
 
 __all__ = [
-    "best_candidates",
+    "best_of_paths",
     "best_of_rows",
     "common_targets",
     "kinds_of_candidates",

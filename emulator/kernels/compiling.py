@@ -7,10 +7,11 @@ from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.extending import intrinsic
 
 from emulator.kernels.cache import kernels_folder
-from emulator.kernels.inputs import Floats, Indexes, Ints, Places
+from emulator.kernels.inputs import Bytes, Floats, Indexes, Ints, Places
 from emulator.kernels.locating import keep_compiled
 
 Loop = TypeVar("Loop", bound=Callable[..., Any])
@@ -21,6 +22,7 @@ _NUMBA_TYPES: dict[object, Any] = {
     int: numba.int64,
     float: numba.float64,
     bool: numba.boolean,
+    Bytes: numba.uint8[::1],
     Ints: numba.int64[::1],
     Indexes: numba.int32[::1],
     Places: numba.uint32[::1],
@@ -85,3 +87,15 @@ def _read_afresh(_: Any, array: Any) -> Any:
 
 read_afresh: Callable[[Ints], int] = intrinsic(_read_afresh)
 """Read an array's first word, which another thread may set. A plain read may be done only once."""
+
+
+def _opaque(_: Any, number: Any) -> Any:
+    def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        word = ir.IntType(64)
+        return builder.asm(ir.FunctionType(word, [word]), "", "=r,0", arguments, side_effect=False)
+
+    return numba.int64(numba.int64), emit
+
+
+opaque: Callable[[int], int] = intrinsic(_opaque)
+"""Return a number unchanged, in a way that keeps the compiler from knowing anything about it."""

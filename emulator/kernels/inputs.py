@@ -1,11 +1,11 @@
 """What the kernels take. They check no bounds, so every index must be in range."""
 
-from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+Bools = NDArray[np.bool_]
 Ints = NDArray[np.int64]
 Indexes = NDArray[np.int32]
 Floats = NDArray[np.float64]
@@ -47,13 +47,17 @@ class Users(NamedTuple):
     """Negative for none."""
 
 
-class Formula(IntEnum):
-    """How the weight of the paths to a candidate becomes its score."""
+class Selection(NamedTuple):
+    """Which of a user's candidates to keep."""
 
-    SUM = 0
-    JACCARD = 1
-    COSINE = 2
-    HOMOPHILY = 3
+    limit: int
+    """How many of the best."""
+    by_side: bool
+    """Whether that many are kept from other groups, and as many again from the rest."""
+    first_barred: int
+    """No node from this index up is a candidate."""
+    seed: int
+    """Of the order in which ties fall."""
 
 
 class Odds(NamedTuple):
@@ -100,6 +104,16 @@ class Value(NamedTuple):
     kind: int
     bits: int
     """The integer itself, a float's bits, 0 or 1, a text's or a node's number, or a list's cell."""
+
+
+Bytes = NDArray[np.uint8]
+
+
+class Values(NamedTuple):
+    """Many values. With their kinds apart, nearly twice as many stay in the processor's cache."""
+
+    kinds: Bytes
+    bits: Ints
 
 
 CELL = 4

@@ -98,11 +98,12 @@ def sorted_hops(
     starts: Places, ends: Places, relationships: Places, nodes: int
 ) -> tuple[Places, Places, Places]:
     """Sort some hops by start and then by end, by counting, and return the parts of a `Hops`."""
-    by_end = np.empty(len(ends), np.uint32)
-    free = _starts_of(ends, nodes)
-    for number, end in enumerate(ends):
-        by_end[free[end]] = number
-        free[end] += 1
+    by_end = np.arange(len(ends), dtype=np.uint32)
+    if (ends[1:] < ends[:-1]).any():  # Follows that are walked backwards are in order already.
+        free = _starts_of(ends, nodes)
+        for number, end in enumerate(ends):
+            by_end[free[end]] = number
+            free[end] += 1
     offsets = _starts_of(starts, nodes)
     free = offsets.copy()
     targets = np.empty(len(ends), np.uint32)

@@ -165,15 +165,25 @@ def order_words(text_ranks: Ints, value: Value) -> tuple[int, int]:
 
 
 @inlined
+def _squared(value: int) -> int:
+    """Square a number modulo the prime, to scramble it. Unsigned remainders are the quicker."""
+    reduced = np.uint64(value) % np.uint64(_PRIME)
+    return np.int64(reduced * reduced % np.uint64(_PRIME))  # type: ignore[return-value]
+
+
+@inlined
+def tie_luck(user: int, candidate: int, seed: int) -> int:
+    """Return the number by which a user's ties fall, as recommenders/ranking.py has it."""
+    salt = _squared(user * 1103515245 + seed)
+    return _squared(_squared(candidate * 1583458089 + salt) + seed)
+
+
+@inlined
 def tie_words(user: int, number: Value, seed: Value) -> tuple[int, int]:
-    """Return two words that put nodes in their seeded order, as recommenders/ranking.py has it."""
+    """Return two words that put nodes in their seeded order."""
     if number.kind != INTEGER:
         return _HIGHEST, 0
-    prime = np.uint64(_PRIME)
-    salt = np.uint64(user * 1103515245 + seed.bits) % prime
-    luck = (np.uint64(number.bits * 1583458089) + salt * salt % prime) % prime
-    luck = (luck * luck % prime + np.uint64(seed.bits)) % prime
-    return np.int64(luck * luck % prime), number.bits  # type: ignore[return-value]
+    return tie_luck(user, number.bits, seed.bits), number.bits
 
 
 @inlined

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from emulator.kernels.compiling import inlined
+from emulator.kernels.compiling import inlined, opaque
 from emulator.kernels.inputs import (
     BOOLEAN,
     FLOAT,
@@ -20,6 +20,7 @@ from emulator.kernels.inputs import (
     Inexact,
     Ints,
     Value,
+    Values,
 )
 
 _NULL = Value(NULL, 0)
@@ -43,13 +44,24 @@ def store(words: Ints, place: int, value: Value) -> None:
 
 
 @inlined
+def value_in(values: Values, place: int) -> Value:
+    return Value(np.int64(values.kinds[place]), values.bits[place])  # type: ignore[arg-type]
+
+
+@inlined
+def store_in(values: Values, place: int, value: Value) -> None:
+    values.kinds[place] = value.kind
+    values.bits[place] = value.bits
+
+
+@inlined
 def of_float(number: float) -> Value:
     return Value(FLOAT, np.float64(number).view(np.int64))  # type: ignore[arg-type]
 
 
 @inlined
 def of_bool(truth: bool) -> Value:
-    return _TRUE if truth else _FALSE
+    return Value(BOOLEAN, int(truth))
 
 
 @inlined
@@ -98,17 +110,29 @@ def _whole_or_float(left: Value, right: Value, whole: int, number: float) -> Val
 
 
 @inlined
+def _are_small_integers(left: Value, right: Value) -> bool:
+    """Whether both are integers that cannot overflow together. Most are, so that is tried first."""
+    return left.kind == INTEGER and right.kind == INTEGER and (left.bits | right.bits) >> 31 == 0
+
+
+@inlined
 def add(left: Value, right: Value) -> Value:
+    if _are_small_integers(left, right):
+        return Value(INTEGER, left.bits + right.bits)
     return _whole_or_float(left, right, left.bits + right.bits, as_float(left) + as_float(right))
 
 
 @inlined
 def subtract(left: Value, right: Value) -> Value:
+    if _are_small_integers(left, right):
+        return Value(INTEGER, left.bits - right.bits)
     return _whole_or_float(left, right, left.bits - right.bits, as_float(left) - as_float(right))
 
 
 @inlined
 def multiply(left: Value, right: Value) -> Value:
+    if _are_small_integers(left, right):
+        return Value(INTEGER, left.bits * right.bits)
     return _whole_or_float(left, right, left.bits * right.bits, as_float(left) * as_float(right))
 
 
@@ -245,6 +269,8 @@ def _compare_numbers(left: Value, right: Value) -> Value:
 
 @inlined
 def equal(left: Value, right: Value) -> Value:
+    if left.kind == TEXT and right.kind == TEXT:  # The usual case, as for groups.
+        return of_bool(left.bits == right.bits)
     if left.kind == right.kind and left.kind != FLOAT and NULL < left.kind < INEXACT:
         if left.kind == LIST and left.bits != 0 and right.bits != 0:
             return _INEXACT
@@ -323,7 +349,10 @@ def choose(condition: Value, if_true: Value, otherwise: Value) -> Value:
     """Return one branch of a CASE."""
     if not _is_logical(condition):
         return _INEXACT
-    return if_true if condition.bits == 1 else otherwise
+    # By a mask, since the processor could not predict a branch. Only true has the bits 1.
+    mask = opaque(-condition.bits)
+    kind = (if_true.kind & mask) | (otherwise.kind & ~mask)
+    return Value(kind, (if_true.bits & mask) | (otherwise.bits & ~mask))
 
 
 @inlined
@@ -336,12 +365,11 @@ def if_a_list(source: Value, result: Value) -> Value:
 
 @inlined
 def add_to_sum(total: Value, value: Value) -> Value:
-    """Add a value to a sum. That is null until it has any, and null's bits are both 0 and 0.0."""
+    """Add a value to a sum. Only before the first is that null, whose bits are both 0 and 0.0."""
     if value.kind == FLOAT and (total.kind | FLOAT) == FLOAT:  # One test, for null or a float.
         return of_float(as_float(total) + as_float(value))
-    if value.kind == NULL:
-        return total
-    result = add(coalesce(total, Value(INTEGER, 0)), value)
+    zero = Value(INTEGER, 0)
+    result = add(coalesce(total, zero), coalesce(value, zero))
     if result.kind == INEXACT:
         raise Inexact
     return result

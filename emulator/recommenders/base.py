@@ -9,12 +9,16 @@ import numpy as np
 
 from emulator.errors import WeaktiesError
 from emulator.graphs.working import WorkingGraph
+from emulator.kernels.inputs import Selection
 from emulator.models.arrays import Bools, Floats, Ints, nothing
 from emulator.models.randomness import RandomStreams
 from emulator.models.replay.calendar import Moment
 from emulator.options.links import Named
 from emulator.store.bolt.connection import Connect
 from emulator.user_code.program import CodeRole, Parameters
+from emulator.workers import workers
+
+_FOLLOWS_FOR_THREADS = 200_000
 
 RECOMMENDER = CodeRole(
     "Recommender",
@@ -72,6 +76,17 @@ class Request:
     """In a replay."""
     joined: int = 0
     """How many users joined in this tick. They have the last indexes, and are no candidates yet."""
+
+    def selection(self, size: int) -> Selection:
+        """Tell the kernels which candidates to keep, in a graph of so many users."""
+        limit = size if self.limit is None else min(self.limit, size)
+        return Selection(limit, self.by_side, size - self.joined, self.streams.integer("ties"))
+
+    def shares_for_threads(self, follows: int) -> tuple[int, list[Ints]]:
+        """Return how many threads are worth using on so many follows, and the audience split."""
+        threads = workers() if follows >= _FOLLOWS_FOR_THREADS else 1
+        # Several for each, since users differ widely in cost.
+        return threads, np.array_split(self.audience, 1 if threads == 1 else 4 * threads)
 
 
 EngineName = Literal["compiled", "neo4j", "python"]

@@ -6,10 +6,10 @@ from typing import Any, Self
 import numpy as np
 
 from emulator import kernels
-from emulator.kernels.inputs import Formula, Weighted, rows_of, weighted
+from emulator.kernels.inputs import Selection, Weighted, rows_of, weighted
 from emulator.models.arrays import Ints
 from emulator.models.network import Network
-from emulator.recommenders.base import Request, Scored
+from emulator.recommenders.base import Scored
 
 _PATHS_AS_DEAR_AS_A_SCORE = 16
 
@@ -25,17 +25,13 @@ class PathScores:
     second: Weighted
     cost: int
     """Of working them out, in scores held."""
-    formula: Formula = Formula.SUM
-    bias: float = 1
 
     @classmethod
-    def through(
-        cls, first: Any, second: Any, formula: Formula = Formula.SUM, bias: float = 1
-    ) -> Self:
+    def through(cls, first: Any, second: Any) -> Self:
         """Describe the paths through two CSR arrays."""
         paths = second.indptr[first.indices + 1] - second.indptr[first.indices]
         cost = int(paths.sum(dtype=np.int64)) // _PATHS_AS_DEAR_AS_A_SCORE
-        return cls(rows_of(first), rows_of(second), cost, formula, bias)
+        return cls(rows_of(first), rows_of(second), cost)
 
     @classmethod
     def given(cls, scores: Weighted, cost: int) -> Self:
@@ -43,9 +39,7 @@ class PathScores:
         steps = np.arange(len(scores.offsets))
         return cls(weighted(steps, steps[:-1], np.ones(len(steps) - 1)), scores, cost)
 
-    def best(self, users: Ints, network: Network, request: Request, seed: int) -> Scored:
+    def best(self, users: Ints, network: Network, selection: Selection) -> Scored:
         """Work out the scores, and keep each user's best new candidates."""
-        limit = network.size if request.limit is None else min(request.limit, network.size)
-        scoring = self.first, self.second, int(self.formula), float(self.bias)
-        cut = limit, network.size - request.joined, request.by_side, seed
-        return Scored(*kernels.best_candidates(users, *scoring, network.for_kernels, *cut))
+        graph = network.for_kernels
+        return Scored(*kernels.best_of_paths(users, self.first, self.second, graph, selection))

@@ -1,16 +1,15 @@
-"""The built-in Cypher recommenders again, on matrices, with the same offers. Studies use these.
+"""The built-in recommenders of the graph form again, on matrices, with the same offers.
 
-Each file in cypher/recommenders has the formula and its source.
+Studies use these, since only queries that serve one user at a time can be compiled. Each file in
+cypher/recommenders has the formula and its source.
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from emulator.kernels.inputs import Formula
-from emulator.models.arrays import Floats, Ints, spans
+from emulator.models.arrays import Ints, spans
 from emulator.models.network import NO_GROUP
 from emulator.models.randomness import PRIME
 from emulator.models.replay.calendar import TICKS_LATELY
@@ -32,37 +31,6 @@ def _with_values(matrix: Sparse, values: Any) -> Sparse:
 
 def _degrees(graph: Graph) -> Ints:
     return graph.follower_counts + graph.followee_counts
-
-
-def _two_hops(graph: Graph, users: Ints, *, formula: Formula = Formula.SUM) -> PathScores:
-    return PathScores.through(graph.follows[users], graph.follows, formula)
-
-
-def _homophily(graph: Graph, users: Ints, *, bias: float = 3) -> PathScores:
-    return PathScores.through(graph.follows[users], graph.follows, Formula.HOMOPHILY, bias)
-
-
-def _weighted_paths(graph: Graph, users: Ints, weights: Floats) -> PathScores:
-    """Score two-hop paths, each by the weight of the user in its middle."""
-    friends = graph.follows[users]
-    return PathScores.through(_with_values(friends, weights[friends.indices]), graph.follows)
-
-
-def _adamic_adar(graph: Graph) -> Floats:
-    return 1 / np.log(np.maximum(_degrees(graph), 2))
-
-
-def _resource_allocation(graph: Graph) -> Floats:
-    return 1 / np.maximum(_degrees(graph), 1)
-
-
-def _followers(graph: Graph) -> Sparse:
-    """Each user's followers, as the rows of a matrix."""
-    return graph.follows.T.tocsr()
-
-
-def follow_back(graph: Graph, users: Ints, followers: Sparse) -> Sparse:
-    return followers[users]
 
 
 def _bridges(graph: Graph) -> tuple[Sparse, Sparse]:
@@ -164,18 +132,11 @@ def random(graph: Graph, users: Ints, rings: tuple[Ints, Ints, Ints]) -> Sparse:
     return _rows(graph, lengths, candidates, 1 - (band + luck / PRIME) / bands)
 
 
-TWINS: dict[str, tuple[Callable[..., Any], Callable[..., Any] | None]] = {
-    "adamic-adar": (_weighted_paths, _adamic_adar),
+TWINS: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
     "arm": (arm, _bridges),
     "arm-weighted": (arm, _weighted_bridges),
-    "cosine": (partial(_two_hops, formula=Formula.COSINE), None),
-    "follow-back": (follow_back, _followers),
-    "friends-of-friends": (_two_hops, None),
-    "homophily": (_homophily, None),
-    "jaccard": (partial(_two_hops, formula=Formula.JACCARD), None),
     "popular": (from_the_top, lambda graph: _charts(graph, graph.follower_counts)),
     "random": (random, _lists),
-    "resource-allocation": (_weighted_paths, _resource_allocation),
     "trending": (from_the_top, lambda graph: _charts(graph, _lately_gained(graph))),
 }
 """Each one's `recommend` and `train`."""

@@ -10,6 +10,7 @@ from emulator.store.stored_graph import StoredGraph
 
 # Ours unless a file gives them values of its own, which one written for an older release may.
 DEGREES = {"follower_counts": "followers", "followee_counts": "followees"}
+FOLLOW_COUNT = "follow_count"
 
 _MOST_NODES_FOR_EACH_USER = 5
 

@@ -16,7 +16,7 @@ from emulator.recommenders.cypher.app.modernising import modernise
 from emulator.recommenders.cypher.app.reading import names_in
 from emulator.recommenders.cypher.app.served import looks_like_a_key
 from emulator.recommenders.cypher.compiler.scorer import CompiledScorer
-from emulator.recommenders.cypher.degrees import DEGREES
+from emulator.recommenders.cypher.degrees import DEGREES, FOLLOW_COUNT
 from emulator.recommenders.cypher.file import CypherFile
 from emulator.recommenders.cypher.preparing import prepare
 from emulator.recommenders.cypher.scorer import CypherScorer
@@ -24,6 +24,8 @@ from emulator.recommenders.cypher.syntax import tree
 from emulator.recommenders.python.scoring import PythonScorer
 from emulator.user_code import trust
 from emulator.user_code.program import Parameters
+
+_OURS_UNLESS_GIVEN = frozenset({*DEGREES, FOLLOW_COUNT, *Moment._fields})
 
 
 class CypherRecommender(Recommender):
@@ -48,9 +50,8 @@ class CypherRecommender(Recommender):
     @property
     def parameters(self) -> Parameters:
         names = self.file.parameters - OUR_PARAMETERS
-        ours_unless_given = {*DEGREES, *Moment._fields}
-        names -= ours_unless_given if self.built_in else set()
-        required = names.difference(self.file.defaults, ours_unless_given)
+        names -= _OURS_UNLESS_GIVEN if self.built_in else set()
+        required = names.difference(self.file.defaults, _OURS_UNLESS_GIVEN)
         if not self.built_in and self.file.is_app(frozenset()):
             # Which of these need a value depends on which have one: see `check_policy`.
             return Parameters(self._own_parameters, frozenset(), self.file.defaults)
@@ -68,7 +69,7 @@ class CypherRecommender(Recommender):
             app = self.file.as_app(given)
         except Unclear as unclear:
             raise self.refusal(str(unclear)) from None
-        supplied = {*given, *self.file.defaults, *OUR_PARAMETERS, *DEGREES, *Moment._fields}
+        supplied = {*given, *self.file.defaults, *OUR_PARAMETERS, *_OURS_UNLESS_GIVEN}
         if app and (fixed := sorted(app.key_parameters & given)):
             raise self.refusal(f"gets ${fixed[0]} from each user in turn. Leave out that --param")
         supplied |= {*app.key_parameters, *app.paging} if app else set()
@@ -111,8 +112,8 @@ class CypherRecommender(Recommender):
             return PythonScorer.of_ours(self.name, *TWINS[self.name])
         if trusted and not self.is_ours:
             self.accept()
-        # The built-in ones that have no twin cannot be compiled either.
-        kind = CompiledScorer if by_matrix and not self.built_in else CypherScorer
+        is_known_to_need_neo4j = self.built_in and self.file.whole_graph
+        kind = CompiledScorer if by_matrix and not is_known_to_need_neo4j else CypherScorer
         return kind(self, self.file, trusted, self.is_ours)
 
     @property

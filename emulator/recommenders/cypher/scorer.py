@@ -13,7 +13,7 @@ from emulator.recommenders.base import RECOMMENDER, Recommender, Request, Scored
 from emulator.recommenders.cypher import checks
 from emulator.recommenders.cypher.app.asking import Unclear
 from emulator.recommenders.cypher.app.rewriting import own_parameter
-from emulator.recommenders.cypher.degrees import DEGREES, with_degrees
+from emulator.recommenders.cypher.degrees import DEGREES, FOLLOW_COUNT, with_degrees
 from emulator.recommenders.cypher.file import CypherFile
 from emulator.recommenders.cypher.preparing import Prepared, prepare
 from emulator.store import scoring
@@ -73,11 +73,14 @@ class CypherScorer(Scorer):
             return
         assert isinstance(graph, StoredGraph)
         prepared = self._prepare(request.params.keys(), graph)
-        if prepared.understood:
-            log.info("%s %s.", self._recommender.name, prepared.understood)
+        self._say_how_it_is_read(prepared)
         with self._explaining(request):
             asked = self._query(graph, request)
             checks.check_on_graph(graph, self._recommender, self._file, prepared, asked)
+
+    def _say_how_it_is_read(self, prepared: Prepared) -> None:
+        if prepared.understood:
+            log.info("%s %s.", self._recommender.name, prepared.understood)
 
     def score(self, graph: WorkingGraph, request: Request) -> Scored:
         """Run the query. Batches shrink until the server can hold them, and stay that small."""
@@ -141,8 +144,11 @@ class CypherScorer(Scorer):
             reason = f"{self._recommender.lacking('now')}. A replay gives it one: add --replay"
             raise self._recommender.refusal(reason)
         # As with the degrees, a file written for an older release may have its own of these.
-        theirs = dict(zip(Moment._fields, request.moment or (None, None), strict=True)) | theirs
-        return theirs | ours | prepared.parameters
+        unless_given: dict[str, Any] = dict(
+            zip(Moment._fields, request.moment or (None, None), strict=True)
+        )
+        unless_given[FOLLOW_COUNT] = len(graph.network.follows)
+        return unless_given | theirs | ours | prepared.parameters
 
     @contextmanager
     def _explaining(self, request: Request) -> Iterator[None]:

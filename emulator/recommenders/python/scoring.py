@@ -20,10 +20,8 @@ from emulator.recommenders.path_scores import PathScores
 from emulator.user_code.graph import Fetch, Graph
 from emulator.user_code.process import Runner, in_child, in_process
 from emulator.user_code.program import Program, explaining
-from emulator.workers import workers
 
 _SCORES_AT_ONCE = 500_000
-_FOLLOWS_FOR_THREADS = 200_000
 _EFFORTS = ("steps", "rounds", "rank")
 _USUAL_EFFORT = 32
 
@@ -115,7 +113,7 @@ def score_audience(program: Program, network: Network, fetch: Fetch, request: Re
     graph = Graph(network, fetch, streams.tick, seed, request.limit, request.moment)
     trained = [program.bound(program.train, request.params)(graph)] if program.train else []
     recommend = program.bound(program.main, request.params)
-    tie_seed = streams.integer("ties")
+    selection = request.selection(network.size)
     counts: list[int] = []
 
     def serve(audience: Ints) -> list[Scored]:
@@ -125,7 +123,7 @@ def score_audience(program: Program, network: Network, fetch: Fetch, request: Re
         block = max(1, _SCORES_AT_ONCE // network.size)
         while len(users := audience[start : start + block]):
             scores = _check_scores(program, recommend(graph, users.copy(), *trained), users, graph)
-            best = scores.best(np.ascontiguousarray(users), network, request, tie_seed)
+            best = scores.best(np.ascontiguousarray(users), network, selection)
             starved = 0 if program.is_ours else _starved(scores, best, users, request.limit)
             parts.append(replace(best, starved=starved))
             counts.append(len(parts[-1]))
@@ -137,11 +135,11 @@ def score_audience(program: Program, network: Network, fetch: Fetch, request: Re
             block = max(1, min(4 * block, block * _SCORES_AT_ONCE // cost))
         return parts
 
-    if not program.is_ours or len(network.follows) < _FOLLOWS_FOR_THREADS or workers() == 1:
+    threads, shares = request.shares_for_threads(len(network.follows))
+    if not program.is_ours or threads == 1:
         return Scored.joined(serve(request.audience))
-    with ThreadPoolExecutor(workers()) as pool:  # The kernel lets go of the interpreter's lock.
-        shares = pool.map(serve, np.array_split(request.audience, 4 * workers()))
-        return Scored.joined([part for share in shares for part in share])
+    with ThreadPoolExecutor(threads) as pool:  # The kernel lets go of the interpreter's lock.
+        return Scored.joined([part for share in pool.map(serve, shares) for part in share])
 
 
 class PythonScorer(Scorer):

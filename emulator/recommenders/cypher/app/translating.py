@@ -10,8 +10,6 @@ from emulator.recommenders.cypher.syntax.patterns import constrain_patterns, fre
 from emulator.recommenders.cypher.syntax.scopes import USER, Scope, kind_of, rewrite
 from emulator.recommenders.cypher.syntax.tree import Expression, Node, Path, Property
 
-_TURNED: dict[tree.Direction, tree.Direction] = {"in": "out", "out": "in", "either": "either"}
-
 
 def translate_names(query: tree.Query, vocabulary: Vocabulary, is_reversed: bool) -> tree.Query:
     """Replace the app's labels and types. `is_reversed` says that the graph was read so."""
@@ -29,7 +27,7 @@ def translate_names(query: tree.Query, vocabulary: Vocabulary, is_reversed: bool
             return replace(
                 node,
                 types=types,
-                direction=_TURNED[node.direction] if is_turned else node.direction,
+                direction=tree.TURNED[node.direction] if is_turned else node.direction,
             )
         return node
 

@@ -4,7 +4,7 @@ Nodes are numbered with the users first, then the things, and last one that stan
 Relationships are numbered likewise: the follows, the links type by type, and null.
 """
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -22,8 +22,9 @@ from emulator.graphs.links import (
 )
 from emulator.graphs.origin import Brought
 from emulator.graphs.working import MemoryGraph, WorkingGraph
-from emulator.kernels.inputs import BOOLEAN, Hops
-from emulator.models.arrays import Ints, among, unpack
+from emulator.kernels.inputs import BOOLEAN, Hops, Places, Values
+from emulator.models.arrays import Ints, among
+from emulator.models.network import NO_GROUP
 from emulator.recommenders.cypher.compiler.beforehand import NOTHING, UNSURE, Subjects, values_of
 from emulator.recommenders.cypher.compiler.encoding import Encoder, date_words, integer_words
 from emulator.recommenders.cypher.compiler.plan import IT, Outside, Sort, Way
@@ -34,6 +35,7 @@ T = TypeVar("T")
 
 _FOLLOWS = "FOLLOWS"
 _NO_LINKS = Links()
+_NO_PLACES = np.zeros(0, np.uint32)
 
 
 class Kept:
@@ -82,11 +84,22 @@ class Arrays:
                 raise Outside(f"the type {name}, which was added by hand")
         if not way.types and not isinstance(self._graph, MemoryGraph):
             raise Outside("a hop with no type, on a stored graph")
-        has_follows = not way.types or _FOLLOWS in way.types
-        sources = [self._links, self._follows if has_follows else None]
+        if not way.types or _FOLLOWS in way.types:  # Those change in every tick.
+            return self._make_hops(way)
         # Links are numbered after the follows, so their numbers move as a run ticks.
         sizes = repr([self.null_node, len(self._follows)])
-        return self._kept.get(way, sources, sizes, lambda: self._make_hops(way))
+        return self._kept.get(way, [self._links], sizes, lambda: self._make_hops(way))
+
+    def degrees(self, way: Way) -> Ints:
+        """Count each node's relationships of some types, in one direction."""
+        if way.types != (_FOLLOWS,):
+            return np.diff(self.hops(way).offsets).astype(np.int64)
+        counts = np.zeros(self.null_node + 1, np.int64)
+        if way.direction != "in":
+            counts[: self.users] += self._graph.network.followees
+        if way.direction != "out":
+            counts[: self.users] += self._graph.network.followers
+        return counts
 
     def _make_hops(self, way: Way) -> Hops:
         if way == Way((_FOLLOWS,), "out"):  # The network has those sorted already.
@@ -94,37 +107,46 @@ class Arrays:
             padded = np.pad(offsets, (0, self.null_node + 1 - self.users), "edge")
             numbers = np.arange(len(targets), dtype=np.uint32)
             return Hops(padded.astype(np.uint32), targets.view(np.uint32), numbers)
-        tables = {_FOLLOWS: unpack(self._follows)}
+        parts = [(_NO_PLACES,) * 3]
+        for starts, ends, numbers in self._relationships(way.types):
+            if way.direction != "in":
+                parts.append((starts, ends, numbers))
+            if way.direction == "in":
+                parts.append((ends, starts, numbers))
+            if way.direction == "either":  # With no direction, a loop is still matched once.
+                is_no_loop = starts != ends
+                parts.append((ends[is_no_loop], starts[is_no_loop], numbers[is_no_loop]))
+        starts, ends, numbers = map(np.concatenate, zip(*parts, strict=True))
+        if max(starts.max(initial=0), ends.max(initial=0)) >= self.null_node:
+            raise Outside("a link to a node that the graph lacks")  # The kernels check no index.
+        return Hops(*kernels.sorted_hops(starts, ends, numbers, self.null_node + 1))
+
+    def _relationships(self, types: Sequence[str]) -> Iterator[tuple[Places, Places, Places]]:
+        """Yield the starts, the ends and the numbers of each of some types, or else of all."""
+        network = self._graph.network
+        first = len(self._follows)
+        if _FOLLOWS in types or not types:
+            followers = np.repeat(np.arange(self.users, dtype=np.uint32), network.followees)
+            followed = network.adjacency.targets.view(np.uint32)
+            yield followers, followed, np.arange(first, dtype=np.uint32)
         for name, table in self._links.by_type.items():
-            tables[stored_type(name)] = self._as_nodes(table.starts), self._as_nodes(table.ends)
-        parts = [np.zeros((3, 0), np.uint32)]
-        first = 0
-        for name, (starts, ends) in tables.items():
-            if name in way.types or not way.types:
-                own = np.array([starts, ends, np.arange(first, first + len(starts))], np.uint32)
-                if way.direction != "in":
-                    parts.append(own)
-                if way.direction != "out":  # With no direction, a loop is still matched once.
-                    turned = own[[1, 0, 2]]
-                    parts.append(turned if way.direction == "in" else turned[:, starts != ends])
-            first += len(starts)
-        hops = np.ascontiguousarray(np.concatenate(parts, axis=1))
-        if hops[:2].max(initial=0) >= self.null_node:  # The kernels check no index.
-            raise Outside("a link to a node that the graph lacks")
-        return Hops(*kernels.sorted_hops(hops[0], hops[1], hops[2], self.null_node + 1))
+            if stored_type(name) in types or not types:
+                numbers = np.arange(first, first + len(table), dtype=np.uint32)
+                yield self._as_nodes(table.starts), self._as_nodes(table.ends), numbers
+            first += len(table)
 
-    def _as_nodes(self, ends: Ints) -> Ints:
-        return np.where(ends >= 0, ends, self.users - 1 - ends)
+    def _as_nodes(self, ends: Ints) -> Places:
+        return np.where(ends >= 0, ends, self.users - 1 - ends).astype(np.uint32)
 
-    def column(self, expression: tree.Expression, sort: Sort) -> Ints:
+    def column(self, expression: tree.Expression, sort: Sort) -> Values:
         """Return an expression's value for each node, or for each relationship."""
         if sort == "node":
-            words = self._degrees(expression)
+            words = self._from_the_network(expression)
             words = self._of_nodes(expression) if words is None else words
         else:
             words = np.concatenate([self._of_follows(expression), self._of_links(expression)])
         assert len(words) == 1 + (self.null_node if sort == "node" else self.null_relationship)
-        return words.ravel()
+        return Values(words[:, 0].astype(np.uint8), words[:, 1].copy())
 
     def _encoded(
         self,
@@ -144,13 +166,21 @@ class Arrays:
         read = [self._parameters.get(each.name) for each in tree.find(expression, tree.Parameter)]
         return self._kept.get((key, repr(expression)), sources, repr(read), make)
 
-    def _degrees(self, expression: tree.Expression) -> Ints | None:
-        """Return the column for $follower_counts[x.index] or its like, if it is that."""
+    def _from_the_network(self, expression: tree.Expression) -> Ints | None:
+        """Return the column for x.group, $follower_counts[x.index] or its like, if it is that.
+
+        Those may change in every tick, so they are read by NumPy and not user by user.
+        """
+        network = self._graph.network
+        if expression == tree.Property(IT, "group") and self.null_node == self.users:
+            names = self._kept.encoder.words([*network.groups, None])
+            groups = np.append(network.membership, NO_GROUP)  # That is −1, and so takes null.
+            return names.take(groups, axis=0)
         for name, counted in DEGREES.items():
             if name not in self._parameters and expression == tree.Subscript(
                 tree.Parameter(name), tree.Property(IT, "index")
             ):
-                words = integer_words(getattr(self._graph.network, counted))
+                words = integer_words(getattr(network, counted))
                 return np.pad(words, ((0, self.null_node + 1 - self.users), (0, 0)))
         return None
 

@@ -21,6 +21,8 @@ from emulator.recommenders.cypher.scorer import CypherScorer
 from emulator.store.stored_graph import StoredGraph
 
 _TRIAL_USERS = 200
+_loops: dict[tuple[str, str], Loop] = {}
+"""By a file's text and what it was rewritten to. It spares planning for each run of a study."""
 
 
 def compile_query(file: CypherFile, prepared: Prepared) -> Loop:
@@ -29,7 +31,11 @@ def compile_query(file: CypherFile, prepared: Prepared) -> Loop:
         raise Outside("the graph form")
     if prepared.query is None:
         raise Outside("text that our own parser cannot read")
-    return write_loop(hoisted(pruned(plan_recommender(prepared.query, prepared.app is not None))))
+    key = file.text, prepared.body
+    if key not in _loops:
+        planned = plan_recommender(prepared.query, prepared.app is not None)
+        _loops[key] = write_loop(hoisted(pruned(planned)))
+    return _loops[key]
 
 
 class CompiledScorer(CypherScorer):
@@ -57,6 +63,8 @@ class CompiledScorer(CypherScorer):
         return Engine("neo4j", f"{self._outside.construct}{place}")
 
     def check_on(self, graph: WorkingGraph, request: Request) -> None:
+        if self._recommender.built_in:
+            return
         some = request.audience[:: max(1, len(request.audience) // _TRIAL_USERS)]
         tried = self._try(graph, replace(request, audience=some), watches_signs=True)
         if tried is None:
@@ -64,8 +72,7 @@ class CompiledScorer(CypherScorer):
             return
         prepared = self._prepare(request.params.keys(), graph)
         assert prepared.query
-        if prepared.understood:
-            log.info("%s %s.", self._recommender.name, prepared.understood)
+        self._say_how_it_is_read(prepared)
         checks.warn_of_lacks(self._recommender, self._file, lacks(prepared.query, graph))
         if tried.starved:
             warn(BELOW_ZERO, self._recommender.name)

@@ -9,20 +9,19 @@ from typing import Any
 import numpy as np
 
 from emulator import kernels, limits
-from emulator.kernels.inputs import CELL, Inexact, Numbering, OutOfRoom, Weighted
+from emulator.kernels.inputs import CELL, Inexact, Numbering, OutOfRoom, Values, Weighted
 from emulator.models.arrays import Ints
 from emulator.models.network import Network
 from emulator.recommenders.base import Request, Scored
 from emulator.recommenders.cypher.compiler.arrays import Arrays
 from emulator.recommenders.cypher.compiler.emitting.loop import Loop
-from emulator.recommenders.cypher.compiler.emitting.writer import Column, Input, Table
+from emulator.recommenders.cypher.compiler.emitting.writer import Column, Degrees, Input, Table
 from emulator.recommenders.cypher.compiler.encoding import Encoder
 from emulator.recommenders.cypher.compiler.plan import Outside
-from emulator.workers import is_done_within, workers
+from emulator.workers import is_done_within
 
 _SCORES_AT_ONCE = 50_000
 """So few stay in the processor's cache until they are ranked."""
-_FOLLOWS_FOR_THREADS = 200_000
 _LEAST_ROOM = 2**12
 _MOST_WORDS = 2**28
 """In all the tables of one thread. That is 2 GB."""
@@ -44,10 +43,10 @@ class Serving:
         self._inputs = [_from_the_graph(each, arrays) for each in loop.inputs]
         constants = arrays.constants(loop.constants)
         self._cells = encoder.cells()  # Only now has it met every list and every text.
-        ranks = encoder.text_ranks() if "(text_ranks" in loop.source else np.zeros(0, np.int64)
+        ranks = encoder.text_ranks() if loop.orders_texts else np.zeros(0, np.int64)
         counts = arrays.users, arrays.null_node, arrays.null_relationship
         self._fixed = len(self._cells), *counts, constants, ranks
-        self._tie_seed = request.streams.integer("ties")
+        self._selection = request.selection(network.size)
         self._stop = np.zeros(1, np.int64)
         self._kept = 0
 
@@ -59,14 +58,13 @@ class Serving:
     def best_candidates(self, watches_signs: bool = False) -> Scored:
         """Serve the audience. The loop has threads of its own, so that this one can stop it.
 
-        With `watches_signs`, the result's `starved` is above 0 if any score was below 0.
+        Only with `watches_signs` does it count the users who lose a candidate to a score below 0.
         """
-        audience = np.ascontiguousarray(self._request.audience, np.int64)
+        audience = self._request.audience
         if not ((audience >= 0) & (audience < self._network.size)).all():
             raise IndexError("The audience has a user whom the graph lacks.")
         until = time.monotonic() + self._request.time_limit
-        threads = workers() if len(self._network.follows) >= _FOLLOWS_FOR_THREADS else 1
-        shares = np.array_split(audience, 1 if threads == 1 else 4 * threads)
+        threads, shares = self._request.shares_for_threads(len(self._network.follows))
         with ThreadPoolExecutor(threads) as pool:
             try:
                 futures = [pool.submit(self._serve_all, own, watches_signs) for own in shares]
@@ -83,6 +81,7 @@ class Serving:
 
     def _serve_all(self, audience: Ints, watches_signs: bool) -> list[Scored]:
         """Serve some users, a block at a time. One is begun again if it needs more room."""
+        audience = np.ascontiguousarray(audience, np.int64)
         space = _SCORES_AT_ONCE + self._nodes
         offsets = np.zeros(len(audience) + 1, np.int64)
         rows = Weighted(offsets, np.empty(space, np.int32), np.empty(space))
@@ -96,17 +95,14 @@ class Serving:
                 room *= 4
                 cells, inputs = self._with_room(room)
                 continue
-            has_negative = watches_signs and (rows.weights[: offsets[served]] < 0).any()
-            parts.append(replace(self._best_of(audience[:served], rows), starved=int(has_negative)))
+            starved = _count_with_negatives(rows, served) if watches_signs else 0
+            parts.append(replace(self._best_of(audience[:served], rows), starved=starved))
             audience = audience[served:]
         return parts
 
     def _best_of(self, users: Ints, rows: Weighted) -> Scored:
-        request = self._request
-        size = self._network.size
-        limit = size if request.limit is None else min(request.limit, size)
-        cut = limit, size - request.joined, request.by_side, self._tie_seed
-        best = Scored(*kernels.best_of_rows(users, rows, self._network.for_kernels, *cut))
+        graph = self._network.for_kernels
+        best = Scored(*kernels.best_of_rows(users, rows, graph, self._selection))
         self._kept += len(best)
         limits.check_scored_pairs(self._kept)
         return best
@@ -128,12 +124,22 @@ class Serving:
         if table.use == "numbering":
             slots = np.zeros(4 * room, np.uint32)
             return Numbering(slots, np.zeros(3 * room, np.int64), np.zeros(2, np.int64))
+        if table.use == "states":
+            return Values(np.zeros(room, np.uint8), np.zeros(room, np.int64))
         if table.use == "places":
             return np.zeros(room + 1, np.uint32)
         return np.zeros(self._nodes + 2 if table.use == "marks" else table.width * room, np.int64)
 
 
+def _count_with_negatives(rows: Weighted, count: int) -> int:
+    """Count how many of the first `count` rows have a score below 0."""
+    places = np.flatnonzero(rows.weights[: rows.offsets[count]] < 0)
+    return len(np.unique(rows.offsets[: count + 1].searchsorted(places, "right")))
+
+
 def _from_the_graph(wanted: Input, arrays: Arrays) -> Any:
     if isinstance(wanted, Table):
         return wanted
-    return arrays.column(*wanted) if isinstance(wanted, Column) else arrays.hops(wanted)
+    if isinstance(wanted, Column):
+        return arrays.column(*wanted)
+    return arrays.degrees(wanted.way) if isinstance(wanted, Degrees) else arrays.hops(wanted)

@@ -12,6 +12,8 @@ AGGREGATES = frozenset(
 Labels = tuple[tuple[str, ...], ...]
 """Alternatives, each of which lists labels that must all be there: A:B|C is ((A, B), (C,))."""
 Direction = Literal["out", "in", "either"]
+TURNED: dict[Direction, Direction] = {"in": "out", "out": "in", "either": "either"}
+"""Each direction, as it is seen from the other end."""
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from emulator.recommenders.cypher.compiler.plan import Slot
 
 _FOLDS = {
     "collect": "push(cells, {state}, {value})",
-    "max": "extreme(text_ranks, {state}, {value}, True)",
-    "min": "extreme(text_ranks, {state}, {value}, False)",
+    "max": "extreme({ranks}, {state}, {value}, True)",
+    "min": "extreme({ranks}, {state}, {value}, False)",
     "sum": "add_to_sum({state}, {value})",
 }
 _IF_EMPTY = {"collect": "Value(LIST, 0)", "sum": "Value(INTEGER, 0)"}
@@ -27,106 +27,111 @@ def number_keys(out: Writer, numbering: str, keys: Sequence[Slot]) -> str:
 
 
 class Grouping:
-    """Writes a `Group`. A group's row has its count, each aggregate's state, and then its keys.
+    """Writes a `Group`. Each aggregate has a table, in which a group's number finds its state.
 
     If the one key is a node, that is the group's number. Other keys are numbered by a hash table.
     """
 
     def __init__(self, out: Writer, step: plan.Group, in_stretches: Slot | None) -> None:
-        """Equal values of `in_stretches` come together, so they are told apart with no table."""
+        """Equal values of `in_stretches` come together, so they are told apart with no hashing."""
         self._out = out
         self._step = step
-        self._in_stretches = in_stretches
         self._is_by_node = len(step.keys) == 1 and step.keys[0].sort == "node"
         self._stored = [*([] if self._is_by_node else step.keys), *step.carried]
-        self._folded = [each for each in step.aggregates if each.argument]
-        self._state_words = 1 + sum(map(self._words_for, self._folded))
-        self._width = self._state_words + width_of(self._stored)
-        self._rows = out.table("rows", self._width)
+        self._rows = out.table("rows", width_of(self._stored)) if self._stored else ""
         self._reached = out.table("places")
         self._count = out.fresh("groups")
         out.line(f"{self._count} = 0")
         self._keys = self._numbering() if step.keys and not self._is_by_node else ""
-        self._seen = {
-            each.slot: self._numbering()
-            for each in self._folded
-            if each.is_distinct and each.argument is not in_stretches
+
+        self._aggregates = list(step.aggregates)
+        if not any(map(_takes_every_row, self._aggregates)):
+            self._aggregates.append(plan.Aggregate(Slot(), "count", None))
+        self._states = {
+            each.slot: out.table("rows" if each.function == "count" else "states")
+            for each in self._aggregates
         }
+        distinct = [each for each in self._aggregates if each.is_distinct]
+        self._last = {a.slot: out.table("rows") for a in distinct if a.argument is in_stretches}
+        """For each group, one more than the last node that it took in."""
+        self._seen = {a.slot: self._numbering() for a in distinct if a.slot not in self._last}
 
     def _numbering(self) -> str:
         name = self._out.table("numbering")
         self._out.line(f"clear({name})")
         return name
 
-    def _words_for(self, aggregate: plan.Aggregate) -> int:
-        remembers_last = aggregate.is_distinct and aggregate.argument is self._in_stretches
-        return (1 if aggregate.function == "count" else 2) + remembers_last
+    def _marks(self, aggregate: plan.Aggregate) -> str:
+        """Name the array that is 0 for each group that an aggregate has taken nothing into."""
+        states = self._states[aggregate.slot]
+        return states if aggregate.function == "count" else f"{states}.kinds"
 
     def take_row(self) -> None:
         out = self._out
-        rows = self._rows
         keys = self._step.keys
         group = out.fresh("group")
-        row = out.fresh("row")
         if self._is_by_node:
             out.line(f"{group} = {out.name(keys[0])}")
         else:
-            out.line(f"{group} = {number_keys(out, self._keys, keys) if keys else 0}")
-        out.line(f"{row} = {group} * {self._width}")
+            out.line(f"{group} = {number_keys(out, self._keys, keys) if keys else 'np.int64(0)'}")
+        marks = self._marks(next(filter(_takes_every_row, self._aggregates)))
         # With no branch, which the processor could not predict.
         out.line(f"{self._reached}[np.uint64({self._count})] = {group}")
-        out.line(f"{self._count} += {rows}[{row}] == 0")
-        out.line(f"{rows}[{row}] += 1")
-        out.store(rows, row, self._state_words, self._stored)
-        first = 1
-        for aggregate in self._folded:
+        out.line(f"{self._count} += {marks}[{group}] == 0")
+        out.store(self._rows, f"{group} * {width_of(self._stored)}", 0, self._stored)
+        for aggregate in self._aggregates:
             with out.nested():
-                self._fold(aggregate, group, f"{row} + {first}")
-            first += self._words_for(aggregate)
+                self._fold(aggregate, group)
 
-    def _fold(self, aggregate: plan.Aggregate, group: str, place: str) -> None:
+    def _fold(self, aggregate: plan.Aggregate, group: str) -> None:
         """Take the present row into one aggregate's state."""
         out = self._out
-        rows = self._rows
-        assert aggregate.argument
+        states = self._states[aggregate.slot]
+        if not aggregate.argument:
+            out.line(f"{states}[{group}] += 1")
+            return
         value = out.value(aggregate.argument)
         if aggregate.function in ("count", "collect") and aggregate.argument.may_be_null:
             out.open(f"if not is_true(is_null({value})):")
-        if aggregate.slot in self._seen:
-            out.open(f"if is_new({self._seen[aggregate.slot]}, np.int64({group}), {value}):")
-        elif aggregate.is_distinct:
-            last = f"{rows}[{place} + {self._words_for(aggregate) - 1}]"
-            out.open(f"if {last} != {out.name(aggregate.argument)} + 1:")
-            out.line(f"{last} = {out.name(aggregate.argument)} + 1")
+        if seen := self._seen.get(aggregate.slot):
+            out.open(f"if is_new({seen}, np.int64({group}), {value}):")
+        if last := self._last.get(aggregate.slot):
+            out.open(f"if {last}[{group}] != {out.name(aggregate.argument)} + 1:")
+            out.line(f"{last}[{group}] = {out.name(aggregate.argument)} + 1")
         if aggregate.function == "count":
-            out.line(f"{rows}[{place}] += 1")
+            out.line(f"{states}[{group}] += 1")
         else:
-            state = f"value_at({rows}, {place})"
-            folded = _FOLDS[aggregate.function].format(state=state, value=value)
-            out.line(f"store({rows}, {place}, {folded})")
+            state = f"value_in({states}, {group})"
+            ranks = out.text_ranks() if aggregate.function in ("min", "max") else None
+            folded = _FOLDS[aggregate.function].format(state=state, value=value, ranks=ranks)
+            out.line(f"store_in({states}, {group}, {folded})")
 
     def give_rows(self) -> None:
         """Open the loop over the groups. It zeroes each state, so it must run to its end."""
         out = self._out
-        rows = self._rows
-        place, group, row = out.fresh("place"), out.fresh("group"), out.fresh("row")
+        place, group = out.fresh("place"), out.fresh("group")
         out.open(f"for {place} in range({1 if self._step.always_gives_a_row else self._count}):")
         out.line(f"{group} = np.int64({self._reached}[{place}])")
-        out.line(f"{row} = {group} * {self._width}")
         if self._is_by_node:
             out.line(f"{out.name(self._step.keys[0])} = {group}")
-        out.load(rows, row, self._state_words, self._stored)
-        first = 1
-        for each in self._step.aggregates:
+        out.load(self._rows, f"{group} * {width_of(self._stored)}", 0, self._stored)
+        for each in self._aggregates:
+            states = self._states[each.slot]
             if each.function == "count":
-                result = f"Value(INTEGER, {rows}[{row} + {first if each.argument else 0}])"
+                out.assign(each.slot, f"Value(INTEGER, {states}[{group}])")
+                out.line(f"{states}[{group}] = 0")
             else:
                 empty = _IF_EMPTY.get(each.function, "Value(NULL, 0)")
-                result = f"coalesce(value_at({rows}, {row} + {first}), {empty})"
-            out.assign(each.slot, result)
-            first += self._words_for(each) if each.argument else 0
-        for word in range(self._state_words):
-            out.line(f"{rows}[{row} + {word}] = 0")
+                out.assign(each.slot, f"coalesce(value_in({states}, {group}), {empty})")
+                out.line(f"store_in({states}, {group}, Value(NULL, 0))")
+        for last in self._last.values():
+            out.line(f"{last}[{group}] = 0")
+
+
+def _takes_every_row(aggregate: plan.Aggregate) -> bool:
+    """Whether an aggregate's state shows that its group has had a row, whatever was in that."""
+    is_plain_sum = aggregate.function == "sum" and not aggregate.is_distinct
+    return is_plain_sum or aggregate.argument is None
 
 
 class Sorting:
@@ -156,7 +161,7 @@ class Sorting:
         if key.seed:
             out.line(f"{words} = tie_words(user, {out.value(key.slot)}, {out.value(key.seed)})")
         else:
-            out.line(f"{words} = order_words(text_ranks, {out.value(key.slot)})")
+            out.line(f"{words} = order_words({out.text_ranks()}, {out.value(key.slot)})")
         return [f"{'~' if key.is_descending else ''}{words}[{place}]" for place in (0, 1)]
 
     def take_row(self) -> None:

@@ -39,6 +39,7 @@ class Loop:
     inputs: Sequence[Input]
     """Its last arguments, in order."""
     reads_links: bool
+    orders_texts: bool
 
 
 def write_loop(plan: Plan) -> Loop:
@@ -52,4 +53,4 @@ def write_loop(plan: Plan) -> Loop:
         out.line("found += 1")
     body = "\n".join(" " * 8 + line for line in (*out.for_each_user, *out.lines))
     source = _FUNCTION.format(parameters=", ".join(out.parameters()), body=body)
-    return Loop(source, out.constants, list(out.inputs.values()), out.reads_links)
+    return Loop(source, out.constants, list(out.inputs.values()), out.reads_links, out.orders_texts)

@@ -4,17 +4,11 @@ from collections.abc import Sequence
 
 from emulator.recommenders.cypher.compiler import plan
 from emulator.recommenders.cypher.compiler.emitting.barriers import Grouping, Sorting, number_keys
-from emulator.recommenders.cypher.compiler.emitting.writer import Column, Writer, width_of
+from emulator.recommenders.cypher.compiler.emitting.writer import Column, Degrees, Writer, width_of
 from emulator.recommenders.cypher.compiler.plan import Slot, Step
 
-_FIRST_ARGUMENT = {
-    "is_in": "cells",
-    "is_node_in": "cells",
-    "joined": "cells",
-    "less": "text_ranks",
-    "push": "cells",
-    "size": "cells",
-}
+_ON_LISTS = {"is_in", "is_node_in", "joined", "push", "size"}
+"""The functions whose first argument is the cells."""
 
 
 def write_steps(out: Writer, steps: Sequence[Step], until: str | None = None) -> None:
@@ -106,16 +100,18 @@ def _compute(out: Writer, step: plan.Compute) -> None:
             out.constants.append(expression)
         case plan.Read(slot, expression, subject):
             column = out.shared(Column(expression, subject.sort))
-            out.assign(slot, f"value_at({column}, 2 * {out.name(subject)})")
+            out.assign(slot, f"value_in({column}, {out.name(subject)})")
         case plan.Apply(slot, function, arguments):
-            first = [_FIRST_ARGUMENT[function]] if function in _FIRST_ARGUMENT else []
+            first = ["cells"] if function in _ON_LISTS else []
+            if function == "less":
+                first.append(out.text_ranks())
             if function == "is_node_in":
                 first.append(out.table("marks"))
                 out.for_each_user.append(f"{first[-1]}[0] = -1")  # The cells are used again.
             out.assign(slot, f"{function}({', '.join([*first, *map(out.value, arguments)])})")
         case plan.Fold(slot, "count", [plan.Expand(is_closing=False, may_stay=False) as only]):
-            low, high = _row_of(out, only)
-            out.assign(slot, f"Value(INTEGER, {high} - {low})")
+            degrees = out.shared(Degrees(only.way))
+            out.assign(slot, f"Value(INTEGER, {degrees}[{out.name(only.start)}])")
         case plan.Fold():
             _fold(out, step)
 

@@ -19,6 +19,9 @@ _MOST_LINES = 1_000
 _NULLS = {"node": "null_node", "relationship": "null_relationship", "value": "Value(NULL, 0)"}
 
 
+Use = Literal["rows", "states", "places", "numbering", "marks"]
+
+
 class Column(NamedTuple):
     """A value for each node, or for each relationship."""
 
@@ -26,15 +29,31 @@ class Column(NamedTuple):
     sort: Sort
 
 
+class Degrees(NamedTuple):
+    """How many relationships each node has in some way."""
+
+    way: Way
+
+
 class Table(NamedTuple):
     """An array of the loop's own, all zeros at first. Its length goes by the room that it gets."""
 
-    use: Literal["rows", "places", "numbering", "marks"]
+    use: Use
     width: int = 1
 
 
-Input = Way | Column | Table
-_TYPES = {"rows": "Ints", "places": "Places", "numbering": "Numbering", "marks": "Ints"}
+Input = Way | Column | Degrees | Table
+_TYPES: dict[object, str] = {
+    Way: "Hops",
+    Column: "Values",
+    Degrees: "Ints",
+    "rows": "Ints",
+    "states": "Values",
+    "places": "Places",
+    "numbering": "Numbering",
+    "marks": "Ints",
+}
+"""By an input's class, or a table's use."""
 
 
 class Writer:
@@ -49,6 +68,7 @@ class Writer:
         self.constants: list[tree.Expression] = []
         self.reads_links = False
         """Whether it needs the links or the things."""
+        self.orders_texts = False
         self._shared: dict[str, str] = {}
         self._names = {user: "user"}
         self._numbers = itertools.count(1)
@@ -94,14 +114,20 @@ class Writer:
             self._names[slot] = self.fresh(slot.sort)
         return self._names[slot]
 
-    def table(self, use: Literal["rows", "places", "numbering", "marks"], width: int = 1) -> str:
+    def table(self, use: Use, width: int = 1) -> str:
         name = self.fresh(use)
         self.inputs[name] = Table(use, width)
         return name
 
-    def shared(self, wanted: Way | Column) -> str:
+    def text_ranks(self) -> str:
+        """Name the array by which texts are put in order. It is filled only if this is called."""
+        self.orders_texts = True
+        return "text_ranks"
+
+    def shared(self, wanted: Way | Column | Degrees) -> str:
         """Name an array of the graph's, which any number of steps may read."""
-        self.reads_links |= isinstance(wanted, Way) and wanted.types != ("FOLLOWS",)
+        way = wanted.way if isinstance(wanted, Degrees) else wanted
+        self.reads_links |= isinstance(way, Way) and way.types != ("FOLLOWS",)
         key = repr(wanted)  # By equality, 1 and 1.0 would be the same.
         if key not in self._shared:
             self._shared[key] = self.fresh("hops" if isinstance(wanted, Way) else "column")
@@ -117,8 +143,7 @@ class Writer:
 
     def parameters(self) -> Iterator[str]:
         for name, wanted in self.inputs.items():
-            of_the_graph = "Hops" if isinstance(wanted, Way) else "Ints"
-            yield f"{name}: {_TYPES[wanted.use] if isinstance(wanted, Table) else of_the_graph}"
+            yield f"{name}: {_TYPES[wanted.use if isinstance(wanted, Table) else type(wanted)]}"
 
     def value(self, slot: Slot) -> str:
         """Return a slot as a `Value`. A node or a relationship is otherwise a bare number."""

@@ -12,7 +12,6 @@ from emulator.recommenders.cypher.syntax import tree
 
 _LONGEST_HOP = 4
 _FOLLOWS = ("FOLLOWS",)
-_TURNED: dict[tree.Direction, tree.Direction] = {"in": "out", "out": "in", "either": "either"}
 _unnamed = itertools.count()
 
 
@@ -24,7 +23,9 @@ class _Leg(NamedTuple):
     end: str
 
     def turned(self) -> "_Leg":
-        return _Leg(self.end, replace(self.hop, direction=_TURNED[self.hop.direction]), self.start)
+        return _Leg(
+            self.end, replace(self.hop, direction=tree.TURNED[self.hop.direction]), self.start
+        )
 
 
 def _new_variable() -> tree.Variable:

@@ -1,14 +1,17 @@
-"""Each twin in SciPy gives the offers of its Cypher, ties included."""
+"""Outside Neo4j, each built-in query gives the offers that it does inside, ties included."""
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emulator import Game, Platform, Policy
-from emulator.queries import query_names
+from emulator.graphs.working import MemoryGraph
+from emulator.queries import query, query_names
 from emulator.recommenders.built_in.twins import TWINS
 from emulator.store.bolt.connection import Transaction
 from tests.support import oracles
+from tests.support.engines import offers
+from tests.support.random_queries import awkward_graph
 from tests.support.runs import state
 from tests.support.shared import needs_graphs, needs_neo4j, real_graph
 
@@ -23,8 +26,15 @@ SERVING = [
 ]
 
 
-def test_all_but_two_have_a_twin():
-    assert set(query_names("recommenders")) - TWINS.keys() == {"co-follow", "pagerank", "none"}
+QUICK = sorted(set(query_names("recommenders")) - {"co-follow", "pagerank", "none"})
+
+
+@pytest.mark.parametrize("name", QUICK)
+def test_each_needs_no_neo4j_and_only_the_graph_form_has_a_twin(name):
+    found, engine = offers(MemoryGraph(awkward_graph(1)), name, "matrix")
+    assert found is not None
+    assert engine.name == "compiled"
+    assert (name in TWINS) == ("// form: graph" in query(name, "recommenders"))
 
 
 @settings(max_examples=15)
@@ -36,11 +46,13 @@ def test_all_but_two_have_a_twin():
     st.integers(0, 3),
     st.sampled_from(SERVING),
 )
-def test_twins_give_the_same_candidates(stored, seed, users, density, groups, ungrouped, serving):
+def test_both_engines_give_the_same_candidates(
+    stored, seed, users, density, groups, ungrouped, serving
+):
     run = stored(
         *oracles.random_graph(seed, users, density, groups, ungrouped), seed=seed, replace=True
     )
-    for name in TWINS:
+    for name in QUICK:
         cypher, matrix = (
             run.recommend(policy=Policy(recommender=name, engine=engine, **serving))
             for engine in ("cypher", "matrix")
@@ -59,7 +71,7 @@ def test_the_engine_never_changes_a_run(db):
     graph, states = real_graph("polblogs", "*.gml", group="value"), []
     for engine in ("cypher", "matrix"):
         run = db.create(engine, Platform(), graph, policy=Policy(fatigue=3), seed=1)
-        for name in TWINS:
+        for name in QUICK:
             run.tick(2, policy=Policy(recommender=name, engine=engine))
         states.append((state(run), run.settings, run.report()["changes"]))
     assert states[0] == states[1]
