@@ -12,7 +12,7 @@ from emulator.recommenders.resolved_policy import ResolvedPolicy
 
 
 def test_every_built_in_gives_its_formula_and_source():
-    assert len(built_in_names()) == 17
+    assert len(built_in_names()) == 18
     for name in set(built_in_names()) - {"none"}:
         text = load(name).text
         assert "score = " in text, name

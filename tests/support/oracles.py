@@ -41,7 +41,7 @@ def other_group(groups):
     return (groups[:, None] != groups) & (groups[:, None] >= 0) & (groups >= 0)
 
 
-def scores(name, follows, groups, bias=3, damping=0.85):
+def scores(name, follows, groups, bias=3, damping=0.85, k=1, b=0.1):
     """A score for each (user, candidate); 0 for the user itself and those it follows."""
     out, into = follows.sum(axis=1), follows.sum(axis=0)
     degree, paths = out + into, follows @ follows
@@ -55,6 +55,7 @@ def scores(name, follows, groups, bias=3, damping=0.85):
     with np.errstate(all="ignore"):
         step = defined(damping * follows / out[:, None])
         relative_degree = defined(degree / (same @ degree / same.sum(axis=1)))
+        rarity = np.maximum(np.log((len(groups) - out + 0.5) / (out + 0.5)), 0)
         found = {
             "none": 0 * paths,
             "friends-of-friends": paths,
@@ -62,6 +63,11 @@ def scores(name, follows, groups, bias=3, damping=0.85):
             "cosine": paths / np.sqrt(out[:, None] * into),
             "adamic-adar": follows * defined(1 / np.log(degree)) @ follows,
             "resource-allocation": follows * defined(1 / degree) @ follows,
+            "bm25": follows
+            * rarity
+            @ follows
+            * (k + 1)
+            / (k * (1 - b + b * into / into.mean()) + 1),
             "homophily": paths * np.where(same, bias, 1),
             "follow-back": follows.T,
             "co-follow": follows @ follows.T * (1 - np.eye(len(groups))) @ follows,

@@ -74,7 +74,8 @@ def test_degrees_are_the_same_however_they_are_looked_up(stored, monkeypatch, sp
 
 
 @pytest.mark.parametrize(
-    ("name", "params"), [("homophily", {"bias": 0.5}), ("pagerank", {"damping": 0.3})]
+    ("name", "params"),
+    [("homophily", {"bias": 0.5}), ("pagerank", {"damping": 0.3}), ("bm25", {"k": 5, "b": 0.9})],
 )
 def test_parameters_reach_the_query(stored, name, params):
     graph = oracles.random_graph(3)
@@ -82,6 +83,23 @@ def test_parameters_reach_the_query(stored, name, params):
     assert score_matrix(rows, 30) == pytest.approx(
         oracles.scores(name, *graph, **params), rel=1e-10
     )
+
+
+def test_bm25_ignores_a_friend_who_follows_half_of_all_users(stored):
+    graph = oracles.random_graph(3, 30, 0.5)
+    assert 5 < (graph[0].sum(axis=1) >= 15).sum() < 25
+    rows = stored(*graph).recommend(policy=Policy(recommender="bm25", top=99))
+    assert score_matrix(rows, 30) == pytest.approx(oracles.scores("bm25", *graph), rel=1e-10)
+
+
+def test_a_file_keeps_its_own_value_of_follow_count(stored, write):
+    run = stored(*oracles.random_graph(3))
+    text = "MATCH (user)<-[:FOLLOWS]-(candidate) RETURN candidate, $follow_count AS score"
+    for engine in ("cypher", "matrix"):
+        policy = Policy(
+            recommender=write("a.cypher", text), engine=engine, params={"follow_count": 7}
+        )
+        assert {row["score"] for row in run.recommend(policy=policy)} == {7}
 
 
 @pytest.mark.parametrize("name", ["co-follow", "pagerank"])
