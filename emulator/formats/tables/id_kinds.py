@@ -12,6 +12,7 @@ _KINDS = {
     "fractions": re.compile(r"[-+]?(\d*[.,])?\d+([eE]-\d+)?"),
 }
 NEVER_IDS = ("yes-or-no values", "signs", "dates", "fractions")
+TIMES = ("dates", "Unix times")
 WORDS = "words"
 
 
