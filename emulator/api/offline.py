@@ -46,9 +46,11 @@ def read_graph(
     colours: Mapping[str, str] | Mapping[int, str] | None = None,
     date_format: str | None = None,
     lists: bool | None = None,
-    where: Mapping[str, object] | None = None,
+    where: Mapping[str, object] | str | None = None,
     skip_incomplete: bool = False,
     links: Sequence[str] | Mapping[str, Table | None] | None = None,
+    ended: str | None = None,
+    unfollow: Mapping[str, object] | str | None = None,
 ) -> LabelledGraph:
     """Read a graph, to pass to `Database.create`, `compare` or `sweep`.
 
@@ -81,10 +83,14 @@ def read_graph(
         colours: A colour, such as "blue", for some of the groups.
         date_format: "excel", "number", or a pattern for `strptime`.
         lists: Whether a cell may list several users.
-        where: Only edges with these values are follows, as in {"type": "follow|friend"}.
+        where: Only edges with these values are follows, as in {"type": "follow|friend"},
+            {"status": "!=pending"} or {"rating": ">0"}.
         skip_incomplete: Take only the user from a row that lacks one end.
         links: Other relationships to bring. Each is a type that Neo4j or its export has, or a
             table of a user and a thing, as in {"PLAYS:Artist": path_or_frame}.
+        ended: The column that is filled once a follow has ended, such as "deleted_at".
+        unfollow: The rows of a log that undo a follow, as in {"action": "unfollow"}. A pair's last
+            row decides: by `date` if that is given, and else by the rows' order.
 
     Returns:
         The graph. Its fields are private. What was read, and any doubts, go to the logger

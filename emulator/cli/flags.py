@@ -78,7 +78,7 @@ def flag(option: Option, **more: Any) -> Decorator:
     elif option.kind == "yes or no":
         spelling = f"{option.flag}/--no-{option.word}"
         more["default"] = None
-    elif option.kind == "texts":
+    elif option.kind in ("texts", "conditions"):
         more |= {"multiple": True, "callback": lambda _, __, given: list(given) or None}
     elif option.kind == "parameters":
         more |= {"type": values.ASSIGNMENT, "multiple": True, "callback": _parameters}

@@ -16,6 +16,8 @@ from emulator.formats import groups as grouping
 from emulator.formats.checks.odd_ids import warn_of_odd_ids
 from emulator.formats.follow_details import stored_name
 from emulator.formats.raw import Positions, RawGraph
+from emulator.formats.standing import keep_standing
+from emulator.formats.tables.dates import EdgeDates
 from emulator.graphs.labelled import OUR_PROPERTIES, SIMULATED, LabelledGraph
 from emulator.graphs.links import Links, LinkTable, stored_label
 from emulator.graphs.origin import Origin, OwnNames
@@ -68,13 +70,16 @@ def assemble(
     if not raw.positions:
         raise WeaktiesError(f"{raw.where}: it holds no users. Check that this is the right file.")
     if raw.kinds:
-        raw.kinds.finish(len(raw.arcs) + len(raw.ties))
+        raw.kinds.finish()
+    edge_dates = raw.dates.finish(list(raw.ignored)) if raw.dates else None
+    edge_dates, ended = keep_standing(raw, edge_dates, options)
     first = set(listed)
     order = listed + [position for position in range(len(raw.positions)) if position not in first]
     names = list(raw.positions)
     ids = [names[position] for position in order]
     follows, dropped = _follows(raw, np.argsort(order), options)
-    dates = _dates(raw, np.argsort(order), options, follows)
+    dropped.append((ended, "follow that ended"))
+    dates = _dates(raw, edge_dates, np.argsort(order), options, follows) if edge_dates else None
     warn_of_odd_ids(ids)
 
     is_detected = options.detect_groups or options.detect_sides
@@ -122,6 +127,7 @@ def assemble(
             options.given() | ({"colours": colours} if colours else {}),
             column,
             own_names=None if own_names == OwnNames() else own_names,
+            ended_follows=ended or None,
         ),
         dates=dates,
         labels=_labels(raw, ids),
@@ -199,14 +205,16 @@ def _follows(
     return follows, [(repeats, "repeat"), (loops, "self-loop"), (others, "edge of other kinds")]
 
 
-def _dates(raw: RawGraph, place: Ints, options: ReadOptions, follows: Ints) -> Floats | None:
+def _dates(
+    raw: RawGraph, read: EdgeDates, place: Ints, options: ReadOptions, follows: Ints
+) -> Floats:
     """For each follow, the earliest date among the edges that make it."""
-    if raw.dates is None:
-        return None
-    of_arcs, of_ties, said = raw.dates.finish(list(raw.ignored))
-    raw.choices.append(said)
+    raw.choices.append(read.in_words)
     dates = np.full(len(follows), np.nan)
-    for edges, given, both in ((raw.arcs, of_arcs, options.undirected), (raw.ties, of_ties, True)):
+    for edges, given, both in (
+        (raw.arcs, read.of_arcs, options.undirected),
+        (raw.ties, read.of_ties, True),
+    ):
         ends = place[np.frombuffer(edges, np.int32)].reshape(-1, 2).T
         proper = ends[0] != ends[1]
         pairs = pack(ends[0], ends[1])[proper]
@@ -282,6 +290,7 @@ def _summarise(raw: RawGraph, graph: LabelledGraph, dropped: Iterable[tuple[int,
         if count
     )
     ignored = [n for n in raw.ignored if stored_name(n) not in graph.links.of_follows.properties]
+    ignored = [name for name in ignored if not (raw.kinds and raw.kinds.is_read(name))]
     parts = {
         "Groups": ", ".join(sizes[:8]) + more,
         "Chose": "; ".join(raw.choices),

@@ -5,7 +5,7 @@ from typing import Any
 
 from emulator.graphs.links import OURS_ON_FOLLOWS, LinkTable, Rows
 from emulator.graphs.values import clean, storable, typed
-from emulator.models.arrays import Ints
+from emulator.models.arrays import Bools, Ints
 from emulator.options.read_options import ReadOptions
 
 
@@ -33,6 +33,15 @@ class FollowDetails:
     def add(self, properties: Mapping[str, Any], directed: bool) -> None:
         kept = {name: storable(value) for name, value in properties.items() if self.wants(name)}
         self._rows[directed].add(kept)
+
+    def forget_direction(self) -> None:
+        """Take the directed edges so far, which are all that there are, for undirected."""
+        self._rows = {True: Rows(), False: self._rows[True]}
+
+    def keep(self, arcs: Bools, ties: Bools) -> None:
+        """Keep only the rows of the marked edges."""
+        self._rows[True].keep(arcs)
+        self._rows[False].keep(ties)
 
     def table(self, arcs: Ints, ties: Ints, options: ReadOptions) -> LinkTable:
         """Return a row for each follow that the edges make. Each edge is a row of its two users."""

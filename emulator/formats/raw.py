@@ -10,6 +10,7 @@ import numpy as np
 
 from emulator import limits
 from emulator.errors import WeaktiesError, listing, suggestion
+from emulator.formats.endings import Endings, Event
 from emulator.formats.follow_details import FollowDetails
 from emulator.formats.tables.dates import DateColumn
 from emulator.formats.tables.edge_kinds import EdgeKinds
@@ -53,6 +54,10 @@ class RawGraph:
     dates: DateColumn | None = None
     """If they were asked for, the reader adds one for each edge."""
     kinds: EdgeKinds | None = None
+    endings: Endings | None = None
+    """If follows may have ended, the reader adds an event for each edge."""
+    unordered_times: str | None = None
+    """A column of times, not asked for, which shows that the rows are not in order."""
     choices: list[str] = field(default_factory=list)
     """What the reader decided, for the summary."""
     names: OwnNames = field(default_factory=OwnNames)
@@ -70,6 +75,7 @@ class RawGraph:
         kinds = EdgeKinds(options, str(where))
         raw = cls(str(where), states_direction=states_direction, dates=dates, kinds=kinds)
         raw.follow_details = FollowDetails.asked_for(options, "FOLLOWS")
+        raw.endings = Endings() if options.ended is not None or options.unfollow else None
         return raw
 
     def take_follows_from(self, follow_type: str, types: Set[str], options: ReadOptions) -> None:
@@ -110,6 +116,22 @@ class RawGraph:
             for name, values in self.attributes.items()
         }
 
+    def forget_direction(self) -> None:
+        """Make every edge undirected, for a file that says so only at its end."""
+        self.arcs, self.ties = self.ties, self.arcs
+        for of_each_edge in (self.dates, self.endings, self.follow_details):
+            if of_each_edge:
+                of_each_edge.forget_direction()
+
+    def keep_edges(self, arcs: Bools, ties: Bools) -> None:
+        """Keep only the marked edges, with their properties. Their dates must have been read."""
+        self.arcs, self.ties = (
+            array("i", np.frombuffer(edges, np.int32).reshape(-1, 2)[kept].tobytes())
+            for edges, kept in ((self.arcs, arcs), (self.ties, ties))
+        )
+        if self.follow_details:
+            self.follow_details.keep(arcs, ties)
+
     def degrees(self) -> tuple[Ints, Ints]:
         """Of how many edges each user is the source, and the target."""
         size = len(self.positions)
@@ -128,20 +150,19 @@ class RawGraph:
         self, details: dict[str, Any], directed: bool, line: int | None = None
     ) -> None:
         """Take the last edge's attributes, which give its date, and may show it to be no follow."""
-        date = None
-        whole = dict(details) if self.follow_details else details
-        if self.dates:
-            name = next(filter(self.dates.is_named, details), "")
-            date = details.pop(name, None)
-        if self.kinds and not self.kinds.keeps(details):
+        event = self.kinds.event_of(details) if self.kinds else Event.FOLLOW
+        date_name = next(filter(self.dates.is_named, details), None) if self.dates else None
+        self.ignored.update(dict.fromkeys(name for name in details if name != date_name))
+        if event is None:
             edges = self.arcs if directed else self.ties
             del edges[-2:]
-        else:
-            if self.dates:
-                self.dates.add(date, directed, line)
-            if self.follow_details:
-                self.follow_details.add(whole, directed)
-        self.ignored.update(dict.fromkeys(details))
+            return
+        if self.dates:
+            self.dates.add(None if date_name is None else details[date_name], directed, line)
+        if self.endings:
+            self.endings.events[directed].append(event)
+        if self.follow_details:
+            self.follow_details.add(details, directed)
 
 
 def chosen_relationship(

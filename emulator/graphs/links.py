@@ -8,6 +8,7 @@ import hashlib
 from array import array
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -197,6 +198,11 @@ class Rows:
             column += [None] * (self.count - len(column))  # For earlier rows that lacked it.
             column.append(value)
         self.count += 1
+
+    def keep(self, kept: Bools) -> None:
+        """Keep only the marked rows."""
+        self._columns = {name: list(compress(own, kept)) for name, own in self.columns().items()}
+        self.count = int(kept.sum())
 
     def columns(self) -> dict[str, list[Any]]:
         """Return the columns in the order of their names, but for any that has no value."""

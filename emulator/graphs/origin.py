@@ -52,6 +52,8 @@ class Origin:
     own_names: OwnNames | None = None
     brought: Brought | None = None
     """Set once it is in a run, if it has links."""
+    ended_follows: int | None = None
+    """How many the source had that have ended, and so were left out."""
 
     @classmethod
     def stored(cls, source: Any) -> Self:

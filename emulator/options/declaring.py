@@ -22,6 +22,7 @@ Kind = Literal[
     "sizes",
     "names",
     "pairs",
+    "conditions",
     "matrix",
     "target",
     "taste",

@@ -10,6 +10,7 @@ from typing import Any
 from emulator import limits
 from emulator.colours import check_colours
 from emulator.errors import SettingError
+from emulator.options.conditions import as_conditions
 from emulator.options.declaring import check_fields, declared, option
 from emulator.options.links import LinkSource, Named, as_written
 
@@ -65,7 +66,15 @@ class ReadOptions:
     )
     lists: bool | None = option("yes or no", "Whether a cell may list several users.")
     where: Mapping[str, str] | None = option(
-        "pairs", "Only edges with these values are follows.", metavar="COLUMN=VALUE,..."
+        "conditions",
+        "Only edges with these values are follows. Also != and, for numbers, < and >.",
+        metavar="COLUMN=VALUE,...",
+    )
+    ended: str | None = option(
+        "text", "The column that is filled once a follow has ended.", metavar="COLUMN"
+    )
+    unfollow: Mapping[str, str] | None = option(
+        "conditions", "The rows of a log that undo a follow.", metavar="COLUMN=VALUE"
     )
     skip_incomplete: bool = option("flag", "Go on past rows that lack one end.", False)
     quotes: bool | None = option("yes or no", "Whether a quote in a table encloses a cell.")
@@ -100,11 +109,14 @@ class ReadOptions:
             raise SettingError(
                 "--detect-sides excludes --group and --detect-groups. Give one of them."
             )
-        for name in ("rename", "colours", "where"):
+        for name in ("rename", "colours"):
             if (pairs := getattr(self, name)) is not None:
                 if not isinstance(pairs, Mapping):
                     raise SettingError(f"{name} is a mapping from names, such as a dict.")
                 object.__setattr__(self, name, {str(k): str(v).strip() for k, v in pairs.items()})
+        for name in ("where", "unfollow"):
+            if (conditions := getattr(self, name)) is not None:
+                object.__setattr__(self, name, as_conditions(conditions, f"--{name}"))
         if self.colours:
             check_colours(list(self.colours.values()))
         if (self.date_order or self.date_format) and self.date is None:

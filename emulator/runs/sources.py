@@ -124,7 +124,11 @@ def _regroup(graph: LabelledGraph, where: str, options: ReadOptions) -> Labelled
         network=replace(new.network, recommended=moved(network.recommended)),
         links=graph.links,
         labels={int(places[user]): own for user, own in graph.labels.items() if places[user] >= 0},
-        origin=replace(new.origin, own_names=_regrouped_names(graph, new)),
+        origin=replace(
+            new.origin,
+            own_names=_regrouped_names(graph, new),
+            ended_follows=graph.origin.ended_follows,
+        ),
         dropped=graph.dropped.moved(places) if graph.dropped else None,
         follow_properties=[(kind, moved(pairs)) for kind, pairs in graph.follow_properties],
         dates=None if graph.dates is None else graph.dates[network.follows.searchsorted(before)],

@@ -1,12 +1,14 @@
 """Reading a table of follows, and reading it again if the result is not plausible."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 
 from emulator import limits
 from emulator.errors import listing, plural
+from emulator.formats.checks.other_rows import is_worth_watching
 from emulator.formats.checks.plausibility import NobodyListed, Reading, better_reading, name_doubts
+from emulator.formats.endings import Event
 from emulator.formats.raw import RawGraph, chosen_relationship
 from emulator.formats.readers.adjacency_list import (
     is_adjacency_list,
@@ -15,8 +17,9 @@ from emulator.formats.readers.adjacency_list import (
 )
 from emulator.formats.tables.delimited import Row, Table, find_column, is_total
 from emulator.formats.tables.edge_comments import check_size, stated_direction
-from emulator.formats.tables.edge_kinds import MOST_KINDS
+from emulator.formats.tables.id_kinds import TIMES, kind_of
 from emulator.formats.tables.layout import Evidence, Layout
+from emulator.formats.tables.tallies import Tally
 from emulator.formats.text import fault
 from emulator.graphs.values import clean, folded, is_number
 from emulator.options.read_options import ReadOptions
@@ -25,6 +28,7 @@ from emulator.progress import warn
 _DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
 _MOST_READINGS = 4
 _MOST_WATCHED = 30
+_ROWS_AT_ONCE = 2_000
 _OR_NO_GRAPH = (
     " One account's list is no graph: each row must name both the follower and the followed."
 )
@@ -89,44 +93,47 @@ def _read(table: Table, layout: Layout, options: ReadOptions) -> RawGraph:
     used = (layout.source, layout.target, kind, date)
     others = {at: name for at, name in enumerate(layout.names) if at not in used}
     _describe(raw, layout, head, others)
-    rows = _follow_rows(table, layout, others, raw)
+    rows: Iterator[Row] = islice(table.rows(), layout.skip, None)
+    assert raw.kinds
+    names = layout.names
+    raw.kinds.find_columns(lambda name, flag: names[find_column(name, names, flag, table.where)])
+    raw.kinds.explained = {names[at] for at in used if at is not None}
+    if not raw.kinds.is_asked:
+        rows = _tallied(rows, head[layout.skip :], others, raw.kinds.tallies)
+    if raw.endings and not raw.dates:
+        raw.unordered_times = _unordered_times(head[layout.skip :], others, options.ended)
     count = _read_rows(table, rows, layout, (kind, date), options, raw)
-    check_size(table, head, raw, count + (raw.kinds.left_out if raw.kinds else 0))
+    check_size(table, head, raw, count + raw.kinds.left_out)
     return raw
 
 
-def _follow_rows(
-    table: Table, layout: Layout, others: dict[int, str], raw: RawGraph
+def _tallied(
+    rows: Iterator[Row], head: list[Row], others: dict[int, str], tallies: Mapping[str, Tally]
 ) -> Iterator[Row]:
-    """The rows that are follows, by --where. Without that, other columns are watched for kinds.
-
-    Most files have no column that could tell of other kinds, and pay nothing here.
-    """
-    rows: Iterator[Row] = islice(table.rows(), layout.skip, None)
-    kinds = raw.kinds
-    head = table.head()[layout.skip :]
-    assert kinds
-
-    def asked_for(row: Row) -> bool:
-        is_kept = kinds.keeps({name: _cell(row[1], at) for at, name in others.items()})
-        if not is_kept:  # Its users still count.
-            for end in (layout.source, layout.target):
-                if user := _cell(row[1], end).strip():
-                    raw.add_user(user)
-        return is_kept
-
-    def watching(rows: Iterator[Row], at: int, seen: set[str]) -> Iterator[Row]:
-        for row in rows:
-            if at < len(row[1]) and row[1][at] not in seen and len(seen) <= MOST_KINDS:
-                seen.add(row[1][at])
-            yield row
-
-    if kinds.is_asked:
-        return filter(asked_for, rows)
+    """Pass the rows on, and count what their other columns hold: for most, only in the head."""
+    watched = {}
     for at, name in islice(others.items(), _MOST_WATCHED):
-        if (seen := kinds.seen_in(name, (c[at] for _, c in head if at < len(c)))) is not None:
-            rows = watching(rows, at, seen)
-    return rows
+        first_cells = [_cell(cells, at) for _, cells in head]
+        if is_worth_watching(name, first_cells):
+            watched[at] = tallies[name]
+        else:
+            tallies[name].add_all(first_cells)
+    while some := list(islice(rows, _ROWS_AT_ONCE)):
+        for at, tally in watched.items():
+            tally.add_all([cells[at] if at < len(cells) else "" for _, cells in some])
+        yield from some
+
+
+def _unordered_times(head: list[Row], others: dict[int, str], ended: str | None) -> str | None:
+    """Name a column of times by which the first rows are out of order, if all are so."""
+    unordered = []
+    for at, name in others.items():
+        times = [_cell(cells, at).strip() for _, cells in head]
+        if all(times) and kind_of(times) in TIMES and folded(name) != folded(ended or ""):
+            if times == sorted(times):
+                return None
+            unordered.append(name)
+    return unordered[0] if unordered else None
 
 
 def _read_rows(
@@ -156,6 +163,9 @@ def _read_rows(
     most = 2 * limits.FOLLOWS
     dates = raw.dates
     details = raw.follow_details
+    kinds = raw.kinds if raw.kinds and raw.kinds.is_asked else None
+    endings = raw.endings
+    event: Event | None = Event.FOLLOW
     named = [(at, name) for at, name in enumerate(layout.names) if at not in (first, second)]
     is_arc = directed
     for number, cells in rows:
@@ -164,10 +174,20 @@ def _read_rows(
             target = cells[second].strip()
         except IndexError:
             source, target = (_cell(cells, at).strip() for at in (first, second))
+        if target == header and clean(source) == layout.names[first]:
+            warn("%s, line %d: left out a repeat of the header.", table.where, number)
+            continue
+        if not (source and target) and is_total(cells):
+            warn("%s, line %d: left out a row of totals.", table.where, number)
+            continue
+        if kinds:
+            event = kinds.event_of({name: _cell(cells, at) for at, name in named})
+        if event is None:  # Its users still count.
+            for user in filter(None, (source, target)):
+                raw.add_user(user)
+            continue
         if not source or not target:
-            if is_total(cells):
-                warn("%s, line %d: left out a row of totals.", table.where, number)
-            elif options.skip_incomplete or isinstance(cells, NobodyListed):
+            if options.skip_incomplete or isinstance(cells, NobodyListed):
                 if not isinstance(cells, NobodyListed):
                     incomplete += 1
                 for user in filter(None, (source, target)):
@@ -176,9 +196,6 @@ def _read_rows(
                 reason = f"a follow needs two ids, and this row has {listing(cells, 4)}."
                 cure = "Complete it, or pass --skip-incomplete to keep such rows' users alone."
                 raise fault(table.where, number, f"{reason} {cure}{'' if count else _OR_NO_GRAPH}")
-            continue
-        if target == header and clean(source) == layout.names[first]:
-            warn("%s, line %d: left out a repeat of the header.", table.where, number)
             continue
         if kind is not None:
             word = folded(cells[kind]) if kind < len(cells) else ""
@@ -189,6 +206,8 @@ def _read_rows(
             add = (raw.arcs if is_arc else raw.ties).append
         if dates and date is not None:
             dates.add(cells[date] if date < len(cells) else None, is_arc, number)
+        if endings:
+            endings.events[is_arc].append(event)
         if details:
             details.add({name: _cell(cells, at) or None for at, name in named}, is_arc)
         add(positions[source])

@@ -146,9 +146,7 @@ def _read_graph(parser: _Parser, options: ReadOptions) -> RawGraph:
             legend = items
     declared.close()
     if not directed:
-        raw.arcs, raw.ties = raw.ties, raw.arcs
-        if raw.dates:
-            raw.dates.forget_direction()
+        raw.forget_direction()
         if directed is None:
             raw.choices.append("no `directed 1`, which in GML means undirected")
     if legend:

@@ -127,7 +127,7 @@ class _Reader:
         self._details = {
             name: value
             for name, value in given.items()
-            if name in ("weight", "kind", "label") or (dates and dates.is_named(name))
+            if name in ("weight", "kind", "label", "end") or (dates and dates.is_named(name))
         }
 
     def _declare(self, given: Attributes) -> None:

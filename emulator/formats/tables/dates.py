@@ -4,7 +4,7 @@ import math
 from array import array
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,15 @@ _FORMS = "Write ISO dates such as 2024-03-31, Unix seconds or milliseconds, or w
 _FIRST_DAYS = ["0001", "1601", "1753", "1899-12-30", "1899-12-31", "1900", "1904", "1970"]
 """Where some program's calendar begins, and so what it writes for an unknown date."""
 _FAR_FUTURE = np.datetime64("2900", "s").astype(float)
+
+
+class EdgeDates(NamedTuple):
+    """The date of each edge, or NaN."""
+
+    of_arcs: Floats
+    of_ties: Floats
+    in_words: str
+    """What was decided, for the summary."""
 
 
 class DateColumn:
@@ -97,8 +106,8 @@ class DateColumn:
             warn("%s", fault(self._where, line, reason))
         return possible[0]
 
-    def finish(self, others: list[str]) -> tuple[Floats, Floats, str]:
-        """The dates of the arcs and of the ties, and what was decided, in words.
+    def finish(self, others: list[str]) -> EdgeDates:
+        """Read the whole column in one way, and warn of what is doubtful in it.
 
         `others` are the names of what else the file says of its edges.
         """
@@ -135,7 +144,8 @@ class DateColumn:
             warn("%s with no date: taken to be older than the rest.", plural(missing, "edge"))
         said = f"dates from {self.name!r}, {in_words(known.min())} to {in_words(known.max())}"
         directed = np.frombuffer(self._directed, bool)
-        return dates[directed], dates[~directed], said + (f" ({order})" if self._doubtful else "")
+        said += f" ({order})" if self._doubtful else ""
+        return EdgeDates(dates[directed], dates[~directed], said)
 
 
 def _placeholders(dates: Floats) -> Bools:

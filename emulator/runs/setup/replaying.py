@@ -39,6 +39,12 @@ def cut_for_replay(graph: LabelledGraph, model: Platform) -> tuple[LabelledGraph
             "The groups were detected from the whole history, so a recommender that reads them "
             "learns something of the future."
         )
+    if ended := graph.origin.ended_follows:
+        warn(
+            "The replay leaves out %s that ended, even from the time before that. In a replay "
+            "nobody unfollows.",
+            plural(ended, "follow"),
+        )
     if JOINED in graph.properties:
         warn("A replay gives users its own %r, so yours is now 'file_%s'.", JOINED, JOINED)
     with task("Cutting the history into ticks"):

@@ -115,6 +115,7 @@ OPTIONS = [
     *[{}, {"date": "date"}] * 2,
     {"date": "date", "date_format": "excel", "skip_incomplete": True},
     {"where": {"type": "follow"}, "lists": True},
+    {"where": "type!=block", "unfollow": "type=a", "date": "date"},
 ]
 _place = st.integers(0, 2**16)
 DAMAGE = st.lists(
@@ -171,7 +172,7 @@ def test_an_undamaged_graph_is_read(write, name):
 def test_each_set_of_options_reads_an_undamaged_graph(write, options):
     name = "dates.csv" if "where" in options else "g.gml"
     graph = read_graph(write(name, VALID[name]), **options)
-    assert len(graph.network.follows) == (2 if "where" in options else 3)
+    assert len(graph.network.follows) == (2 if "lists" in options else 3)
     assert (graph.dates is not None) == ("date" in options)
 
 

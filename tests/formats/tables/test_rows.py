@@ -51,11 +51,12 @@ def test_a_column_that_tells_of_other_kinds_is_named_however_late(write, caplog,
     rows = "".join(f"u{n},u{n // 2 + 1},{yes}\n" for n in range(3, 400))
     path = write("e.csv", f"source,target,{column}\n{rows}u3,u9,{no}\n")
     read_graph(path)
-    assert f"--where '{column}={yes.lower()}'" in doubts(caplog)
+    advice = f"--where '{column}>0'" if no == "-1" else f"--where {column}=VALUE"
+    assert advice in doubts(caplog)
     caplog.clear()
     assert len(follows_of(read_graph(path, where={column: yes.upper()}))) == 397
     assert len(follows_of(read_graph(path, where={column: f"{yes}|{no}"}))) == 398
-    assert not doubts(caplog)
+    assert ("undid nothing" in doubts(caplog)) if no == "unfollow" else not doubts(caplog)
 
 
 @pytest.mark.parametrize("form", ["csv", "gml", "graphml", "gexf", "json", "object"])
@@ -70,7 +71,7 @@ def test_blocks_are_left_out_of_any_format_with_their_dates(write, tmp_path, cap
     elif form != "object":
         getattr(nx, f"write_{form}")(graph, source := tmp_path / "g")
     read_graph(source)
-    assert "'relation' holds 'block', 'follow'" in doubts(caplog)
+    assert "'relation' holds 'follow' (2), 'block' (1)" in doubts(caplog)
     for options in ({"relationship": "FOLLOW"}, {"where": {"relation": "follow"}}):
         found = read_graph(source, date="wave", **options)
         assert (follows_of(found), len(found.ids)) == (pairs("0>1 1>0"), 3)
@@ -79,7 +80,7 @@ def test_blocks_are_left_out_of_any_format_with_their_dates(write, tmp_path, cap
 
 @pytest.mark.parametrize(
     ("where", "words"),
-    [({"folows": "true"}, "no column 'folows'.*'follows'"), ({"follows": "ja"}, "holds 'false'")],
+    [({"folows": "true"}, "no column 'folows'.*'follows'"), ({"follows": "ja"}, "holds .*'false'")],
 )
 def test_a_filter_that_fits_nothing_is_refused(where, words):
     with pytest.raises(WeaktiesError, match=words):
