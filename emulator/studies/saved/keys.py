@@ -129,7 +129,10 @@ FORMS: dict[Kind, tuple[str, Callable[[Any], bool]]] = {
     "names": _TEXTS,
     "numbers": ("a list of numbers", _list_of(_is_number)),
     "pairs": ('a table, such as { a = "b" }', _is_table),
-    "conditions": ('a table, such as { rating = ">0" }', lambda v: _is_table(v) or _is_text(v)),
+    "conditions": (
+        'a table, such as { rating = ">0" }',
+        lambda v: _is_table(v) or _is_text(v) or _list_of(_is_text)(v),
+    ),
     "parameters": ("a table, such as { bias = 2 }", _is_table),
     "matrix": ("a list of lists of numbers", _list_of(_list_of(_is_number))),
     "target": (
