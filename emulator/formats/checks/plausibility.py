@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from emulator.errors import listing
+from emulator.formats.checks.other_columns import better_columns
 from emulator.formats.raw import RawGraph
 from emulator.formats.tables.delimited import (
     SPACES,
@@ -267,11 +268,21 @@ def name_doubts(reading: Reading) -> None:
 
 
 def _doubt_of_the_ends(reading: Reading) -> str | None:
+    """Doubt two columns that do not look like a graph, and name any two that do."""
+    if reading.options.from_column is not None:
+        return None
+    if not (better := better_columns(reading.table, reading.layout, reading.raw)):
+        return _doubt_of_two_populations(reading, _TWO_COLUMNS)
+    mark, cure = better
+    return _doubt_of_two_populations(reading, cure) or f"{mark}. {cure}."
+
+
+def _doubt_of_two_populations(reading: Reading, cure: str) -> str | None:
     """Doubt two columns that share no user. Refuse what is plainly a list of users, or prose."""
     layout = reading.layout
     where = reading.table.where
     odd = _odd_end(reading)
-    if reading.options.from_column is not None or not reading.has_two_populations:
+    if not reading.has_two_populations:
         return None
     sources, targets = reading.ends
     sample = f"One end is like {listing(sources[:2])}, and the other like {listing(targets[:2])}"
@@ -281,7 +292,7 @@ def _doubt_of_the_ends(reading: Reading) -> str | None:
     if not layout.is_certain:
         is_one_record = bool(odd) and layout.has_header and len(reading.rows) == 1
         if odd in NEVER_IDS or is_one_record or (names_users and (odd or once_each)):
-            raise fault(where, None, f"this is no graph. {sample}. {is_table}. {_TWO_COLUMNS}.")
+            raise fault(where, None, f"this is no graph. {sample}. {is_table}. {cure}.")
         is_prose = reading.table.separator == SPACES and all(
             len(cells) > 2 and kind_of(cells[2:]) == WORDS and cells[2][:1] != "{"
             for cells in reading.rows
@@ -290,19 +301,11 @@ def _doubt_of_the_ends(reading: Reading) -> str | None:
             reason = (
                 f"this reads like prose, such as an error page: {' '.join(reading.rows[0])[:60]!r}."
             )
-            raise fault(
-                where, None, f"{reason} Fetch the graph again. Or if it is one: {_TWO_COLUMNS}."
-            )
+            raise fault(where, None, f"{reason} Fetch the graph again. Or if it is one: {cure}.")
         if once_each and len(sources) > 3:
-            return (
-                f"each follower has one row, and none is followed. {sample}. {is_table}. "
-                f"{_TWO_COLUMNS}."
-            )
+            return f"each follower has one row, and none is followed. {sample}. {is_table}. {cure}."
     if odd and (odd != "Unix times" or not layout.is_certain):
-        return (
-            f"its ends are not the same kind of id, and nobody is at both. {sample}. "
-            f"{_TWO_COLUMNS}."
-        )
+        return f"its ends are not the same kind of id, and nobody is at both. {sample}. {cure}."
     return None
 
 

@@ -38,6 +38,7 @@ def add_link_table(raw: RawGraph, source: LinkSource, encoding: str | None) -> N
     users = list(map(position_of, columns[0]))
     others = columns[1]
     _check_users(table, users, columns, position_of, raw)
+    _warn_of_row_keys(table, names, columns, position_of)
 
     label = source.label or _label_of(table, source, names[1], others, position_of)
     if label == _USERS:
@@ -131,6 +132,27 @@ def _check_users(
         f"its first column does not name the graph's users: it has {example!r}, and their ids are "
         f"like {listing(list(islice(raw.positions, 3)))}. {cure}",
     )
+
+
+def _warn_of_row_keys(
+    table: Table, names: list[str], columns: list[list[str]], position_of: FindUser
+) -> None:
+    """Warn if the first column may number the rows, and match users only by chance."""
+    first, second, *others = columns
+    never_repeats = len(set(first)) == len(first) > len(set(second))
+    if (
+        others
+        and never_repeats
+        and all(map(is_number, first))
+        and None not in map(position_of, second)
+    ):
+        warn(
+            "%s: %r was taken for the users, but it never repeats, and %r holds users too. If it "
+            "is the rows' key, remove that column.",
+            table.where,
+            names[0],
+            names[1],
+        )
 
 
 def _label_of(

@@ -210,17 +210,21 @@ class Evidence:
         def chosen(source: int, target: int, is_certain: bool, doubt: str | None = None) -> Layout:
             if doubt:
                 taken = f"column {source + 1} was taken to follow column {target + 1}"
-                doubt += f", so {taken}. If so pass --from {source + 1} --to {target + 1}."
+                doubt += (
+                    f", so {taken}. If so pass --from {source + 1} --to {target + 1}, and if it is "
+                    f"the other way round, --from {target + 1} --to {source + 1}."
+                )
             return Layout(names, source, target, skip, bool(cells), is_certain, doubt)
 
         if options.from_column is not None and options.to_column is not None:
             source = find_column(options.from_column, names, "--from", where)
             return chosen(source, find_column(options.to_column, names, "--to", where), True)
-        if not cells:
-            other = self._by_contents(skip)
-            odd = "its first two columns are not both users"
-            return chosen(*other, False, odd) if other else chosen(0, 1, False)
         date = None if options.date is None else find_column(options.date, names, "--date", where)
+        if not cells:
+            if (other := self._by_contents(skip)) and date not in other:
+                return chosen(*other, False, "its first two columns are not both users")
+            free = [at for at in range(len(names)) if at != date or len(names) == 2]
+            return chosen(free[0], free[1], False)
         open_names = ["" if at == date else cell for at, cell in enumerate(cells)]
         named = named_pairs(open_names)
         pairs = [pair for pair in named if self._may_hold_users(names, pair.ends, skip)]
