@@ -128,6 +128,7 @@ def assemble(
             column,
             own_names=None if own_names == OwnNames() else own_names,
             ended_follows=ended or None,
+            plain_dates=True if edge_dates and edge_dates.only_look_like_dates else None,
         ),
         dates=dates,
         labels=_labels(raw, ids),

@@ -54,6 +54,8 @@ class Origin:
     """Set once it is in a run, if it has links."""
     ended_follows: int | None = None
     """How many the source had that have ended, and so were left out."""
+    plain_dates: bool | None = None
+    """True if its dates are plain numbers, though large enough to pass for dates."""
 
     @classmethod
     def stored(cls, source: Any) -> Self:

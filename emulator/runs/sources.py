@@ -128,6 +128,7 @@ def _regroup(graph: LabelledGraph, where: str, options: ReadOptions) -> Labelled
             new.origin,
             own_names=_regrouped_names(graph, new),
             ended_follows=graph.origin.ended_follows,
+            plain_dates=graph.origin.plain_dates,
         ),
         dropped=graph.dropped.moved(places) if graph.dropped else None,
         follow_properties=[(kind, moved(pairs)) for kind, pairs in graph.follow_properties],

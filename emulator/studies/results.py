@@ -123,6 +123,7 @@ class CellSummary:
     ticks: int
     dates: list[float] | None = None
     """In a replay: that of each tick's end, from tick 0."""
+    plain_dates: bool | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,7 +13,7 @@ Readings = tuple[float, float, float]
 """Its value in each of those orders, or NaN where it cannot be read so."""
 
 SMALLEST_UNIX_TIME = 1e8
-"""March 1973. Anything smaller is a wave's number."""
+"""March 1973. Anything smaller is a plain number, such as a wave's."""
 DAY = 86_400
 _EXCEL_DAYS_TO_1970 = 25_569
 _NUMBER = re.compile(r"[-+]?[0-9]+([.,][0-9]*)?([eE][-+]?[0-9]{1,2})?")
@@ -41,6 +41,12 @@ _MAIL_ZONES = {
 }
 # Neo4j and JavaScript put the zone's name after its offset.
 _ZONE_NAME = re.compile(r"(?:(?<=Z)|(?<=[-+]\d{4})|(?<=[-+]\d\d:\d\d)) ?[\[(].*[\])]$")
+# Others put it before, as in "12:00 GMT +2". dateutil would lose that offset, or turn it round.
+_NAME_BEFORE_OFFSET = re.compile(
+    r"(:\d\d(?:\.\d+)?(?: ?[AP]M)?) ?\(?(?![AP]M)[A-Z]{2,5}"
+    r" ?([-+]) ?(\d{1,2})(?::?(\d\d))?\)?(?= |$)",
+    re.IGNORECASE,
+)
 
 
 def _seconds(moment: datetime) -> float:
@@ -53,15 +59,6 @@ def _full_year(year: int) -> int:
     if year >= 100:
         return year
     return year + (2000 if year < 70 else 1900)
-
-
-def _from_number(number: float) -> float:
-    """Read a Unix time in any unit as seconds. A small number is a wave's, and stays."""
-    if number < SMALLEST_UNIX_TIME:
-        return number if math.isfinite(number) else math.nan
-    while 1000 * SMALLEST_UNIX_TIME <= number < math.inf:  # Milliseconds, or finer.
-        number /= 1000
-    return float(math.floor(number)) if math.isfinite(number) else math.nan
 
 
 @cache
@@ -116,21 +113,29 @@ def _in_format(text: str, form: str) -> float:
     with suppress(ValueError, ArithmeticError, re.error):
         if "%" in form:
             return _seconds(datetime.strptime(text, form))
-        number = float(text.replace(",", "."))
-        return (
-            round((number - _EXCEL_DAYS_TO_1970) * DAY) if form == "excel" else _from_number(number)
-        )
+        if form == "excel":
+            return round((number_in(text) - _EXCEL_DAYS_TO_1970) * DAY)
     return math.nan
 
 
+def number_in(text: str) -> float:
+    """Read a cell as a number, or return NaN."""
+    number = float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else math.nan
+    return number if math.isfinite(number) else math.nan
+
+
 def readings(text: str, form: str | None = None) -> Readings:
-    """Read a date in each of `ORDERS`. All three agree unless the order matters."""
+    """Read the date that a text spells in each of `ORDERS`. They agree unless the order matters.
+
+    A Unix time spells none: only its whole column can tell it from a plain number.
+    """
     if form is not None:
         return (_in_format(text, form),) * 3
     if packed := _PACKED.fullmatch(text):
         text = f"{packed[1]}T{packed[2] or '0000'}{packed[3] or ''}"
     elif _NUMBER.fullmatch(text):
-        return (_from_number(float(text.replace(",", "."))),) * 3
+        return (math.nan,) * 3
+    text = _NAME_BEFORE_OFFSET.sub(lambda m: f"{m[1]} {m[2]}{m[3]:0>2}:{m[4] or '00'}", text[:200])
     text = _ZONE_NAME.sub("", text) if text[-1:] in "])" else text.removesuffix(" UTC")
     with suppress(ValueError, OverflowError):
         is_a_month = len(text) == 7 and text[4] == "-"

@@ -1,26 +1,30 @@
-"""When follows were made. A date becomes whole Unix seconds, and a wave's number stays as it is."""
+"""When follows were made. A date becomes whole Unix seconds, and a plain number stays as it is."""
 
 import math
 from array import array
-from collections.abc import Sequence
-from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from emulator.errors import SettingError, WeaktiesError, listing, plural
+from emulator.errors import WeaktiesError, listing, plural
 from emulator.formats.tables import date_forms
-from emulator.formats.tables.date_forms import DAY, ORDERS, SMALLEST_UNIX_TIME, Readings
+from emulator.formats.tables.date_forms import DAY, ORDERS, SMALLEST_UNIX_TIME
+from emulator.formats.tables.date_numbers import LAST_DAY, read_column
+from emulator.formats.tables.date_words import FORMS, in_words
 from emulator.formats.text import fault
-from emulator.graphs.values import MISSING_WORDS, folded, is_number
+from emulator.graphs.far_values import far_values
+from emulator.graphs.values import MISSING_WORDS, as_text, folded
 from emulator.models.arrays import Bools, Floats
 from emulator.options.read_options import ReadOptions
 from emulator.progress import warn
 
-_FORMS = "Write ISO dates such as 2024-03-31, Unix seconds or milliseconds, or waves' numbers."
 _FIRST_DAYS = ["0001", "1601", "1753", "1899-12-30", "1899-12-31", "1900", "1904", "1970"]
 """Where some program's calendar begins, and so what it writes for an unknown date."""
 _FAR_FUTURE = np.datetime64("2900", "s").astype(float)
+_SMALLEST_RUN_TOGETHER = 1e7
+_Cell = tuple[float, float, float, float]
+"""The date that it spells in each of `ORDERS`, and then its number; or NaN."""
+_EMPTY = (math.nan,) * 4
 
 
 class EdgeDates(NamedTuple):
@@ -30,6 +34,8 @@ class EdgeDates(NamedTuple):
     of_ties: Floats
     in_words: str
     """What was decided, for the summary."""
+    only_look_like_dates: bool
+    """Whether they are plain numbers, but large enough to pass for dates."""
 
 
 class DateColumn:
@@ -41,13 +47,13 @@ class DateColumn:
         self._order = options.date_order
         self._format = options.date_format
         self._values = array("d")
-        """Each edge's readings in turn."""
+        """Each edge's cell in turn."""
+        self._lines = array("i")
         self._directed = array("b")
-        self._known: dict[str, Readings] = {}
+        self._known: dict[str, _Cell] = {}
         self._first_known = self._known
         self._ruled_out: dict[str, tuple[int | None, str]] = {}
         self._doubtful: dict[str, tuple[int | None, str]] = {}
-        self._small: tuple[int | None, str] | None = None
 
     def is_named(self, name: str) -> bool:
         """Whether that is this column's name, in any letter case."""
@@ -56,30 +62,29 @@ class DateColumn:
     def add(self, value: Any, directed: bool, line: int | None = None) -> None:
         """Take the next edge's date."""
         text = "" if value is None else str(value).strip()
-        if (readings := self._known.get(text)) is None:
+        if (cell := self._known.get(text)) is None:
             if len(self._known) > 10_000:
                 self._known = {}
-            readings = self._read(text, line)
-            self._known[text] = readings
-        self._values.extend(readings)
+            cell = self._known[text] = self._read(text, line)
+        self._values.extend(cell)
+        self._lines.append(line or 0)
         self._directed.append(directed)
 
     def forget_direction(self) -> None:
         """Mark every edge so far as undirected, for a file that says so only at its end."""
         self._directed = array("b", bytes(len(self._directed)))
 
-    def _read(self, text: str, line: int | None) -> Readings:
+    def _read(self, text: str, line: int | None) -> _Cell:
         """Read one date, and note which orders it rules out, or makes a difference to."""
         if not text or text.lower() in MISSING_WORDS or text.startswith(("NaT", "0000-00-00")):
-            return math.nan, math.nan, math.nan
+            return _EMPTY
         readings = date_forms.readings(text, self._format)
         day, month, year = readings
-        if day == month == year:
-            if 1 <= day < 1e5 and is_number(text):
-                self._small = self._small or (line, text)
-            return readings
+        number = date_forms.number_in(text) if self._format in (None, "number") else math.nan
+        if day == month == year or not math.isnan(number):
+            return day, month, year, number
         if all(map(math.isnan, readings)):
-            cure = "Check --date-format." if self._format else f"{_FORMS} Or pass --date-format."
+            cure = "Check --date-format." if self._format else f"{FORMS} Or pass --date-format."
             raise fault(self._where, line, f"{text[:40]!r} is not a date. {cure}")
         for order, value in zip(ORDERS, readings, strict=True):
             if math.isnan(value):
@@ -87,7 +92,7 @@ class DateColumn:
         for order, other in (("month-first", month), ("year-first", year)):
             if other != day:
                 self._doubtful.setdefault(order, (line, text))
-        return readings
+        return day, month, year, math.nan
 
     def _settled_order(self) -> str:
         """Choose the order of day, month and year that fits every date, or ask."""
@@ -112,15 +117,12 @@ class DateColumn:
         `others` are the names of what else the file says of its edges.
         """
         order = self._settled_order()
-        dates = np.frombuffer(self._values)[ORDERS.index(order) :: len(ORDERS)].copy()
-        if self._small and np.nanmax(dates) >= SMALLEST_UNIX_TIME:
-            reason = f"{self.name!r} mixes dates with small numbers, such as {self._small[1]}."
-            raise fault(self._where, self._small[0], f"{reason} Leave an unknown date empty.")
-        if (is_placeholder := _placeholders(dates)).any():
+        dates, is_plain = self._one_reading(order)
+        if not is_plain and (is_placeholder := _placeholders(dates)).any():
             warn(
                 "%s: a placeholder, such as %s, stands for the date of %s.",
                 self._where,
-                np.datetime64(int(dates[is_placeholder][0] // DAY), "D"),
+                np.datetime64(int(min(dates[is_placeholder][0], LAST_DAY) // DAY), "D"),
                 plural(int(is_placeholder.sum()), "edge"),
             )
             dates[is_placeholder] = np.nan
@@ -128,24 +130,50 @@ class DateColumn:
         if not len(known):
             cure = f"Choose from {listing(others, 20)}." if others else "Leave out --date."
             raise WeaktiesError(f"{self._where} has no dates in {self.name!r} for --date. {cure}")
-        texts = [
-            text for text, found in self._first_known.items() if not all(map(math.isnan, found))
-        ]
+        texts = [text for text, cell in self._first_known.items() if cell is not _EMPTY]
         if texts and not self._format and (other := date_forms.other_format(texts)):
             warn(
                 "%s: the dates in %r were read as %s. If they are %s pass --date-format %s, and "
                 "if not, --date-format number.",
                 self._where,
                 self.name,
-                "Unix times" if is_unix_time(known.min()) else "plain numbers",
+                "plain numbers" if is_plain else "Unix times",
                 *other,
             )
         if missing := len(dates) - len(known):
             warn("%s with no date: taken to be older than the rest.", plural(missing, "edge"))
-        said = f"dates from {self.name!r}, {in_words(known.min())} to {in_words(known.max())}"
+        self._name_far_dates(dates, is_plain)
+        first, last = (in_words(end, is_plain) for end in (known.min(), known.max()))
+        said = f"dates from {self.name!r}, {first} to {last}"
         directed = np.frombuffer(self._directed, bool)
         said += f" ({order})" if self._doubtful else ""
-        return EdgeDates(dates[directed], dates[~directed], said)
+        only_look_like_dates = is_plain and bool(known.max() >= _SMALLEST_RUN_TOGETHER)
+        return EdgeDates(dates[directed], dates[~directed], said, only_look_like_dates)
+
+    def _one_reading(self, order: str) -> tuple[Floats, bool]:
+        """Return each edge's date, and whether they are plain numbers."""
+        cells = np.frombuffer(self._values).reshape(-1, len(_EMPTY))
+        numbers = cells[:, -1].copy()
+        reading = read_column(cells[:, ORDERS.index(order)], numbers, self._format == "number")
+        if reading.misfit is not None:
+            raise fault(
+                self._where,
+                self._lines[reading.misfit] or None,
+                f"{self.name!r} mixes dates with small numbers, such as "
+                f"{as_text(float(numbers[reading.misfit]))}. Leave an unknown date empty. If the "
+                "column holds only plain numbers, pass --date-format number.",
+            )
+        return reading.dates, reading.is_plain
+
+    def _name_far_dates(self, dates: Floats, is_plain: bool) -> None:
+        """Warn of a date far from all the others, which would stretch every tick of a replay."""
+        if far := far_values(dates, times=2):
+            first, last, date = (in_words(d, is_plain) for d in (*far.usual, dates[far.first]))
+            reason = (
+                f"the date {date} lies far from the others, which run from {first} to {last}. If "
+                "it is a slip, correct it or leave it empty: a replay takes it at its word."
+            )
+            warn("%s", fault(self._where, self._lines[far.first] or None, reason))
 
 
 def _placeholders(dates: Floats) -> Bools:
@@ -158,48 +186,3 @@ def _placeholders(dates: Floats) -> Bools:
         found |= np.abs(dates - day) < DAY
     rest = dates[~found & ~np.isnan(dates)]
     return found & bool(len(rest) and rest.min() >= SMALLEST_UNIX_TIME)
-
-
-def in_words(date: float) -> str:
-    """Write a date as its ISO day, or a wave as its number."""
-    if date < SMALLEST_UNIX_TIME:
-        return f"{date:g}"
-    return datetime.fromtimestamp(date, UTC).date().isoformat()
-
-
-def all_in_words(dates: Sequence[float]) -> list[str]:
-    """Write several dates, with the time of day if their days alone do not tell them apart."""
-    days = list(map(in_words, dates))
-    if len(set(days)) == len(set(dates)) or not is_unix_time(min(dates)):
-        return days
-    return [f"{datetime.fromtimestamp(date, UTC):%Y-%m-%d %H:%M}" for date in dates]
-
-
-def is_unix_time(date: float) -> bool:
-    return date >= SMALLEST_UNIX_TIME
-
-
-def needed(dates: Floats | None, flag: str) -> Floats:
-    """Return the follows' dates, or refuse the flag that needs them if there are none."""
-    if dates is None or np.isnan(dates).all():
-        raise SettingError(f"{flag} needs the follows' dates. Read the graph with --date COLUMN.")
-    return dates
-
-
-def split_point(value: Any, dates: Floats | None, what: str = "split") -> float:
-    """The last moment before a split or a replay. A day includes all of its hours."""
-    dates = needed(dates, f"--{what}")
-    text = str(value).strip()
-    split, other, _ = date_forms.readings(text)
-    if split != other:  # Also if they are NaN.
-        raise SettingError(f"Cannot {what} at {text!r}. {_FORMS}")
-    if date_forms.is_whole_day(text):
-        split += DAY - 1
-    first = np.nanmin(dates)
-    last = np.nanmax(dates)
-    if not first <= split < last:
-        raise SettingError(
-            f"A {what} at {text} leaves no follows {'before' if split < first else 'after'} it. "
-            f"The dates run from {in_words(first)} to {in_words(last)}."
-        )
-    return split

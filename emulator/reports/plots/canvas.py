@@ -21,7 +21,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from emulator.errors import listing
 from emulator.files import writing_bytes
-from emulator.formats.tables.dates import all_in_words
+from emulator.formats.tables.date_words import all_in_words
 from emulator.progress import log
 from emulator.reports.words.wording import printable
 
@@ -214,12 +214,12 @@ def policy_look(number: int) -> dict[str, Any]:
     }
 
 
-def time_axis(axes: Axes, dates: Sequence[float]) -> None:
+def time_axis(axes: Axes, dates: Sequence[float], is_plain: bool | None) -> None:
     """Label the x axis, for points placed by tick.
 
     `dates` are a replay's, from tick 0, and else empty.
     """
-    words = dict[float, str](enumerate(all_in_words(dates)))
+    words = dict[float, str](enumerate(all_in_words(dates, is_plain)))
     axes.set_xlabel("date" if words else "tick")
     bins = max(2, 52 // max(map(len, words.values()))) if words else 10
     axes.xaxis.set_major_locator(

@@ -129,7 +129,7 @@ def _paths(axes: Axes, scenario: Scenario, measure: str) -> None:
             **style,
         )
     axes.set(title=f"{title_of(measure)} over time", ylabel=measure_words(measure))
-    time_axis(axes, scenario.none.cell.dates or ())
+    time_axis(axes, scenario.none.cell.dates or (), scenario.none.cell.plain_dates)
     legend_below(axes)
 
 

@@ -39,7 +39,8 @@ def _finish_time_axis(axes: Axes, reports: Sequence[Report], title: str, quantit
     """Add the title, the labels, a mark at each change of settings, and the legend."""
     axes.set(title=title, ylabel=quantity)
     *others, dates = sorted(map(replay_findings.dates_of, reports), key=len)
-    canvas.time_axis(axes, dates if all(o and o == dates[: len(o)] for o in others) else ())
+    is_shared = all(each and each == dates[: len(each)] for each in others)
+    canvas.time_axis(axes, dates if is_shared else (), reports[0].origin.plain_dates)
     marks: dict[int, list[str]] = {}
     for tick, words in dict.fromkeys(
         (c["tick"], change_label(c)) for r in reports for c in r.changes

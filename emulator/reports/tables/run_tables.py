@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from emulator.errors import plural
-from emulator.formats.tables.dates import all_in_words
+from emulator.formats.tables.date_words import all_in_words
 from emulator.models.measures.catalogue import EACH_TICK, IN_REPORTS, OPINION_NAMES, SCALARS
 from emulator.reports.changes import change_label
 from emulator.reports.tables.layout import Table
@@ -56,7 +56,7 @@ def history(report: Report) -> Table:
     counts = ["accepted"] if groups else ["offered", "accepted"]
     if report.model == "opinion":
         counts = []
-    dates = all_in_words(replay_findings.dates_of(report))
+    dates = all_in_words(replay_findings.dates_of(report), report.origin.plain_dates)
     opinions = records[0].graph.among(["polarisation"])
     if opinions and dates:
         counts = counts[1:]

@@ -140,8 +140,9 @@ def _ticks(cell: ComparedCell) -> str:
             "recommender that ran at the time",
             "fitted": "They make as many follows of their own as they really did",
         }[settings["unaided"]]
+        span = replay_findings.span(cell.dates, cell.plain_dates)
         return (
-            f"In {ticks} {replay_findings.span(cell.dates)}, users join and are active as they "
+            f"In {ticks} {span}, users join and are active as they "
             f"really were, and then get {offers}. {own}. {share(settings['follow_back'])} of "
             "simulated follows are returned, and nobody unfollows."
         )
@@ -160,7 +161,7 @@ def in_brief(results: ComparisonResults) -> str:
     """Say in a line what was played, for under the scorecard."""
     cell = results.summary[0]
     length = (
-        f"replaying {replay_findings.span(cell.dates)}"
+        f"replaying {replay_findings.span(cell.dates, cell.plain_dates)}"
         if cell.dates
         else f"of {plural(cell.ticks, 'tick')}"
     )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from emulator.errors import plural
-from emulator.formats.tables.dates import all_in_words
+from emulator.formats.tables.date_words import all_in_words
 from emulator.reports.tables.layout import Table
 from emulator.reports.words.wording import joined, share, with_margin
 from emulator.runs.stored.report import Report
@@ -21,9 +21,9 @@ CHECKS = {
 }
 
 
-def span(dates: Sequence[float]) -> str:
+def span(dates: Sequence[float], is_plain: bool | None) -> str:
     """Give the first and the last of some dates, as in "from May to June"."""
-    first, last = all_in_words([dates[0], dates[-1]])
+    first, last = all_in_words([dates[0], dates[-1]], is_plain)
     return f"from {first} to {last}"
 
 

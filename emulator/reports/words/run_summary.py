@@ -54,7 +54,8 @@ def headline(report: Report) -> str:
         )
     opening = f"In {plural(report.tick, 'tick')} {_conditions(report)},"
     if dates := replay_findings.dates_of(report):
-        opening = f"Replayed {replay_findings.span(dates)} {_conditions(report)},"
+        span = replay_findings.span(dates, report.origin.plain_dates)
+        opening = f"Replayed {span} {_conditions(report)},"
         if start is None or end is None:
             follows = f"{first.graph.follows:,} follows to {last.graph.follows:,}"
             return f"{opening} the graph grew from {follows}. It has no two groups to compare."

@@ -53,7 +53,8 @@ def sweep_details(results: StudyResults) -> list[str]:
         f"{plural(results.replicates, 'replicate')} in each cell, from seed {results.seed}. "
         "A replicate has the same seed in every cell, so differences are paired."
     )
-    spans = list(dict.fromkeys(replay_findings.span(cell.dates) for cell in cells if cell.dates))
+    each_span = [replay_findings.span(c.dates, c.plain_dates) for c in cells if c.dates]
+    spans = list(dict.fromkeys(each_span))
     basis += f" History is replayed {joined(spans)}." if spans else ""
     lines = [basis]
     for cell in cells:

@@ -125,7 +125,7 @@ def basis(fit: Fit) -> str:
 def hindcast_finding(fit: Fit) -> str:
     assert fit.hindcast
     assert fit.replayed
-    span = replay_findings.span(fit.replayed)
+    span = replay_findings.span(fit.replayed, fit.plain_dates)
     return f"Played {span} with no recommender, {replay_findings.misses(fit.hindcast)}"
 
 

@@ -81,6 +81,7 @@ def summarise_cell(results: StudyResults, number: int, cell: Cell) -> CellSummar
         engine=cell.engine,
         ticks=cell.ticks,
         dates=dates,
+        plain_dates=cell.graph.origin.plain_dates if timeline and cell.graph else None,
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from emulator import limits
 from emulator.errors import SettingError, WeaktiesError
-from emulator.formats.tables.dates import split_point
+from emulator.formats.tables.date_words import split_point
 from emulator.graphs.labelled import LabelledGraph
 from emulator.models.arrays import Bools, Ints, among, distinct, flipped, unpack
 from emulator.models.measures.counts import gini, ratio
@@ -98,7 +98,7 @@ def hide_at_random(graph: LabelledGraph, seed: int, holdout: float = HOLDOUT) ->
 def hide_later(graph: LabelledGraph, seed: int, split: Any) -> HeldOut:
     """Hide the real follows that were made after a date."""
     real = graph.real()
-    last = split_point(split, real.dates)
+    last = split_point(split, real)
     assert real.dates is not None
     if (test := _hold_out(real, real.dates > last, SEED.checked(seed))) is None:
         raise WeaktiesError("No later follow joins users who had one by the split. Split earlier.")

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from emulator.formats.readers.offer_log import read_offer_log
-from emulator.formats.tables.dates import split_point
+from emulator.formats.tables.date_words import split_point
 from emulator.graphs.column_terms import ColumnTerm, Unusable, column_term
 from emulator.graphs.history import JOINED
 from emulator.graphs.labelled import LabelledGraph
@@ -67,6 +67,7 @@ class Fit:
     unused_columns: list[UnusedColumn] | None = None
     replayed: list[float] | None = None
     """The dates between which the hindcast ran."""
+    plain_dates: bool | None = None
     hindcast: dict[str, Check] | None = None
 
 
@@ -126,6 +127,7 @@ def fit_for_replay(graph: LabelledGraph, model: Platform, seed: int) -> Fit:
         taste=learning.taste,
         unused_columns=unused,
         replayed=[calendar.date(0), calendar.date(calendar.ticks)],
+        plain_dates=graph.origin.plain_dates,
         hindcast=hindcast(start, timeline, calendar.ticks, found),
     )
 
@@ -138,7 +140,7 @@ def _fit_and_backtest(
     graph: LabelledGraph, terms: TermSources, split: Any, seed: int
 ) -> tuple[Learning, Backtest]:
     """Fit a taste to the follows up to a date, and test it on the later ones."""
-    last = split_point(split, graph.dates)
+    last = split_point(split, graph)
     assert graph.dates is not None
     is_later = graph.dates > last
     later = before_and_after(graph.network, is_later)[1]

@@ -5,7 +5,7 @@ import pytest
 
 from emulator import SettingError, WeaktiesError, read_graph
 from emulator.formats.readers.networkx_graphs import to_networkx
-from emulator.formats.tables.dates import split_point
+from emulator.formats.tables.date_words import split_point
 from emulator.formats.writing import write as write_graph
 from tests.support.graphs import doubts
 
@@ -38,6 +38,13 @@ def dates_of(graph):
         ('"Sat, 30 Mar 2024 19:00:00 EST"', MIDNIGHT),
         ("Sun Mar 31 2024 01:00:00 GMT+0100 (Central European Time)", MIDNIGHT),
         ("31/03/2024 01:00:00 +01:00", MIDNIGHT),
+        ("31 Mar 2024 02:00 GMT +2", MIDNIGHT),
+        ("2024-03-31 02:00:00 UTC +02:00", MIDNIGHT),
+        ("31/03/2024 5:30 AM (UTC+5:30)", MIDNIGHT),
+        ("30 Mar 2024 19:00 EST-5", MIDNIGHT),
+        ("30 Mar 2024 7:00 PM -0500", MIDNIGHT),
+        ("00:00 31-MAR-24", MIDNIGHT),
+        ("00:00 MAR-31-2024", MIDNIGHT),
         (MIDNIGHT, MIDNIGHT),
         (MIDNIGHT * 1000 + 250, MIDNIGHT),
         (MIDNIGHT * 10**9, MIDNIGHT),
@@ -157,7 +164,8 @@ def test_an_undirected_file_dates_both_follows(tmp_path, writer):
 
 
 def test_a_split_includes_its_whole_day_and_needs_follows_on_both_sides():
-    dates = [MIDNIGHT - 5, MIDNIGHT + 10**6]
+    edges = [(0, 1, {"t": MIDNIGHT - 5}), (1, 0, {"t": MIDNIGHT + 10**6})]
+    dates = read_graph(nx.DiGraph(edges), date="t")
     assert split_point("2024-03-31", dates) == MIDNIGHT + 86399
     assert split_point(MIDNIGHT * 1000, dates) == split_point("2024-03-31T00:00", dates) == MIDNIGHT
     for value, words in (("2030-01-01", "after it"), (3, "before it"), ("03/04/2024", "ISO")):
