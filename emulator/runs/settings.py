@@ -27,6 +27,7 @@ from emulator.recommenders.resolved_policy import ResolvedPolicy
 from emulator.recommenders.rollout import Rollout, RolloutMaker
 from emulator.records import from_json, to_json
 from emulator.runs.setup import first_opinions, foresight_rules, protocols, replaying, tastes
+from emulator.runs.setup.odd_values import warn_of_far_values
 from emulator.runs.setup.own_terms import TermReader, TermSources
 from emulator.store.bolt.connection import Transaction
 from emulator.store.catalogue import Header
@@ -218,6 +219,7 @@ class Settings:
         """
         if not isinstance(self.model, Platform):
             return self, graph
+        warn_of_far_values(graph, [*self.terms.columns, self.model.opinion or ""])
         timeline = None
         if self.is_replay:
             graph, timeline = replaying.cut_for_replay(graph, self.model)

@@ -25,6 +25,7 @@ from emulator.options.policy import Policy
 from emulator.progress import task, warn
 from emulator.records import inline
 from emulator.runs.settings import Settings
+from emulator.runs.setup.odd_values import warn_of_far_values
 from emulator.runs.setup.own_terms import TermSources
 from emulator.runs.setup.tastes import Learning
 from emulator.runs.working_copy import WorkingCopies
@@ -79,6 +80,7 @@ def fit(
     seed: int,
 ) -> Fit:
     """Fit a taste. With `split`, test it on later follows; with `offers`, learn acceptance too."""
+    warn_of_far_values(graph, terms.columns)
     logged = None if offers is None else read_offer_log(offers, graph.ids)
     made = among(logged[0][logged[1]], graph.network.follows) if logged else np.zeros(0, bool)
     if 10 * made.sum() > len(made):
