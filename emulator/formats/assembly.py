@@ -1,5 +1,6 @@
 """From what a reader found to a labelled graph, with one summary of what was done."""
 
+import shlex
 from array import array
 from collections import Counter
 from collections.abc import Iterable
@@ -170,8 +171,7 @@ def _links(raw: RawGraph, names: list[str], options: ReadOptions) -> Links:
         name = min(missing)
         raise WeaktiesError(
             f"{raw.where} has no {name} links to bring, since it is neither Neo4j nor APOC's "
-            f"export "
-            f"of it. Give their table, as --links {name}:Label=FILE."
+            f"export of it. Give their table, as --links {shlex.quote(name)}:Label=FILE."
         )
     return links if links else Links()
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from shlex import quote
 from typing import Any
 
 from emulator.errors import WeaktiesError, listing, suggestion
@@ -96,7 +97,7 @@ def from_column(values: list[Any], options: ReadOptions) -> list[str | None]:
             warn("The group names %s differ only by spaces, and count as one.", listing(texts))
     for name in sorted(set(names.values()) - {options.no_group}):
         if name.lower() in MISSING_WORDS:
-            warn("%r counts as a group. If it means none, pass --no-group %r.", name, name)
+            warn("%r counts as a group. If it means none, pass --no-group %s.", name, quote(name))
     return [None if names[text] in ("", options.no_group) else names[text] for text in written]
 
 

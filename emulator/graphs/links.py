@@ -5,6 +5,7 @@ no user, such as a club. Neither changes as a run ticks.
 """
 
 import hashlib
+import shlex
 from array import array
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -48,6 +49,7 @@ def own_type(stored: str) -> str:
 
 def how_to_bring(link_type: str) -> str:
     """Say how a graph gets a type of link that it lacks."""
+    link_type = shlex.quote(link_type)
     return (
         f"Read it with --links {link_type}:Label=FILE, for a table of a user and a thing; or from "
         f"Neo4j or its export, with --links {link_type}."

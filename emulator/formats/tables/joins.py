@@ -5,6 +5,7 @@ a table fits both ways, and one of them gives every user another's group.
 """
 
 from dataclasses import replace
+from shlex import quote
 
 from emulator.formats.assembly import rekey
 from emulator.formats.raw import RawGraph
@@ -50,7 +51,7 @@ def choose_join(raw: RawGraph, table: Table, rows: list[Row], options: ReadOptio
                     "%s fits both the ids and the %ss of %s, with different results. It was joined "
                     "on %r. To settle it pass --id %s, or to go by the ids, name the table's "
                     "column in --id.",
-                    table.where, name, raw.where, name, name,
+                    table.where, name, raw.where, name, quote(name),
                 )  # fmt: skip
             rekey(raw, name)
             break

@@ -1,5 +1,6 @@
 """The types, labels and properties that a query names and a graph lacks, with how to bring each."""
 
+import shlex
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -59,7 +60,7 @@ def _complaint(sort: str, name: str, graph: Described) -> str | None:
         if not is_known and name not in _OUR_LABELS and not graph.has_label(name):
             return (
                 f"The graph has no label {own_label(name)}. Things get theirs from "
-                f"--links TYPE:{own_label(name)}=FILE."
+                f"--links TYPE:{shlex.quote(own_label(name))}=FILE."
             )
     if sort == "relationship":
         known = {*OURS_ON_FOLLOWS, *brought.follow_properties, *brought.link_properties}
@@ -68,7 +69,7 @@ def _complaint(sort: str, name: str, graph: Described) -> str | None:
             return (
                 f"No follow or link came with the property {name.removeprefix('file_')!r}. If its "
                 f"source has that, read the graph with --links "
-                f"{(own and own.follow_type) or 'FOLLOWS'}."
+                f"{shlex.quote((own and own.follow_type) or 'FOLLOWS')}."
             )
     if sort == "node":
         known = {*OUR_PROPERTIES, NUMBER, *brought.thing_properties}

@@ -105,8 +105,8 @@ def _noticing(cell: CellSummary) -> str:
         return "The share of offers that are noticed varies."
     if attention is None or attention == 1:
         return (
-            "Every offer is noticed, though real users overlook most: "
-            "try --taken 0.08 --attention auto."
+            "Every offer is noticed, though real users overlook most. If you know what share is "
+            "taken today, add --taken SHARE --attention auto."
         )
     return f"Users notice {share(attention)} of offers, and overlook the rest."
 

@@ -72,7 +72,7 @@ def test_other_columns_become_typed_properties_and_never_overwrite_ours(read):
         ("id,party\n1,left\n2,Left\n3,right\n4,right\n", "differ only by case"),
         ("id,party\n1,left\n2,left \n3,right\n4,right\n", "differ only by spaces"),
         ("id,party\n1,left\n2,left\n3,right\n4,\n", "1 user with no group"),
-        ("id,party\n1,left\n2,left\n3,NA\n4,NA\n", "--no-group 'NA'"),
+        ("id,party\n1,left\n2,left\n3,NA\n4,NA\n", "--no-group NA"),
         ("id,party\n1,left\n2,left\n3,right\n04,right\n", "leading zeros"),
         ("id,party\n1,left\n2,left\n3,right\n4,right\n8.2E+17,left\n", "spreadsheet has turned"),
         (
