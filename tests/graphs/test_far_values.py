@@ -14,6 +14,8 @@ COLUMNS = {
     "ages": lambda draw, size: draw.normal(40, 12, size).round(),
     "yes or no": lambda draw, size: draw.random(size) < 0.1,
     "posts": lambda draw, size: draw.poisson(0.3, size),
+}
+HEAVY_TAILED = {
     "followers": lambda draw, size: draw.pareto(1.2, size) * 10 // 1,
     "incomes": lambda draw, size: draw.lognormal(10, 1, size),
 }
@@ -27,8 +29,13 @@ def far_in(values):
 @pytest.mark.parametrize("kind", COLUMNS)
 def test_an_ordinary_column_seldom_has_one(kind, size):
     columns = [COLUMNS[kind](np.random.default_rng(seed), size) for seed in range(200)]
-    is_heavy = kind in ("followers", "incomes")
-    assert sum(far_in(each) is not None for each in columns) <= (30 if is_heavy else 1)
+    assert sum(far_in(each) is not None for each in columns) <= 1
+
+
+@pytest.mark.parametrize("kind", HEAVY_TAILED)
+def test_the_greatest_of_a_long_tail_is_seldom_far(kind):
+    columns = [HEAVY_TAILED[kind](np.random.default_rng(seed), 500) for seed in range(200)]
+    assert sum(far_in(each) is not None for each in columns) <= 10  # With no allowance, 26.
 
 
 @pytest.mark.parametrize("share", [0.001, 0.15])

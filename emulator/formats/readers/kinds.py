@@ -32,6 +32,17 @@ _NOT_READ = {
     r"|too many requests|internal server error|service unavailable)\W*(\n|$)": "this is a server's "
     "error page. Fetch the file again.",
 }
+_SQL_COMMENTS = r"(?:\s|--[^\n]*+|/\*.*?\*/;?|\\[a-z]+ [^\n]*+)*+"
+_SQL_STATEMENT = (
+    r"(insert|replace) (\w+ ){0,2}into \S|(create|drop|alter|lock) (\w+ ){0,2}"
+    r"(tables?|database|schema|extension) \S|copy [^\n]* from stdin|"
+    r"(set|use|pragma) [^\n;]+;\s*\n|(begin|start) transaction;|begin;\s*\n"
+)
+_EXPORT_A_TABLE = (
+    "Export the table of follows as CSV, with its header. In psql that is `\\copy follows TO "
+    "follows.csv CSV HEADER`, and with SQLite `sqlite3 -csv -header app.db "
+    "'SELECT * FROM follows'`."
+)
 
 
 def kind_of_file(file: InputFile) -> str:
@@ -43,11 +54,15 @@ def kind_of_file(file: InputFile) -> str:
         return "workbook"
     if file.starts_with(b"PAR1\x15"):
         return "parquet"
+    if file.starts_with(b"SQLite format 3\0") or file.starts_with(b"PGDMP"):
+        raise fault(file.path, None, f"this is an SQL database, and no table. {_EXPORT_A_TABLE}")
     with file.text() as text:
         head = text.read(65536)
     if not head.strip():
         raise fault(file.path, None, "it is empty. Check that this is the right file.")
     code = re.sub(r"^[ \t]*[#%].*\n", "", head, flags=re.MULTILINE).lstrip()
+    if re.match(f"{_SQL_COMMENTS}(?:{_SQL_STATEMENT})", code, re.IGNORECASE | re.DOTALL):
+        raise fault(file.path, None, f"this is SQL, which is not read. {_EXPORT_A_TABLE}")
     for start, reason in _NOT_READ.items():
         if re.match(start, code, re.IGNORECASE):
             raise fault(file.path, None, reason)

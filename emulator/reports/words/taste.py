@@ -26,6 +26,7 @@ _FAVOURED = {
 }
 _FLAT = "{!r} cannot be weighed: it was the same for all of a user's candidates."
 _RIVALS = {"uniform": "uniform choice", "observed": "`observed` users"}
+_NOTICEABLE_GAIN = math.log(1.01)
 
 
 def multiple(log_ratio: float) -> str:
@@ -137,7 +138,8 @@ def unused_columns(fit: Fit) -> list[str]:
         f"The column {each.column!r} would improve the fit, giving a real follow "
         f"{multiple(each.gain)} times the chance. Add --taste-by {shlex.quote(each.column)}."
         for each in fit.unused_columns
-    ] or ["No other column of the users is seen to improve the fit."]
+        if each.gain >= _NOTICEABLE_GAIN
+    ] or ["No other column of the users is seen to improve the fit by as much as 1%."]
 
 
 def _outcome(backtest: Backtest, rival: str) -> str:

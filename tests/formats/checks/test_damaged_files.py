@@ -66,6 +66,9 @@ def valid_files():
         "dates.csv": b"from,to,date,type\n1,2,1 Mar 2024 10:00 EST,follow\n3,2,0001-01-01,a\n"
         b"2,3,20240301093000,block\n3,1,31/03/24 1:00 pm,follow\n"
         b"1,3,2024-03-01T10:00+01:00[Europe/Oslo],\n",
+        "times.txt": b"20 1 2 20030417\n40 2 3 1050537600000\n60 3 1 99991231\n",
+        "ended.csv": b"source,target,date,gone\n1,2,1 Mar 2024 10:00 GMT +2,\n2,3,20240302,\n"
+        b"3,1,1709510400,2024-04-01\n",
         "titled.csv": b'Title,May\n\nuser,followed_by\naa,"bb,cc"\nbb,"aa,cc"\ncc,[]\n',
         "lists.jsonl": b'{"user": "a", "follows": ["b", 1]}\n{"user": "b", "follows": []}\n',
         "lists.parquet": written(pd.DataFrame.to_parquet, lists),
@@ -98,6 +101,7 @@ def valid_files():
 VALID = valid_files()
 USERS_AND_FOLLOWS = {
     "dates.csv": (3, 5),
+    "times.txt": (6, 3),
     "titled.csv": (3, 4),
     "lists.jsonl": (3, 2),
     "lists.parquet": (2, 1),
@@ -116,6 +120,7 @@ OPTIONS = [
     {"date": "date", "date_format": "excel", "skip_incomplete": True},
     {"where": {"type": "follow"}, "lists": True},
     {"where": "type!=block", "unfollow": "type=a", "date": "date"},
+    {"date": "date", "date_format": "number"},
 ]
 _place = st.integers(0, 2**16)
 DAMAGE = st.lists(

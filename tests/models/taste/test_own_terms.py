@@ -11,6 +11,8 @@ from emulator.models.arrays import nothing, pack, unpack
 from emulator.models.taste import drawing
 from emulator.models.taste.appeal import Taste
 from emulator.models.taste.terms import NAMES
+from emulator.reports.words.taste import unused_columns
+from emulator.studies.validation.fitting import Fit, UnusedColumn
 from tests.support import oracles
 from tests.support.graphs import dense, network_of
 
@@ -57,6 +59,12 @@ def test_fit_names_the_column_that_would_help_and_not_the_noise(cli, interests):
     assert "The column 'interest' would improve the fit" in said.out
     assert "country" not in said.out
     assert "No other column" in cli("fit", *interests, "--taste-by", "interest").out
+
+
+def test_a_gain_too_small_to_print_is_not_advised():
+    columns = [UnusedColumn("city", 0.3, gain=0.1), UnusedColumn("age", 0.1, gain=0.004)]
+    (advice,) = unused_columns(Fit(taste=None, unused_columns=columns))
+    assert "'city'" in advice
 
 
 def test_a_column_that_matters_wins_the_backtest(cli, interests):
