@@ -9,6 +9,7 @@ from dataclasses import replace
 from emulator.recommenders.cypher.syntax import tree
 from emulator.recommenders.cypher.syntax.scopes import USER, Scope, scopes_of
 from emulator.recommenders.cypher.syntax.tree import Clause, Item, Projection, Variable
+from emulator.recommenders.cypher.ties import cuts, sorts
 
 _KEY = Variable("weakties_key")
 _POOL = Variable("weakties_pool")
@@ -19,8 +20,11 @@ def sort_lazily(query: tree.Query) -> tree.Query:
     """Rewrite each of a query's outermost sorts that breaks ties. Its rows stay the same."""
     branches = []
     for branch in query.branches:
-        pairs = zip(branch.clauses, scopes_of(branch), strict=False)
-        clauses = (each for clause, scope in pairs for each in _rewritten(clause, scope))
+        clauses: list[Clause] = []
+        for at, (clause, scope) in enumerate(zip(branch.clauses, scopes_of(branch), strict=False)):
+            # Pooling parts a LIMIT from its ORDER BY, and Neo4j may move a later sort before it.
+            is_exposed = cuts(clause) and any(map(sorts, branch.clauses[at + 1 :]))
+            clauses += [clause] if is_exposed else _rewritten(clause, scope)
         branches.append(replace(branch, clauses=tuple(clauses)))
     return replace(query, branches=tuple(branches))
 

@@ -73,6 +73,11 @@ def sorts(clause: tree.Clause) -> bool:
     return any(isinstance(each, Projection) and each.order for each in own)
 
 
+def cuts(clause: tree.Clause) -> bool:
+    """Whether a clause has a SKIP or a LIMIT, which may cut through a tie."""
+    return isinstance(clause, Projection) and bool(clause.skip or clause.limit)
+
+
 def cuts_rows(query: tree.Query) -> bool:
-    """Whether a query has a SKIP or a LIMIT, which may cut through a tie."""
-    return any(each.skip or each.limit for each in tree.find(query, Projection))
+    """Whether any clause of a query, or of its subqueries, has a SKIP or a LIMIT."""
+    return any(map(cuts, tree.find(query, Projection)))

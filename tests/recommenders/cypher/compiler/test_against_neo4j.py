@@ -4,6 +4,9 @@ import pytest
 
 from emulator import Platform, Policy
 from emulator.graphs.working import MemoryGraph
+from emulator.recommenders.cypher.pooling import sort_lazily
+from emulator.recommenders.cypher.syntax.parser import parse
+from emulator.recommenders.cypher.ties import cuts, seed_ties
 from emulator.store import scratch
 from tests.support import oracles
 from tests.support.app import QUERIES
@@ -57,6 +60,23 @@ def test_where_cypher_surprises(db, monkeypatch, score):
     text = f"{TWO_HOPS} RETURN candidate, {score} AS score"
     compiled, truth = on_both(db, awkward_graph(1, users=14), text, top=20)
     assert compiled == truth != {}
+
+
+def test_a_later_sort_does_not_change_what_an_earlier_limit_keeps(db, monkeypatch):
+    leave_loops_uncompiled(monkeypatch)
+    text = """
+        MATCH (user)<-[:FOLLOWS]-(fan)
+        WITH user, fan, fan.n AS n, count(user.mixed) AS c ORDER BY user.word {} SKIP 1 LIMIT 20
+        RETURN fan AS candidate, 1 AS score ORDER BY candidate.mixed DESC LIMIT 1
+    """
+    graph = awkward_graph(13125)
+    compiled, truth = on_both(db, graph, text.format(""), seed=13140, top=2)
+    assert compiled == truth != {}
+    # Whether Neo4j moves a sort depends on its statistics, so see too that it is given no chance.
+    first, *_ = sort_lazily(seed_ties(parse(text.format("")), has_things=False)).branches
+    assert next(filter(cuts, first.clauses)).order
+    _, engine = offers(MemoryGraph(graph), text.format("WITH fan"), "matrix")
+    assert "no ORDER BY of its own" in engine.cause
 
 
 @pytest.mark.long

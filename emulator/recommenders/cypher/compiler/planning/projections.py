@@ -39,6 +39,8 @@ def project(rows: Rows, clause: tree.Projection) -> dict[str, Slot]:
         _order(rows, clause)
     if clause.skip or clause.limit:
         cut(rows, clause.skip, clause.limit)
+        if not clause.order:
+            rows.unsorted_cut = clause.limit or clause.skip
     keep_where(rows, clause.where)
     rows.names = {**rows.lasting, **columns}
     rows.known = {}
@@ -132,6 +134,8 @@ def keep_distinct(rows: Rows, keys: Sequence[Slot]) -> None:
 
 def _order(rows: Rows, clause: tree.Projection) -> None:
     """Sort the rows, by each key in which those that are tied so far may still differ."""
+    if rows.unsorted_cut:
+        raise Outside("a LIMIT with no ORDER BY of its own, before a sort", rows.unsorted_cut)
     keys = []
     settled = set(rows.outer)
     for key in clause.order:

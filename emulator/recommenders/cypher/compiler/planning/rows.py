@@ -25,6 +25,8 @@ class Rows:
     """Some slots in which no two rows agree, if that is known. If it is empty, there is one row."""
     is_ordered: bool = True
     """Whether their order is the same in any engine."""
+    unsorted_cut: tree.Node | None = None
+    """A SKIP or LIMIT with no ORDER BY of its own. Neo4j may move a later sort before that."""
 
     def inner(self, names: Iterable[str] | None = None) -> "Rows":
         """Begin a subquery that is run for each row, and sees those variables or else all."""
