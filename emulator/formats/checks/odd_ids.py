@@ -21,17 +21,7 @@ def warn_of_odd_ids(ids: list[str]) -> None:
             plural(len(spoiled), "id"),
             spoiled[0],
         )
-    spellings: dict[str, str] = {}
-    for user in filterfalse(str.isdigit, ids):
-        first = spellings.setdefault(_plain(user).casefold().rstrip("."), user)
-        if first != user:
-            warn(
-                "Ids such as %r and %r differ only by case or form, and count as different users. "
-                "If they are one, correct the file.",
-                first,
-                user,
-            )
-            break
+    warn_of_near_matches(ids, "users")
     if broken := [user for user in suspects if "\n" in user]:
         warn("The id %s spans lines. Look for a stray quote.", listing(broken[:1]))
     if strays := list(filterfalse(_SCIENTIFIC.fullmatch, _strays(ids))):
@@ -41,6 +31,22 @@ def warn_of_odd_ids(ids: list[str]) -> None:
             plural(len(strays), "id"),
             listing(strays[:3]),
         )
+
+
+def warn_of_near_matches(ids: list[str], of_what: str) -> None:
+    """Warn if two of some distinct ids are spelt nearly alike."""
+    spellings: dict[str, str] = {}
+    for each in filterfalse(str.isdigit, ids):
+        first = spellings.setdefault(_plain(each).casefold().rstrip("."), each)
+        if first != each:
+            warn(
+                "Ids such as %r and %r differ only by case or form, and count as different %s. "
+                "If they are one, correct the file.",
+                first,
+                each,
+                of_what,
+            )
+            return
 
 
 def _plain(user: str) -> str:

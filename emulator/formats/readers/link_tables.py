@@ -8,6 +8,7 @@ from typing import Any
 
 from emulator import limits
 from emulator.errors import listing, plural
+from emulator.formats.checks.odd_ids import warn_of_near_matches
 from emulator.formats.files import any_table
 from emulator.formats.follow_details import with_types
 from emulator.formats.raw import RawGraph
@@ -188,6 +189,7 @@ def _add_things(
     A thing has its id under each of the `keys`. Two tables with one label share their things.
     """
     linked = list(dict.fromkeys(t for t, user in zip(ids, users, strict=True) if user is not None))
+    warn_of_near_matches(linked, "things")
     are_numbers = all(map(is_number, linked))
     values: list[Any] = with_types(label, [*linked]) if are_numbers else linked
     for thing, value in zip(linked, values, strict=True):

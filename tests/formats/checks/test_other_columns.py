@@ -87,3 +87,9 @@ def test_a_row_key_before_a_table_of_links_is_named(write, caplog):
     links = write("l.csv", "id,user,club\n1,2,chess\n2,2,golf\n3,4,golf\n")
     read_graph(follows, links={"IN:Club": links})
     assert "If it is the rows' key" in doubts(caplog)
+
+
+def test_things_that_are_spelt_nearly_alike_are_named(write, caplog):
+    follows = write("e.csv", "source,target\n1,2\n2,1\n")
+    read_graph(follows, links={"IN:Club": write("l.csv", "user,club\n1,Chess\n2,chess\n")})
+    assert "'Chess' and 'chess' differ only by case or form" in doubts(caplog)
