@@ -17,6 +17,7 @@ from benchmarks import (
     real_graph,
     release,
     replay,
+    shapes,
     studies,
 )
 from benchmarks.bench import own_server
@@ -34,7 +35,8 @@ SUITES = {
     "sweeps": studies.sweeps,
     "release": release.comparisons,
     "release-memory": release.memory,
-    "compiled": release.compiled,
+    "release-built-ins": release.built_ins,
+    "shapes": shapes.against_neo4j,
     "app-form": app_form.against_the_usual_form,
     "links": app_form.links,
     "replay": replay.on_bitcoin,

@@ -1,4 +1,4 @@
-"""Comparisons as whole commands, against earlier releases."""
+"""Comparisons as whole commands, against the last release."""
 
 import json
 import os
@@ -18,9 +18,12 @@ from emulator import kernels, limits
 from emulator.cli import invoke
 from emulator.kernels.cache import kernels_folder
 
-RELEASE = "4c55fd6"
-BEFORE_THE_COMPILER = "a025db5"
+RELEASE = "a025db5"
 ROOT = Path(__file__).parents[1]
+OTHER_BUILT_INS = [
+    *("adamic-adar", "resource-allocation", "cosine", "jaccard", "homophily", "follow-back"),
+    *("arm-weighted", "popular", "random"),
+]
 IN_PYTHON = "def recommend(graph, users):\n    return graph.follows[users] @ graph.follows\n"
 OF_AN_APP = """
 MATCH (me:Person {id: $id})-[:FOLLOWS]->()-[:FOLLOWS]->(other)
@@ -39,12 +42,13 @@ RETURN candidate, ties / ($group_sizes[user.group] - 1.0) AS score
 """
 
 
-def _checkout(bench: Bench, commit: str = RELEASE) -> Path:
-    folder = bench.folder / commit
+def _checkout(bench: Bench) -> Path:
+    folder = bench.folder / RELEASE
     if not folder.exists():
-        packed = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        packed = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
         with tarfile.open(fileobj=BytesIO(packed)) as archive:
             archive.extractall(folder, filter="data")
+        _compare(bench, folder, "example:karate", "arm")  # Which compiles its kernels.
     return folder
 
 
@@ -79,67 +83,65 @@ def _both(bench: Bench, *arguments: object, rounds: int = 1) -> list[tuple[float
     return [(seconds, peak) for seconds, (_, peak) in (ours, theirs)]
 
 
+def _seconds(bench: Bench, *arguments: object) -> float:
+    return timed(partial(_compare, bench, ROOT, *arguments))[0]
+
+
+def _polblogs(musae: Path) -> list[object]:
+    return [musae.parent / "polblogs" / "polblogs.gml", "--group", "value"]
+
+
 def _musae(folder: Path) -> list[object]:
     return [folder / "git_edges.csv", "--nodes", folder / "git_target.csv", "--undirected"]
 
 
+def _time_and_memory(bench: Bench, work: str, *arguments: object, rounds: int = 1) -> float:
+    """Print the rows of one comparison, and return the release's seconds."""
+    ours, theirs = _both(bench, *arguments, rounds=rounds)
+    row(work, ours[0], f"release {RELEASE}", theirs[0], 1)
+    row("Its peak memory, all processes", ours[1], "the same", theirs[1], 1, "GB")
+    return theirs[0]
+
+
 def comparisons(bench: Bench) -> None:
-    baseline = f"release {RELEASE}"
-    (ours, _), (theirs, _) = _both(bench, "example:karate", "friends-of-friends", rounds=5)
-    row("`compare` on karate", ours, baseline, theirs, 1 + 0.5 / theirs)
+    """Default comparisons of built-in recommenders, of Python, and of users' own Cypher."""
+    friends = "friends-of-friends"
+    _time_and_memory(bench, "`compare` on karate", "example:karate", friends, rounds=3)
     if not (folder := bench.musae):
         return
-    polblogs = folder.parent / "polblogs" / "polblogs.gml"
-    (ours, _), (theirs, _) = _both(
-        bench, polblogs, "friends-of-friends", "--group", "value", rounds=3
-    )
-    row("`compare` on polblogs", ours, baseline, theirs, 1)
+    _time_and_memory(bench, "`compare` on polblogs", *_polblogs(folder), friends, rounds=3)
     (bench.folder / "mine.py").write_text(IN_PYTHON)
-    most = {"friends-of-friends": 0.2, "arm": 0.3, "adamic-adar": 0.3, "mine.py": 0.5}
-    for name, target in most.items():
-        (ours, _), (theirs, _) = _both(bench, *_musae(folder), name)
-        row(f"`compare` of {name} on musae-github", ours, baseline, theirs, target)
+    released = {
+        name: _time_and_memory(bench, f"`compare` of {name} on musae-github", *_musae(folder), name)
+        for name in (friends, "arm", "mine.py")
+    }
+    # The time that compiling takes is to count.
+    shutil.rmtree(kernels_folder() / "loops", ignore_errors=True)
+    for work, text, name, most in (
+        ("The README's query", OF_AN_APP, friends, 1.3),
+        ("The tutorial's `new.cypher`", BRIDGING, friends, 2),
+        ("ARM in four lines", ARM, "arm", 2),
+    ):
+        (bench.folder / "mine.cypher").write_text(text)
+        ours = _seconds(bench, *_musae(folder), "mine.cypher")
+        row(f"{work} on musae-github", ours, f"release {RELEASE}'s `{name}`", released[name], most)
+    (bench.folder / "mine.cypher").write_text(BRIDGING.replace("THEN 1", "THEN sqrt(paths)"))
+    ours, theirs = (_seconds(bench, *_polblogs(folder), each) for each in ("mine.cypher", friends))
+    row("A query of a new shape on polblogs", ours, f"`{friends}`", theirs, 1 + 5 / theirs)
+
+
+def built_ins(bench: Bench) -> None:
+    """The other built-in recommenders that the release ran outside Neo4j, with two runs each."""
+    if not (folder := bench.musae):
+        return
+    for name in OTHER_BUILT_INS:
+        _seconds(bench, "example:karate", name)  # Which compiles it, once for this machine.
+        work = f"`{name}` on musae-github, 2 runs"
+        _time_and_memory(bench, work, *_musae(folder), name, "--replicates", 2)
 
 
 def memory(bench: Bench) -> None:
     path = bench.folder / "largest.csv"
     invoke(["generate", str(path), "--users", str(limits.USERS), "--seed", "1"])
-    ours, theirs = _both(bench, path, "friends-of-friends", "--ticks", 2, "--replicates", 2)
     work = "`compare` at 1 million users and 10 million follows, 2 runs of 2 ticks"
-    row(work, ours[0], f"release {RELEASE}", theirs[0])
-    row("Its peak memory, all processes", ours[1], f"release {RELEASE}", theirs[1], 1, "GB")
-
-
-def compiled(bench: Bench) -> None:
-    """Users' own Cypher, with its compiling, against the built-in ones of the release before."""
-    if not (folder := bench.musae):
-        return
-    kernels.compile_once()
-    shutil.rmtree(kernels_folder() / "loops", ignore_errors=True)
-    before = _checkout(bench, BEFORE_THE_COMPILER)
-    _compare(bench, before, "example:karate", "arm")  # Which compiles its kernels.
-
-    def seconds(source: Path, *arguments: object) -> float:
-        return timed(partial(_compare, bench, source, *arguments))[0]
-
-    built_in = {
-        name: seconds(before, *_musae(folder), name) for name in ("friends-of-friends", "arm")
-    }
-    for work, text, name, most in (
-        ("The README's query", OF_AN_APP, "friends-of-friends", 1.3),
-        ("The tutorial's `new.cypher`", BRIDGING, "friends-of-friends", 2),
-        ("ARM in four lines", ARM, "arm", 2),
-    ):
-        (bench.folder / "mine.cypher").write_text(text)
-        ours = seconds(ROOT, *_musae(folder), "mine.cypher")
-        row(
-            f"{work} on musae-github",
-            ours,
-            f"release {BEFORE_THE_COMPILER}'s `{name}`",
-            built_in[name],
-            most,
-        )
-    polblogs = [folder.parent / "polblogs" / "polblogs.gml", "--group", "value"]
-    (bench.folder / "mine.cypher").write_text(BRIDGING.replace("THEN 1", "THEN sqrt(paths)"))
-    ours, theirs = (seconds(ROOT, *polblogs, name) for name in ("mine.cypher", "homophily"))
-    row("A query of a new shape on polblogs", ours, "`homophily`", theirs, 1 + 5 / theirs)
+    _time_and_memory(bench, work, path, "friends-of-friends", "--ticks", 2, "--replicates", 2)

@@ -118,5 +118,5 @@ def matrix_growth(bench: Bench) -> None:
         network = graph.network
         return 1e6 * seconds / network.followees[unpack(network.follows_of(audience))[1]].sum()
 
-    work = "The twin of friends-of-friends, for each path, at 6 million"
+    work = "Friends-of-friends compiled, for each path, at 6 million"
     row(work, microseconds_a_path(600_000), "at 600,000", microseconds_a_path(60_000), 1.5, "µs")
