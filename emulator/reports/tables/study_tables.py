@@ -13,8 +13,9 @@ from emulator.studies.validation.evaluation import Evaluation
 def evaluation(results: Sequence[Evaluation]) -> Table:
     """How well each recommender found the follows that were hidden from it."""
     at = f"@{results[0].top}" if results[0].top else ""
-    names = ("precision", "recall", "coverage", "cross_share")
-    header = ["recommender", f"precision{at}", f"recall{at}", "coverage", "cross share", "seconds"]
+    names = ("precision", "recall", "ndcg", "coverage", "cross_share")
+    header = ["recommender", f"precision{at}", f"recall{at}", f"nDCG{at}"]
+    header += ["coverage", "cross share", "seconds"]
     rows = [
         [
             result.recommender,

@@ -23,6 +23,7 @@ from emulator.options.run_options import SEED
 from emulator.progress import task
 from emulator.recommenders import loading
 from emulator.recommenders.offers import OfferMaker
+from emulator.recommenders.ranking import best_first
 from emulator.recommenders.resolved_policy import ResolvedPolicy, narrowed
 from emulator.runs.working_copy import WorkingCopies, again_in_neo4j_if_needed
 
@@ -52,7 +53,7 @@ class HeldOut:
     seed: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Evaluation:
     """How well one recommender found the hidden follows.
 
@@ -67,6 +68,8 @@ class Evaluation:
     hits: int
     precision: float | None
     recall: float
+    ndcg: float | None = None
+    """Results of 0.3 and earlier lack it."""
     coverage: float
     cross_share: float | None
     offer_gini: float | None
@@ -166,9 +169,11 @@ def evaluate(
             if not checked:
                 maker.check_on(working)
             began = time.perf_counter()
-            offers = maker.offers(working, audience, RandomStreams(test.seed, tick)).pairs
+            streams = RandomStreams(test.seed, tick)
+            offers = maker.offers(working, audience, streams)
             seconds = round(time.perf_counter() - began, 3)
-            results.append(_score(maker.policy, test, audience, offers, seconds))
+            ranked = best_first(offers, streams.integer("ties")).pairs
+            results.append(_score(maker.policy, test, audience, ranked, seconds))
             advance(1)
     return results
 
@@ -176,7 +181,10 @@ def evaluate(
 def _score(
     policy: ResolvedPolicy, test: HeldOut, audience: Ints, offers: Ints, seconds: float
 ) -> Evaluation:
-    """Count how many of a policy's offers are hidden follows, and how they are spread."""
+    """Count how many of a policy's offers are hidden follows, and how they are spread.
+
+    The offers are in the order of their users, with each user's best first.
+    """
     network = test.shown.network
     hidden = test.hidden
     top = policy.top
@@ -196,8 +204,28 @@ def _score(
         hits=int(hits.sum()),
         precision=ratio(int(hits.sum()), top * len(audience) if top else len(offers)),
         recall=float(np.mean(hits / per_user(hidden))),
+        ndcg=_ndcg(offers, hidden, audience, top),
         coverage=int(np.count_nonzero(exposure)) / network.size,
         cross_share=ratio(cross, len(offers)) if network.groups else None,
         offer_gini=gini(exposure),
         seconds=seconds,
     )
+
+
+def _ndcg(offers: Ints, hidden: Ints, audience: Ints, top: int | None) -> float:
+    """Return the mean over users of the normalised discounted cumulative gain of their lists.
+
+    A hidden follow at rank r gains 1 / log2(r + 1). Each user's sum is divided by that of a perfect
+    list, which has the user's hidden follows first.
+    """
+    users = unpack(offers)[0]
+    ranks = np.arange(len(offers)) - users.searchsorted(users) + 1
+    is_hit = among(offers, hidden)
+    places = audience.searchsorted(users[is_hit])
+    gained = np.bincount(places, 1 / np.log2(ranks[is_hit] + 1), minlength=len(audience))
+
+    findable = np.bincount(unpack(hidden)[0])[audience]
+    if top is not None:
+        findable = np.minimum(findable, top)
+    perfect = np.cumsum(1 / np.log2(np.arange(findable.max()) + 2))
+    return float(np.mean(gained / perfect[findable - 1]))
