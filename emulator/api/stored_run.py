@@ -22,6 +22,7 @@ from emulator.runs.setup import first_opinions
 from emulator.runs.stored import creation, viewing
 from emulator.runs.stored.preview import base_policy, preview
 from emulator.runs.stored.report import View
+from emulator.runs.stored.side_by_side import side_by_side
 from emulator.runs.stored.ticking import Ticker
 from emulator.store import catalogue
 from emulator.store.bolt.connection import Connection
@@ -222,18 +223,27 @@ class Run:
         return browser.visit(self._connection.address, self._header(), size, query, user, first)
 
     def recommend(
-        self, users: Sequence[str] | None = None, *, policy: Policy | None = None, explain: int = 0
+        self,
+        users: Sequence[str] | None = None,
+        *,
+        policy: Policy | None = None,
+        explain: int = 0,
+        against: RecommenderSource | None = None,
     ) -> list[dict[str, Any]]:
         """Preview whom the next tick would offer. Nothing is changed.
 
         Args:
-            users: Their ids. By default everyone.
+            users: Their ids. By default everyone; or with `against`, the five whose lists differ
+                most.
             policy: Changes to try, such as another recommender.
             explain: This many first rows also give both ends' names and groups, and who links the
                 two.
+            against: Another recommender, whose lists to set beside these. It is served alike.
 
         Returns:
-            Rows of "user", "candidate" and "score", with each user's best first.
+            Rows of "user", "candidate" and "score", with each user's best first. With `against`,
+            there is a row for each candidate in either list. It also has "rank", "against_score"
+            and "against_rank", which are None for a list that lacks it, and the names and groups.
 
         Raises:
             WeaktiesError: The run has no such user, or the recommender fails.
@@ -246,8 +256,13 @@ class Run:
             ...     run.recommend(["0"], policy=policy)
             [{'user': '0', 'candidate': '33', 'score': 4.0}]
         """
-        with with_run_code(self._header, self._functions, policy) as policy:
-            return list(to_json(preview(*self._key, users, policy, explain, self._functions)))
+        functions = self._functions
+        if against is None:
+            with with_run_code(self._header, functions, policy) as policy:
+                return list(to_json(preview(*self._key, users, policy, explain, functions)))
+        with with_run_code(self._header, functions, policy, [against]) as policy:
+            rows = side_by_side(*self._key, users, policy or Policy(), against, functions)
+        return list(to_json(rows))
 
     def evaluate(
         self,

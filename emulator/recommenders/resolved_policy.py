@@ -143,3 +143,14 @@ def narrowed(policy: Policy, recommender: Recommender, rivals: Sequence[Recommen
         check_parameter(name, rivals)
     own = recommender.parameters.names
     return replace(policy, params={name: params[name] for name in params if name in own})
+
+
+def served_alike(
+    base: ResolvedPolicy, policy: Policy, rivals: Sequence[Recommender]
+) -> list[ResolvedPolicy]:
+    """Return the base with a policy's changes, for each rival: ranked, unless sampled."""
+    base = base if policy.sample else base.ranking()
+    return [
+        base.under(replace(narrowed(policy, one, rivals), recommender=one.name), one)
+        for one in rivals
+    ]

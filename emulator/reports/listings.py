@@ -1,15 +1,18 @@
 """Documents for the commands that print a plain list."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from typing import Any
 
 from emulator.errors import WeaktiesError
 from emulator.recommenders.loading import LANGUAGES
 from emulator.records import from_json
 from emulator.reports.document import Document
-from emulator.reports.tables import data, run_tables
+from emulator.reports.tables import data, offer_lists, run_tables
 from emulator.reports.tables.layout import Table
+from emulator.reports.words.wording import wrapped
 from emulator.runs.stored.preview import ExplainedCandidate
+from emulator.runs.stored.side_by_side import ListedCandidate
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -73,6 +76,21 @@ def candidates(rows: Rows, explained: int) -> Document:
         return f"{run_tables.preview(from_json(list[ExplainedCandidate], rows[:explained]))}\n"
 
     return Document(rows, table, columns=["user", "candidate", "score"])
+
+
+def candidates_against(rows: Rows, against: str, tried: str, were_picked: bool) -> Document:
+    """Two recommenders' lists, side by side. `were_picked` says that nobody named the users."""
+
+    def table() -> str:
+        if not rows and were_picked:
+            return f"{tried} and {against} give every user the same list.\n"
+        if not rows:
+            return "No candidates: neither recommender found anybody new with a score above 0.\n"
+        lists = offer_lists.scored_lists(against, tried, from_json(list[ListedCandidate], rows))
+        whose = "These users' lists differ most. " if were_picked else ""
+        return f"{lists}\n\n{wrapped(whose + offer_lists.KEY)}\n"
+
+    return Document(rows, table, columns=[each.name for each in fields(ListedCandidate)])
 
 
 def claims(rows: Rows) -> Table:

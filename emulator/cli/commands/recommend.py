@@ -36,23 +36,37 @@ def recommenders(name: str | None, destination: output.Output) -> None:
 @click.command()
 @click.argument("name")
 @click.argument("users", metavar="[USER_ID...]", nargs=-1)
+@click.option(
+    "--against",
+    metavar="RECOMMENDER",
+    help="Set this one's lists beside them, and mark the differences.",
+)
 @flags.POLICY
 @output.options(PLAIN)
-def recommend(name: str, users: tuple[str, ...], destination: output.Output, **given: Any) -> None:
+def recommend(
+    name: str, users: tuple[str, ...], against: str | None, destination: output.Output, **given: Any
+) -> None:
     """Preview whom a recommender would offer. Changes nothing.
 
-    With no ids, every user is served. With --sample every candidate is listed, and its score is
-    its chance of being offered.
+    With no ids, every user is listed; or with --against, the five whose lists differ most. With
+    --sample every candidate is listed, and its score is its chance of being offered.
 
     \b
-    Example:
+    Examples:
       weakties recommend club 0 33 --recommender mine.cypher --top 5
+      weakties recommend club --recommender mine.cypher --against today.cypher
     """
     from emulator.reports import listings
 
     policy = flags.policy_from(given)
+    run = flags.database().open(name)
+    if against is not None:
+        rows = run.recommend(users or None, policy=policy, against=against)
+        tried = str(policy.recommender or run.settings.get("recommender", "arm"))
+        destination.deliver(listings.candidates_against(rows, against, tried, not users))
+        return
     explained = _MOST_TABLE_ROWS if destination.kind == "table" else 0
-    rows = flags.database().open(name).recommend(users or None, policy=policy, explain=explained)
+    rows = run.recommend(users or None, policy=policy, explain=explained)
     if len(rows) > explained > 0:
         console.say(
             f"Showing {explained} of {len(rows):,} rows. Name some users, or use --format csv."

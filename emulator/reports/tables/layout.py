@@ -20,6 +20,8 @@ class Table:
     rows: list[list[str]]
     text_columns: tuple[int, ...] = (0,)
     """The others hold numbers."""
+    baseline_column: int | None = None
+    """The one that a page marks as the baseline's."""
 
     def _only(self, kept: list[int]) -> "Table":
         return Table(

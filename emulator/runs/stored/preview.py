@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator.errors import WeaktiesError, listing
+from emulator.graphs.people import name_among
 from emulator.graphs.values import as_text, clean
 from emulator.models.arrays import unpack
 from emulator.models.randomness import RandomStreams
@@ -22,8 +23,6 @@ from emulator.store import catalogue
 from emulator.store.bolt.connection import Connection
 from emulator.store.stored_graph import StoredGraph
 from emulator.user_code.code import UserCode
-
-_NAME_PROPERTIES = ("name", "label", "screen_name", "username", "title", "twitter")
 
 
 @dataclass(frozen=True)
@@ -77,7 +76,7 @@ def preview(
         maker.check_alone(lambda: connection)
         graph, header = read_for_work(transaction, header, settings)
         maker.check_on(graph)
-        audience = _audience(graph, users)
+        audience = audience_of(graph, users)
         streams = RandomStreams(settings.seed, header.tick + 1)
         with task("Recommending"):
             declined = Declined.from_json(header.state["declined"])
@@ -95,7 +94,7 @@ def preview(
     return rows
 
 
-def _audience(graph: StoredGraph, users: Sequence[str] | None) -> np.ndarray:
+def audience_of(graph: StoredGraph, users: Sequence[str] | None) -> np.ndarray:
     """Return the indexes of the users with those ids, or of everyone."""
     if users is None:
         return np.arange(graph.network.size)
@@ -110,14 +109,16 @@ def _audience(graph: StoredGraph, users: Sequence[str] | None) -> np.ndarray:
     return np.array([indexes[user] for user in wanted], np.int64)
 
 
+def names_of(graph: StoredGraph, users: np.ndarray) -> dict[int, str | None]:
+    """Read the names of some users, by index."""
+    return dict(zip(users.tolist(), map(name_among, graph.properties(users)), strict=True))
+
+
 def _explain(graph: StoredGraph, pairs: np.ndarray, rows: list[Candidate]) -> list[Candidate]:
     """Add names, groups and links to the first rows, whose pairs are given."""
     links = graph.contacts(pairs)
     involved = np.unique(np.concatenate([*unpack(pairs), *(first for first, _ in links)]))
-    names = {}
-    for user, properties in zip(involved.tolist(), graph.properties(involved), strict=True):
-        lowered = {key.lower(): value for key, value in properties.items()}
-        names[user] = next((str(lowered[key]) for key in _NAME_PROPERTIES if key in lowered), None)
+    names = names_of(graph, involved)
     groups = graph.network.group_names()
     return [
         ExplainedCandidate(

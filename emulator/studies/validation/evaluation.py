@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ from emulator.progress import task
 from emulator.recommenders import loading
 from emulator.recommenders.offers import OfferMaker
 from emulator.recommenders.ranking import best_first
-from emulator.recommenders.resolved_policy import ResolvedPolicy, narrowed
+from emulator.recommenders.resolved_policy import ResolvedPolicy, served_alike
 from emulator.runs.working_copy import WorkingCopies, again_in_neo4j_if_needed
 
 HOLDOUT = 0.1
@@ -36,12 +36,9 @@ def policies_to_evaluate(
     base: ResolvedPolicy, policy: Policy, names: Sequence[Any]
 ) -> list[ResolvedPolicy]:
     """Return a policy for each recommender, all served alike: ranked, unless sampled."""
-    base = base if policy.sample else base.ranking()
-    loaded = [loading.load(name) for name in names]
-    return [
-        base.under(replace(narrowed(policy, one, loaded), recommender=one.name), one)
-        for one in loaded
-    ] or [base.under(policy)]
+    if names:
+        return served_alike(base, policy, [loading.load(name) for name in names])
+    return [(base if policy.sample else base.ranking()).under(policy)]
 
 
 @dataclass(frozen=True)
