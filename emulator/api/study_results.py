@@ -73,7 +73,9 @@ def as_results(study: Study, found: "StudyResults") -> Results:
     results |= to_json(found)
     results.command = study_command(study, found.seed)
     if isinstance(found, ComparisonResults):
-        results |= {"taste": found.summary[0].settings["taste"], "verdict": str(verdict(found))}
+        said = verdict(found)
+        taste = found.summary[0].settings["taste"]
+        results |= {"taste": taste, "headline": said.headline, "verdict": str(said)}
         if decided := decision(found):
             results |= {"passes": decided.passes, "decision": str(decided)}
         for plain, cell in zip(results["summary"], found.summary, strict=True):

@@ -46,14 +46,15 @@ def _bullets(lines: list[str]) -> str:
 
 def of_comparison(results: ComparisonResults) -> str:
     found = verdict(results)
+    urgent = [point.text for point in found.ranked if point.urgency < Urgency.USUAL]
     decided = decision(results)
     parts = [f"**{_text(decided.headline)}**", _bullets(decided.reasons)] if decided else []
     parts.append(_bullets([f"Warning: {warning}" for warning in results.warnings]))
     parts += [_table(section.table) for section in sections.asked_for(results)]
     parts += [
         _table(scorecard.scorecard(scenarios(results), width=200)),
-        f"**Verdict:** {_text(found.lead)}",
-        _bullets([point.text for point in found.ranked if point.urgency < Urgency.USUAL]),
+        f"**Verdict:** {_text(found.headline)}",
+        _bullets([*found.under_the_headline, *urgent]),
         _text(f"{in_brief(results)} {scorecard.MARKS}"),
         "<details><summary>This assumes</summary>",
         _bullets(found.assumptions),

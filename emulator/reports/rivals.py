@@ -1,5 +1,6 @@
 """A comparison's cells, as its sentences, tables and plots see them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import fmean
@@ -111,6 +112,11 @@ class Rival:
         if measure == "assortativity" and is_apart and self._sure_lead("ei_index", other) != sign:
             return 0
         return sign
+
+    def with_its_equals(self, rivals: Sequence["Rival"], measure: str) -> list["Rival"]:
+        """Return itself, and those of some rivals that it does not surely beat."""
+        others = [each for each in rivals if each is not self]
+        return [self, *(each for each in others if self.compared_on(measure, each) < 1)]
 
     def _sure_lead(self, measure: str, other: "Rival") -> int:
         declared = MEASURES[measure]

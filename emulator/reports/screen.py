@@ -19,7 +19,7 @@ def _bullets(lines: list[str]) -> list[str]:
 
 def _ending_in_the_decision(results: ComparisonResults, *parts: object) -> str:
     last = [wrapped(str(decided))] if (decided := decision(results)) else []
-    return "\n\n".join([*map(str, parts), *last]) + "\n"
+    return "\n\n".join(filter(None, [*map(str, parts), *last])) + "\n"
 
 
 def in_detail(results: ComparisonResults) -> str:
@@ -30,7 +30,8 @@ def in_detail(results: ComparisonResults) -> str:
         *sections.of_comparison(results),
         sections.Section("The scorecard", card, key=scorecard.key(scenarios(results))),
         wrapped("\n".join(["This assumes:", *_bullets(found.assumptions)])),
-        wrapped("\n".join([*_bullets(found.points), "", f"Verdict: {found.lead}"])),
+        wrapped("\n".join(_bullets([*found.under_the_headline, *found.points]))),
+        wrapped(f"Verdict: {found.headline}"),
     ]
     return _ending_in_the_decision(results, *parts)
 
@@ -52,8 +53,9 @@ def in_one_screen(results: ComparisonResults) -> str:
     )
 
     def closing(points: list[Point]) -> str:
-        lines = _bullets([point.text for point in found.ranked if point in points])
-        return "\n".join([*lines, f"Verdict: {found.lead}"])
+        lines = [point.text for point in found.ranked if point in points]
+        bullets = _bullets([*found.under_the_headline, *lines])
+        return "\n".join([*bullets, f"Verdict: {found.headline}"])
 
     kept: list[Point] = []
     for point in sorted(found.ranked, key=lambda point: point.urgency):

@@ -61,7 +61,7 @@ def test_the_readme_the_tutorial_and_the_python_page_run_one_after_another(db, t
     typed = "\n".join(block for block in blocks("README.md", "sh") if "make test" not in block)
     typed = typed.replace("weakties browse", "weakties browse --print")
     printed = shell(typed, tmp_path)
-    assert "Verdict: Only arm mixes the groups (" in printed
+    assert "Verdict: Only arm mixes the groups" in printed
     assert "red 0.7500, blue 0.7500" in printed
 
     assert "The gate passes." in printed

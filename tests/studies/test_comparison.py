@@ -78,8 +78,9 @@ def test_compare_is_a_sweep_of_fitted_runs_against_none(cli, db, tmp_path):
         }
         == last["end"]
     )
-    lead = found["verdict"].splitlines()[0]
-    assert cli(*line.split(), "-o", "page.html").out.endswith(f"Verdict: {lead}\n")
+    printed = cli(*line.split(), "-o", "page.html").out
+    assert found["verdict"].splitlines()[0].removeprefix(found["headline"]) in printed
+    assert printed.endswith(f"Verdict: {found['headline']}\n")
     first, path, *_ = svg_texts((tmp_path / "page.html").read_text())
     assert "Mixing against offers taken" in first
     assert "Assortativity over time" in path

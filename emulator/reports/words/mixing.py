@@ -10,6 +10,7 @@ from emulator.studies.labels import brief
 from emulator.studies.statistics import estimate
 
 NEGLIGIBLE = MEASURES["assortativity"].negligible
+NO_GROUPS = "Mixing cannot be measured, since the graph does not have two groups."
 _SLIGHT = 0.02
 _MOST_GROUPS = 3
 
@@ -73,6 +74,36 @@ def finding(scenario: Scenario, rival: Rival) -> str:
     return f"slightly {words}"
 
 
+def mixers(scenario: Scenario) -> list[Rival]:
+    """List the challengers that surely mix the groups."""
+    return [rival for rival in scenario.challengers if mixing(scenario, rival) is Mixing.MIXES]
+
+
+def mixing_most(scenario: Scenario) -> list[Rival]:
+    """Return the challenger that mixes the groups most, and those that it does not surely beat."""
+    found = mixers(scenario)
+    if not found:
+        return []
+    best = min(found, key=lambda rival: abs(rival.mean("assortativity") or 0))
+    return best.with_its_equals(found, "assortativity")
+
+
+def none_mixes(scenario: Scenario) -> str:
+    """Say that no challenger mixes the groups."""
+    than = f" more than {scenario.baseline.name}" if scenario.has_named_baseline else ""
+    return f"None of these recommenders is seen to mix the groups{than}."
+
+
+def crossing_figures(scenario: Scenario, rival: Rival) -> tuple[str, str] | None:
+    """Write how many of 100 follows cross groups with a recommender, and with the baseline."""
+    before = scenario.baseline.crossing
+    after = rival.crossing
+    if before is None or after is None:
+        return None
+    digits = 0 if abs(after - before) >= 2 else 1
+    return f"{after:.{digits}f}", f"{before:.{digits}f}"
+
+
 def evidence(scenario: Scenario, rival: Rival) -> str:
     """Give the size of that effect in brackets, with what it means in follows."""
     effect = rival.effect("assortativity")
@@ -80,12 +111,11 @@ def evidence(scenario: Scenario, rival: Rival) -> str:
     if found is Mixing.NEGLIGIBLE:
         return f"(under {NEGLIGIBLE} in assortativity)"
     figure = f"assortativity {with_margin(effect.mean, effect.interval, '+', 3)}"
-    before = scenario.baseline.crossing
-    after = rival.crossing
-    if found is Mixing.UNSURE or before is None or after is None:
+    crossing = crossing_figures(scenario, rival)
+    if found is Mixing.UNSURE or not crossing:
         return f"({figure})"
-    digits = 0 if abs(after - before) >= 2 else 1
-    plain = f"of 100 follows, {after:.{digits}f} would cross groups, not {before:.{digits}f}"
+    after, before = crossing
+    plain = f"of 100 follows, {after} would cross groups, not {before}"
     if found is Mixing.MIXES and scenario.has_named_baseline:
         against_none = {-1: "; still more apart than with none", 0: "; only as with none", 1: ""}
         plain += against_none[rival.compared_on("assortativity", scenario.none)]

@@ -21,7 +21,7 @@ def _sign(rival: Rival, other: Rival) -> int:
     return rival.compared_on("polarisation", other)
 
 
-def _finding(scenario: Scenario, rival: Rival) -> str:
+def finding(scenario: Scenario, rival: Rival) -> str:
     """Say what a recommender does to the spread of opinions, to follow its name."""
     baseline = scenario.baseline
     sign = _sign(rival, baseline)
@@ -70,13 +70,13 @@ def findings(played: Sequence[Scenario]) -> str:
     for rival in first.challengers:
         by_finding: dict[str, list[Scenario]] = {}
         for scenario in played:
-            finding = _finding(scenario, scenario.counterpart(rival))
-            by_finding.setdefault(finding, []).append(scenario)
-        for finding, some in by_finding.items():
+            effect = finding(scenario, scenario.counterpart(rival))
+            by_finding.setdefault(effect, []).append(scenario)
+        for effect, some in by_finding.items():
             when = ""
             if first.options:
                 when = f" {where(some) if len(by_finding) > 1 else everywhere(played)}"
-            said.append(f"{rival.name} {finding}{when} (polarisation {_change(some, rival)}).")
+            said.append(f"{rival.name} {effect}{when} (polarisation {_change(some, rival)}).")
     if first.random and first.random.role == "yardstick":
         said.append(f"Random offers give {_change(played, first.random)}.")
     return " ".join([*said, ASSUMED])

@@ -6,7 +6,7 @@ from itertools import combinations
 from emulator.errors import plural
 from emulator.reports.rivals import Rival, Scenario
 from emulator.reports.words.cautions import Caution, cautions, listed
-from emulator.reports.words.mixing import Mixing, mixing
+from emulator.reports.words.mixing import NO_GROUPS, Mixing, mixing
 from emulator.reports.words.wording import joined
 from emulator.studies.labels import ASSUMPTION, value_label
 
@@ -31,6 +31,11 @@ def everywhere(played: Sequence[Scenario]) -> str:
     if len(names) == 1 and names != [ASSUMPTION]:
         return f"at every value of {names[0]}"
     return "under every set of assumptions"
+
+
+def what_varies(played: Sequence[Scenario]) -> str:
+    """Name the options that the scenarios differ in."""
+    return joined(["the assumptions" if name == ASSUMPTION else name for name in played[0].options])
 
 
 def cautions_across(played: Sequence[Scenario], rival: Rival) -> str:
@@ -73,7 +78,7 @@ def lead_and_findings(played: Sequence[Scenario]) -> tuple[str, list[str]]:
     trends = [_trend_in_offers(as_given, rival) for rival in challengers]
     findings = [*_orders(played), *filter(None, trends)]
     if not all(scenario.has_groups for scenario in played):
-        return "Mixing cannot be measured, since the graph does not have two groups.", findings
+        return NO_GROUPS, findings
 
     holding = []
     changing = []
@@ -88,8 +93,7 @@ def lead_and_findings(played: Sequence[Scenario]) -> tuple[str, list[str]]:
         else:
             changing.append(sentence)
     if not holding:
-        varied = ["the assumptions" if name == ASSUMPTION else name for name in played[0].options]
-        holding = [f"The effect on mixing depends on {joined(varied)}."]
+        holding = [f"The effect on mixing depends on {what_varies(played)}."]
     return " ".join(holding + changing), findings
 
 

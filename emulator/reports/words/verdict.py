@@ -11,7 +11,17 @@ from emulator.reports.rivals import Rival, Scenario, scenarios
 from emulator.reports.words import gains, opinion_findings, replay_findings, robustness, rollout
 from emulator.reports.words.assumptions import assumptions
 from emulator.reports.words.cautions import but, cautions, listed, shared_faults
-from emulator.reports.words.mixing import Mixing, evidence, finding, mixing
+from emulator.reports.words.headline import headline
+from emulator.reports.words.mixing import (
+    NO_GROUPS,
+    Mixing,
+    evidence,
+    finding,
+    mixers,
+    mixing,
+    mixing_most,
+    none_mixes,
+)
 from emulator.reports.words.wording import figure, joined, share, with_margin
 from emulator.studies.results import ComparisonResults
 
@@ -45,18 +55,31 @@ class Point(NamedTuple):
     more: str = ""
     """What follows it where there is room."""
 
+    @property
+    def in_full(self) -> str:
+        return f"{self.text} {self.more}".strip()
+
 
 @dataclass(frozen=True)
 class Verdict:
+    """A comparison in words, from the shortest answer to the fullest."""
+
+    headline: str
     lead: str
-    """The few sentences that answer the question."""
+    """The few sentences that answer the question, with figures."""
     ranked: list[Point]
     assumptions: list[str]
 
     @property
+    def under_the_headline(self) -> list[str]:
+        """The lead, without what the headline has said in the same words. Nothing may be left."""
+        rest = self.lead.removeprefix(self.headline).strip()
+        return [rest] if rest else []
+
+    @property
     def points(self) -> list[str]:
         """Every finding, in full."""
-        return [f"{point.text} {point.more}".strip() for point in self.ranked if point.text]
+        return [point.in_full for point in self.ranked if point.text]
 
     def __str__(self) -> str:
         points = [f"- {line}" for line in self.points]
@@ -68,7 +91,7 @@ def verdict(results: ComparisonResults) -> Verdict:
     """Put a comparison's results into words."""
     if results.replicates < 2:
         lead = "One run of each cannot tell an effect from luck. Use --replicates 10."
-        return Verdict(lead, [], assumptions(results))
+        return Verdict(lead, lead, [], assumptions(results))
 
     played = scenarios(results)
     first = played[0]
@@ -93,7 +116,7 @@ def verdict(results: ComparisonResults) -> Verdict:
     points += [Point(line, Urgency.USUAL) for line in _winners(played)]
     points += [Point(line, Urgency.DISAGREEMENT) for line in _disagreements(played)]
     points += [Point(line, Urgency.ALWAYS) for line in _always_said(played)]
-    return Verdict(lead, points, assumptions(results))
+    return Verdict(headline(played), lead, points, assumptions(results))
 
 
 def _naming_first(played: Sequence[Scenario]) -> str:
@@ -128,11 +151,6 @@ def _describe(scenario: Scenario, rival: Rival, is_in_lead: bool) -> Point:
     return Point(_on_its_mixing(scenario, rival), urgency, rest)
 
 
-def _level_with(best: Rival, rivals: Sequence[Rival], measure: str) -> list[Rival]:
-    """Return the best, and those that it does not surely beat."""
-    return [best, *(r for r in rivals if r is not best and best.compared_on(measure, r) < 1)]
-
-
 def _cautions_on(scenario: Scenario, rivals: Sequence[Rival], only: Sequence[str] = ()) -> str:
     """Word the cautions on some recommenders, to end the sentence that praises them."""
     found = {
@@ -148,19 +166,16 @@ def _cautions_on(scenario: Scenario, rivals: Sequence[Rival], only: Sequence[str
 def _lead_on_mixing(scenario: Scenario) -> tuple[str, list[Rival]]:
     """Say which recommender mixes the groups most. Also return those that this describes."""
     if not scenario.has_groups:
-        return "Mixing cannot be measured, since the graph does not have two groups.", []
+        return NO_GROUPS, []
     rivals = scenario.challengers
     if len(rivals) == 1:
         return _on_its_mixing(scenario, rivals[0]), rivals
-    mixers = [rival for rival in rivals if mixing(scenario, rival) is Mixing.MIXES]
-    if not mixers:
-        than = f" more than {scenario.baseline.name}" if scenario.has_named_baseline else ""
-        return f"None of these recommenders is seen to mix the groups{than}.", []
-    if len(mixers) == 1:
-        return f"Only {_on_its_mixing(scenario, mixers[0])}", mixers
-
-    best = min(mixers, key=lambda rival: abs(rival.mean("assortativity") or 0))
-    level = _level_with(best, mixers, "assortativity")
+    level = mixing_most(scenario)
+    if not level:
+        return none_mixes(scenario), []
+    best = level[0]
+    if len(mixers(scenario)) == 1:
+        return f"Only {_on_its_mixing(scenario, best)}", level
     warned = _cautions_on(scenario, level)
     if len(level) > 1:
         names = joined([rival.name for rival in level])
@@ -187,7 +202,7 @@ def _lead_on_offers(scenario: Scenario) -> str:
     if len(offering) < 2:
         return ""
     best = max(offering, key=lambda rival: rival.mean(take_up) or 0)
-    level = _level_with(best, offering, take_up)
+    level = best.with_its_equals(offering, take_up)
     sentence = f"Users take the most offers from {joined([rival.name for rival in level])}"
     if len(level) > 1:
         sentence += ", about equally"

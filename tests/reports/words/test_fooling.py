@@ -173,13 +173,14 @@ def test_three_recommenders_fit_one_screen_with_the_verdict_last(cli, monkeypatc
     assert (len(lines) <= 30, max(map(len, lines)) <= 80) == (True, True)
     (start,) = (at for at, line in enumerate(lines) if line.startswith("Verdict: "))
     assert not [line for line in lines[start:] if not line or line.startswith("- ")]
-    assert re.search(r"of 100 follows, \d+ would cross groups", " ".join(lines[start:]))
+    assert len(lines[start:]) <= 2
+    assert re.search(r"of 100 +follows, +\d+ +would +cross +groups", " ".join(lines[:start]))
 
 
 def test_results_that_the_last_release_saved_can_still_be_shown():
     saved = json.loads((ROOT / "tests" / "cases" / "comparison-4c55fd6.json").read_text())
     document = reports.of_comparison(saved, details=True)
-    assert "Verdict: arm mixes the groups (assortativity" in document.text()
+    assert "- arm mixes the groups (assortativity" in document.text()
     assert "share of offers taken" in svg_texts(document.text("html"))[0]
 
 
