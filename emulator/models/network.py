@@ -155,6 +155,23 @@ class Network:
         cross: Bools = (own != other) & (own != NO_GROUP) & (other != NO_GROUP)
         return cross
 
+    def only(self, users: Ints) -> "Network":
+        """Return the part among some users, who are given in order and are numbered anew from 0."""
+        places = np.full(self.size, -1)
+        places[users] = np.arange(len(users))
+
+        def inside(follows: Ints) -> Ints:
+            starts, ends = (places[end] for end in unpack(follows))
+            return arrays.pack(starts, ends)[(starts >= 0) & (ends >= 0)]
+
+        return replace(
+            self,
+            membership=self.membership[users],
+            follows=inside(self.follows),
+            recommended=inside(self.recommended),
+            traits={name: values[users] for name, values in self.traits.items()},
+        )
+
     def changed(self, change: Change) -> "Network":
         """Return the network after that change. This one stays as it is."""
         if change.is_empty:

@@ -8,7 +8,7 @@ from emulator import limits
 from emulator.errors import WeaktiesError
 from emulator.graphs.labelled import LabelledGraph
 from emulator.graphs.working import WorkingGraph
-from emulator.models.arrays import Bools, Ints, among, nothing, union, unpack
+from emulator.models.arrays import Bools, Floats, Ints, among, nothing, union, unpack
 from emulator.models.base import State, Turn
 from emulator.models.measures.counts import gini
 from emulator.models.measures.tick_record import Measured, TickRecord
@@ -35,6 +35,8 @@ class Outcome:
     events: Events | None = None
     audience: Ints = field(default_factory=nothing)
     offered: Ints = field(default_factory=nothing)
+    scores: Floats = field(default_factory=lambda: np.empty(0))
+    """Those of the offers."""
     accepted: Ints = field(default_factory=nothing)
     scene: Scene | None = None
 
@@ -119,6 +121,7 @@ def advance(
         state,
         audience=served.audience,
         offered=served.offers.pairs,
+        scores=served.offers.scores,
         accepted=served.accepted,
         scene=turn.scene,
     )

@@ -17,6 +17,7 @@ from emulator.models.measures.opinion_measures import OpinionPicture
 from emulator.models.measures.outcomes import Gains, SetGains
 from emulator.models.measures.tick_record import TickRecord
 from emulator.options.study import Role
+from emulator.studies.glimpses import ExampleUser, Glimpse, Networks
 from emulator.studies.statistics import Difference
 from emulator.studies.validation.hindcast import Check
 
@@ -94,6 +95,8 @@ class ComparedReplicate(Replicate):
     checks: dict[str, float | None] | None = None
     """Those of the hindcast, in a replay with no recommender and `unaided` fitted."""
     opinions: OpinionPicture | None = None
+    glimpse: Glimpse | None = None
+    """In each cell's first run, until the comparison is summed up."""
 
 
 @dataclass(frozen=True)
@@ -217,7 +220,7 @@ class Choice:
 
 @dataclass(frozen=True, kw_only=True)
 class ComparedCell(CellSummary):
-    """One contestant in one scenario. Results of 0.3 and earlier lack the first four fields."""
+    """One contestant in one scenario. Results of 0.3 and earlier lack the first six fields."""
 
     scenario: int | None = None
     """Which combination of the varied values it is played under."""
@@ -228,6 +231,8 @@ class ComparedCell(CellSummary):
     """In a rollout, the contestant whose place it takes."""
     variant_of: int | None = None
     """Under --robust, the cell that this repeats with one assumption changed."""
+    replaced_share: float | None = None
+    """For a challenger: the share of the baseline's first offers that it does not make."""
     gains: ComparedGains
     by: Mapping[str, ComparedSet] | None = None
     rollout: dict[str, TestAndTruth] | None = None
@@ -304,6 +309,8 @@ class ComparisonResults(StudyResults):
     could_replay: bool | None = None
     """Whether the graph has a history that was not replayed."""
     choice: Choice | None = None
+    examples: list[ExampleUser] | None = None
+    networks: Networks | None = None
 
     @property
     def challengers(self) -> list[int]:

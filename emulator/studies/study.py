@@ -14,6 +14,7 @@ from emulator.studies.judging.best_setting import choose_best, parse_goal
 from emulator.studies.judging.gate import requirements_of
 from emulator.studies.judging.odd_limits import warn_of_odd_limits
 from emulator.studies.judging.summary import summarise_comparison, summarise_sweep
+from emulator.studies.judging.what_changed import with_what_changed
 from emulator.studies.planning.cells import plan_comparison, plan_sweep, share_repeated_runs
 from emulator.studies.planning.starts import Read
 from emulator.studies.planning.trials import try_out
@@ -71,6 +72,7 @@ def play_comparison(
             # After the runs, since a call may change a function that keeps state of its own.
             cells = with_flaws(copies, cells)
             results = summarise_comparison(comparison, cells, runs, required)
+            results = with_what_changed(results, cells)
             warn_of_odd_limits(results, required)
         warnings += from_judging
         if goal:

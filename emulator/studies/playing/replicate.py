@@ -42,6 +42,7 @@ from emulator.runs.working_copy import WorkingCopies, again_in_neo4j_if_needed
 from emulator.store import drafts
 from emulator.store.bolt.connection import Connection
 from emulator.studies.grid import Cell, ComparisonCell, Grid, Job
+from emulator.studies.playing.glimpsing import take_glimpse
 from emulator.studies.playing.own_measures import Figures, Measuring, OwnMeasures
 from emulator.studies.playing.simulation import simulate
 from emulator.studies.results import SUMMED_UP, ComparedReplicate, Relevance, Replicate
@@ -62,6 +63,7 @@ class _Played:
     own_at_start: Figures = field(default_factory=dict)
     """The user's own measures."""
     own_at_end: Figures = field(default_factory=dict)
+    first_tick: engine.Outcome | None = None
 
 
 @again_in_neo4j_if_needed
@@ -84,6 +86,9 @@ def play(
         if isinstance(cell, ComparisonCell):
             run = _add_comparison(copies, run, cell, played, after_tick)
             run = replace(run, opinions=_picture_of_opinions(played.totals, is_first))
+            if is_first:
+                assert played.first_tick
+                run = replace(run, glimpse=take_glimpse(played.first_tick, played.totals, run.seed))
     return replace(run, warnings=warnings or None)
 
 
@@ -105,10 +110,13 @@ def _simulate(
     measuring = Measuring(cell.own, settings)
     own: dict[int, Figures] = {}
     totals: RunTotals | None = None
+    first_tick: engine.Outcome | None = None
 
     def watch(tick: int, graph: WorkingGraph, outcome: engine.Outcome) -> None:
-        nonlocal totals
+        nonlocal totals, first_tick
         after_tick(tick)
+        if tick <= 1:
+            first_tick = outcome
         if tick in (0, cell.ticks):
             own[tick] = measuring.at(tick, graph)
         if totals is None:
@@ -124,7 +132,7 @@ def _simulate(
         copies, watched, cell.graph, cell.ticks, measured, not warns, watch, cell.utility
     )
     assert totals
-    return _Played(records, totals, own[0], own[cell.ticks])
+    return _Played(records, totals, own[0], own[cell.ticks], first_tick)
 
 
 def _store_run(
