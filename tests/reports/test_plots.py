@@ -40,7 +40,9 @@ def test_a_plot_of_one_setting_names_it(found):
     assert [title for title in titles[1:] if not title.endswith(", acceptance=0.125, top=2")] == []
     page = html.unescape(reports.of_comparison(found).text("html"))
     captions = re.findall("<figcaption>(.*?)</figcaption>", page, re.DOTALL)
-    assert {caption.count("With acceptance=0.125, top=2.") for caption in captions[1:]} == {1}
+    # The trade-off has every setting, and the three networks share one note.
+    assert {caption.count("With acceptance=0.125, top=2.") for caption in captions[4:]} == {1}
+    assert re.search("One run of each.*With acceptance=0.125, top=2.</p>", page)
 
 
 def test_long_titles_and_labels_are_not_cut_off(found, tmp_path):

@@ -17,10 +17,10 @@ TASTE = {"weights": WEIGHTS, "typical": 2}
 EVERYONE_ACTS = Platform(behaviour="fitted", activity=1)
 
 
-def first_lists(run):
+def first_lists(run, folder):
     """Play a tick, and return each user's offers in it as a set."""
     run.tick()
-    (path,) = run.export("events.csv", events=True)
+    (path,) = run.export(folder / f"{run.name}.csv", events=True)
     lists = {}
     for event in csv.DictReader(path.read_text().splitlines()):
         if event["event"] == "offer":
@@ -33,12 +33,12 @@ def stored(db, recommender, model=EVERYONE_ACTS, graph=KARATE):
     return db.create(recommender, model, graph, policy=policy, seed=3, events=True)
 
 
-def test_the_share_replaced_and_the_examples_are_those_of_stored_runs(db):
+def test_the_share_replaced_and_the_examples_are_those_of_stored_runs(db, tmp_path):
     found = db.compare(
         KARATE, ["popular"], against="jaccard", model=EVERYONE_ACTS, replicates=2, ticks=2, seed=3
     )
-    old = first_lists(stored(db, "jaccard"))
-    new = first_lists(stored(db, "popular"))
+    old = first_lists(stored(db, "jaccard"), tmp_path)
+    new = first_lists(stored(db, "popular"), tmp_path)
     dropped = sum(len(offers - new[user]) for user, offers in old.items())
     share = dropped / sum(map(len, old.values()))
     assert 0 < share < 1
@@ -79,11 +79,11 @@ def test_equal_policies_replace_nothing_and_have_no_examples(db, write):
 
 
 @pytest.mark.parametrize("recommender", ["popular", "random"])
-def test_a_replays_newcomers_are_named_as_in_the_history(db, recommender):
+def test_a_replays_newcomers_are_named_as_in_the_history(db, tmp_path, recommender):
     history = random_history(1)
     model = Platform(replay=NEW_YEAR + 20 * DAY, tick_length="40d", taste=TASTE)
     found = db.compare(read(history), [recommender], model=model, replicates=2, seed=3)
-    lists = first_lists(stored(db, recommender, model, read(history)))
+    lists = first_lists(stored(db, recommender, model, read(history)), tmp_path)
     assert found["examples"]
     for example in found["examples"]:
         _, offers = example["lists"]

@@ -94,6 +94,11 @@ class Plot:
     columns: int = 1
     panel_size: tuple[float, float] = (6.0, 3.9)
 
+    @property
+    def is_small(self) -> bool:
+        """Whether a page may set four in a row, or two on a phone."""
+        return self.columns * self.panel_size[0] < 3
+
     def figure(self) -> "StyledFigure":
         with _styled():
             rows = math.ceil(len(self.panels) / self.columns)
@@ -229,12 +234,12 @@ def time_axis(axes: Axes, dates: Sequence[float], is_plain: bool | None) -> None
         axes.xaxis.set_major_formatter(lambda tick, _: words.get(tick, ""))
 
 
-def legend_below(axes: Axes, points: float = 34) -> None:
-    """Put the legend that far under the plot, where it hides nothing."""
+def legend_below(axes: Axes, points: float = 34, letters: int = 68) -> None:
+    """Put the legend that far under the plot, in rows of so many letters."""
     labels = axes.get_legend_handles_labels()[1]
     widths = [len(label) + 6 for label in labels]
     if labels:
-        columns = len(labels) if sum(widths) <= 68 else max(1, 68 // max(widths))
+        columns = len(labels) if sum(widths) <= letters else max(1, letters // max(widths))
         lowered = axes.transAxes + ScaledTranslation(0, -points / 72, axes.figure.dpi_scale_trans)
         axes.legend(
             loc="upper center",

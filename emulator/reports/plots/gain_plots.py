@@ -77,7 +77,7 @@ def _plot(found: Report | ComparisonResults, key: str, series: Series, baseline:
     draw = partial(_leads, series=series, title=gains.heading(found, key), against=against)
     caption = (
         "To the right, these users gain more followers than the rest do. Where a bar crosses the "
-        "line, as many users picked at random could lead as far."
+        "line, the lead could be chance."
     )
     can_tell = any(first[name].net_gain_lead for name in gains.shown(first))
     name = "gains-by-column" if key == "by" else f"gains-by-{key.removesuffix('s')}"

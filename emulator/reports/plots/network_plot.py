@@ -1,7 +1,7 @@
 """A picture of a graph, or of a stated sample of a large one."""
 
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from emulator.colours import NO_COLOUR, RECOMMENDED, group_colours
-from emulator.models.arrays import Floats, Ints, among, pack, unpack
+from emulator.graphs.drawn_users import drawn_users
+from emulator.models.arrays import Floats, Ints, among, unpack
 from emulator.models.network import NO_GROUP, Network
 from emulator.reports.plots.canvas import MARKERS, group_label, legend_below
 
@@ -22,18 +23,18 @@ class Picture:
     """The users and follows that are to be drawn, and where each user goes."""
 
     network: Network
-    users: Ints
-    follows: Ints
-    """Between positions in `users`."""
-    recommended: np.ndarray
     places: Floats
     note: str
-    """What was left out."""
+    """Shown under the title, such as what was left out."""
+    scale: float = 1
+    """The width of its panel, as a share of the usual one."""
 
     def draw(self, axes: Axes, title: str) -> None:
-        starts, ends = (self.places[end] for end in unpack(self.follows))
-        faint = float(np.clip(150 / max(1, len(self.follows)), 0.12, 0.5))
-        plain = np.stack([starts, ends], axis=1)[~self.recommended]
+        follows = self.network.follows
+        is_recommended = among(follows, self.network.recommended)
+        starts, ends = (self.places[end] for end in unpack(follows))
+        faint = float(np.clip(150 / max(1, len(follows)), 0.12, 0.5))
+        plain = np.stack([starts, ends], axis=1)[~is_recommended]
         axes.add_collection(
             LineCollection(
                 list(plain),
@@ -43,36 +44,36 @@ class Picture:
                 rasterized=len(plain) > 800,
             )
         )
-        if count := int(self.recommended.sum()):
+        if count := int(is_recommended.sum()):
             # Curved as well as green, for those who cannot tell green from grey.
-            curves = list(_arcs(starts, ends)[self.recommended])
-            strength = float(np.clip(60 / count, 0.35, 0.9))
+            curves = list(_arcs(starts, ends)[is_recommended])
+            strength = float(np.clip(60 * self.scale / count, 0.35, 0.9))
             axes.add_collection(
                 LineCollection(
                     curves,
                     colors=RECOMMENDED,
-                    linewidths=0.4 + strength,
+                    linewidths=(0.4 + strength) * self.scale**0.5,
                     alpha=strength,
                     rasterized=count > 200,
                 )
             )
-            axes.plot([], [], color=RECOMMENDED, label="recommended follow")
+            axes.plot([], [], color=RECOMMENDED, label="recommended")
         self._draw_users(axes)
-        note = textwrap.wrap(self.note, 85)
+        note = textwrap.wrap(self.note, int(85 * self.scale))
         axes.set_title(title, pad=6 + 11 * len(note))
         axes.text(
             0, 1, "\n".join(note), transform=axes.transAxes, va="bottom", size=8, color="#555555"
         )
         axes.set_axis_off()
         axes.margins(0.04)
-        legend_below(axes, points=0)
+        legend_below(axes, points=0, letters=int(68 * self.scale))
 
     def _draw_users(self, axes: Axes) -> None:
         groups = self.network.groups
-        membership = self.network.membership[self.users]
+        membership = self.network.membership
         colours = group_colours(groups, self.network.colours)
-        area = float(np.clip(3500 / max(1, len(self.users)), 16, 60))
-        rest = np.ones(len(self.users), bool)
+        area = float(np.clip(3500 / max(1, len(membership)), 16, 60)) * self.scale
+        rest = np.ones(len(membership), bool)
         sets = []
         for code, group in enumerate(groups):
             if colours[group] != NO_COLOUR:
@@ -112,46 +113,28 @@ def _arcs(starts: Floats, ends: Floats) -> Floats:
 
 def picture(network: Network) -> Picture:
     """Choose what to show of a graph, and lay it out."""
-    users = _shown_users(network)
-    place = np.full(network.size, -1)
-    place[users] = np.arange(len(users))
-    ends = [place[end] for end in unpack(network.follows)]
-    inside = np.flatnonzero((ends[0] >= 0) & (ends[1] >= 0))
-    follows = pack(ends[0][inside], ends[1][inside])
-    drawn = np.arange(len(follows))
+    part = network.only(drawn_users(network, _MOST_USERS))
+    drawn = part.follows
     notes = []
-    if len(users) < network.size:
+    if part.size < network.size:
         which = "best-connected in each group, in proportion to its size"
         which = "nearest the centre" if "x" in network.traits else which
-        notes.append(f"{len(users):,} of {network.size:,} users (the {which})")
-    if len(follows) > _MOST_FOLLOWS:
+        notes.append(f"{part.size:,} of {network.size:,} users (the {which})")
+    if len(drawn) > _MOST_FOLLOWS:
+        notes.append(f"a random {_MOST_FOLLOWS:,} of the {len(drawn):,} follows among them")
         drawn = np.sort(np.random.default_rng(0).choice(drawn, _MOST_FOLLOWS, replace=False))
-        notes.append(f"a random {_MOST_FOLLOWS:,} of the {len(follows):,} follows among them")
-    recommended = among(network.follows[inside], network.recommended)
-    places = _places(network, users, follows)
     note = f"A sample: {', and '.join(notes)}." if notes else ""
-    return Picture(network, users, follows[drawn], recommended[drawn], places, note)
+    return Picture(replace(part, follows=drawn), places_of(part), note)
 
 
-def _shown_users(network: Network) -> Ints:
-    """All users, or of a large graph the best-connected of each group, or the most central."""
-    if network.size <= _MOST_USERS:
-        return np.arange(network.size)
+def places_of(network: Network) -> Floats:
+    """Return where to draw each user: its own place if it has one, and else by its follows."""
     if "x" in network.traits:
-        off_centre = np.maximum(*(np.abs(network.traits[axis] - 0.5) for axis in "xy"))
-        return np.sort(np.argsort(off_centre)[:_MOST_USERS])
-    degree = network.followers + network.followees
-    order = np.lexsort((-degree, network.membership))
-    sizes = np.bincount(network.membership + 1)
-    ranks = np.arange(network.size) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-    depth = (ranks + 0.5) / np.repeat(sizes, sizes)
-    return np.sort(order[np.argsort(depth, kind="stable")[:_MOST_USERS]])
-
-
-def _places(network: Network, users: Ints, follows: Ints) -> Floats:
-    if "x" in network.traits:
-        return np.nan_to_num(np.column_stack([network.traits[axis][users] for axis in "xy"]))
-    return force_layout(len(users), follows)
+        return np.nan_to_num(np.column_stack([network.traits[axis] for axis in "xy"]))
+    places = force_layout(network.size, network.follows)
+    # The first group is on the left in every picture, so that they can be compared.
+    is_mirrored = places[network.membership == 0, 0].sum() > 0
+    return places * [-1, 1] if is_mirrored else places
 
 
 def force_layout(size: int, follows: Ints) -> Floats:

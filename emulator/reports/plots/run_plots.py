@@ -196,8 +196,36 @@ def _say(axes: Axes, words: str) -> None:
     axes.text(0.5, 0.5, words, transform=axes.transAxes, ha="center", color=canvas.THEORY)
 
 
+def _with_endings(views: Sequence[View]) -> list[tuple[View, tuple[str, str]]]:
+    """Give each of several runs an ending for its plots' names, and one for their titles."""
+    if len(views) == 1:
+        return [(views[0], ("", ""))]
+    return [
+        (view, (f"-{number}", f": {short(view.report.name)}"))
+        for number, view in enumerate(views, 1)
+    ]
+
+
+def _mixing_plot(view: View, suffix: str, whose: str) -> Plot:
+    caption = "Where each group's follows go now; a row's shares sum to 100%."
+    if len(view.network.groups) > _MOST_GROUPS:
+        caption += f" Only the {_MOST_GROUPS} largest groups are shown."
+    draw = partial(mixing, report=view.report, title=f"Who follows whom{whose}")
+    return Plot(f"mixing{suffix}", caption, [draw])
+
+
+def networks(views: Sequence[View]) -> list[Plot]:
+    """Return a picture of each run's graph as it is now."""
+    found = []
+    for view, (suffix, whose) in _with_endings(views):
+        title = f"The network at tick {view.report.tick:,}{whose}"
+        draw = partial(picture(view.network).draw, title=title)
+        found.append(Plot(f"network{suffix}", "Follows are drawn without their direction.", [draw]))
+    return found
+
+
 def plots(views: Sequence[View]) -> list[Plot]:
-    """Choose the plots for these runs, in the order of their page."""
+    """Choose the plots of these runs' figures, in the order of their page."""
     reports = [view.report for view in views]
     models = {report.model for report in reports}
     captions = {
@@ -228,30 +256,7 @@ def plots(views: Sequence[View]) -> list[Plot]:
         played = Plot("strategies", meaning, [partial(strategies, reports=reports)])
         found.insert(len(found) if on_platform else 0, played)
     found += opinion_plots.plots(pictures, canvas.SERIES_COLOURS)
-    mixings = []
-    networks = []
-    for number, view in enumerate(views, 1):
-        suffix, whose = (
-            (f"-{number}", f": {short(view.report.name)}") if len(views) > 1 else ("", "")
-        )
-        cut = (
-            f" Only the {_MOST_GROUPS} largest groups are shown."
-            if len(view.network.groups) > _MOST_GROUPS
-            else ""
-        )
-        draw = partial(mixing, report=view.report, title=f"Who follows whom{whose}")
-        mixings.append(
-            Plot(
-                f"mixing{suffix}",
-                f"Where each group's follows go now; a row's shares sum to 100%.{cut}",
-                [draw],
-            )
-        )
-        drawn = picture(view.network)
-        draw = partial(drawn.draw, title=f"The network at tick {view.report.tick:,}{whose}")
-        networks.append(
-            Plot(f"network{suffix}", "Follows are drawn without their direction.", [draw])
-        )
+    mixings = [_mixing_plot(view, *ending) for view, ending in _with_endings(views)]
     made = Plot(
         "offers",
         "What the recommender offered, and what users took.",
@@ -259,5 +264,5 @@ def plots(views: Sequence[View]) -> list[Plot]:
     )
     offering = [] if models == {"opinion"} else [made]
     if len(views) > 1:
-        return found + offering + mixings + networks
-    return found + mixings + offering + gain_plots.of_run(reports[0]) + networks
+        return found + offering + mixings
+    return found + mixings + offering + gain_plots.of_run(reports[0])

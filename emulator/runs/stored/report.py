@@ -11,6 +11,7 @@ from emulator.models.measures.tick_record import Measured, TickRecord
 from emulator.models.network import Network
 from emulator.records import inline
 from emulator.store.catalogue import SettingsChange
+from emulator.store.start import Start
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,3 +65,5 @@ class View:
     report: Report
     network: Network
     opinions: OpinionPicture | None = None
+    start: Start | None = None
+    """Only the platform keeps it."""

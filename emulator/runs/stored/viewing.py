@@ -19,7 +19,7 @@ from emulator.runs.stored.report import GraphNow, Report, View
 from emulator.store import catalogue, snapshots
 from emulator.store.bolt.connection import Connection
 from emulator.store.catalogue import Header
-from emulator.store.start import read_dropped, read_first_opinions
+from emulator.store.start import read_dropped, read_first_opinions, read_start
 
 EVENT_COLUMNS = ("tick", "event", "user", "target", "score", "accepted", "recommended")
 
@@ -46,7 +46,8 @@ def view(connection: Connection, name: str, uid: str, by: str | None = None) -> 
         measured = Measured.of(snapshot.graph.counts(bool(snapshot.strays)), network)
         mixing = snapshot.graph.mixing()
         report = _outline(header, catalogue.records(transaction, header))
-        report = who_gains.add_gains(report, snapshot.graph, header, by)
+        start = read_start(transaction, name, snapshot.graph)
+        report = who_gains.add_gains(report, snapshot.graph, header, start, by)
     now = GraphNow(
         users=network.size,
         measured=replace(measured, measures=measured.measures | computed(IN_REPORTS, network)),
@@ -58,6 +59,7 @@ def view(connection: Connection, name: str, uid: str, by: str | None = None) -> 
         replace(report, graph=now),
         network,
         None if first is None else Opinions(network).drawn(first),
+        start,
     )
 
 

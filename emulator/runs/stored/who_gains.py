@@ -20,7 +20,7 @@ from emulator.models.measures.outcomes import (
 from emulator.runs.stored.report import Report
 from emulator.store import catalogue
 from emulator.store.catalogue import Header
-from emulator.store.start import read_start
+from emulator.store.start import Start, read_start
 from emulator.store.stored_graph import StoredGraph
 
 
@@ -38,10 +38,10 @@ def _offer_counts(graph: StoredGraph, header: Header) -> np.ndarray | None:
     return counts if is_known else None
 
 
-def _outcomes(graph: StoredGraph, header: Header) -> Outcomes:
+def _outcomes(graph: StoredGraph, header: Header, start: Start | None) -> Outcomes:
     """Work out what each user has gained and lost since the run began."""
     network = graph.network
-    if (start := read_start(graph.transaction, header.name, graph)) is not None:
+    if start is not None:
         outcomes = Outcomes.between(start.follows, network)
         # A follower who was deleted by hand is lost like any other.
         lost = start.followers + outcomes.followers_gained - network.followers
@@ -56,13 +56,15 @@ def _outcomes(graph: StoredGraph, header: Header) -> Outcomes:
     return replace(outcomes, offers_got=counts[0], times_offered=counts[1])
 
 
-def add_gains(report: Report, graph: StoredGraph, header: Header, by: str | None) -> Report:
+def add_gains(
+    report: Report, graph: StoredGraph, header: Header, start: Start | None, by: str | None
+) -> Report:
     """Return a platform's report with who has gained, by group, by popularity and by any column."""
     if header.model != "platform":
         if by is not None:
             raise SettingError(f"--by is for runs of the platform, and {header.name!r} is not one.")
         return report
-    outcomes = _outcomes(graph, header)
+    outcomes = _outcomes(graph, header, start)
     groups = breakdown(outcomes, partitions.by_group(graph.network))
     if outcomes.times_offered is None:  # The records have it for groups.
         offered = sum(record.offered for record in report.ticks)
@@ -85,7 +87,7 @@ def user_rows(graph: StoredGraph, header: Header) -> list[dict[str, Any]]:
     columns: dict[str, Any] = {"id": graph.ids, "group": network.group_names()}
     columns |= {"followers": network.followers.tolist(), "followees": network.followees.tolist()}
     if header.model == "platform":
-        outcomes = _outcomes(graph, header)
+        outcomes = _outcomes(graph, header, read_start(graph.transaction, header.name, graph))
         for name in ("followers_at_start", *OUTCOMES, "followers_lost", "times_offered"):
             values = getattr(outcomes, name)
             columns[name] = [None] * network.size if values is None else values.tolist()
