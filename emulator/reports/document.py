@@ -16,7 +16,7 @@ from emulator.reports.words.wording import printable
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from emulator.reports.pages import Chapter
+    from emulator.reports.pages.layout import Chapter
 
 Rows = Callable[[], Iterable[Mapping[str, Any]]]
 
@@ -78,7 +78,7 @@ class Document:
         """Write the document to a file, whole or not at all.
 
         Args:
-            path: A .png, .svg or .pdf gets all the plots as one picture.
+            path: A .png, .svg or .pdf gets the main plots as one picture.
             format: As for `text`. By default it goes by the file's name.
 
         Raises:
@@ -90,7 +90,7 @@ class Document:
         if format in PICTURES:
             from emulator.reports.plots.canvas import sheet
 
-            sheet(self._chapter.plots).save(path)
+            sheet(self._chapter.overview).save(path)
         else:
             write_text(path, self.text(format))
 
@@ -98,7 +98,7 @@ class Document:
         """Draw the document's plots.
 
         Args:
-            name: One plot's name. By default all, on one sheet.
+            name: One plot's name. By default the main ones, on one sheet.
 
         Returns:
             A matplotlib figure.
@@ -108,10 +108,10 @@ class Document:
         """
         from emulator.reports.plots.canvas import sheet
 
-        plots = {plot.name: plot for plot in (*self._chapter.plots, *self._chapter.further_plots)}
+        plots = self._chapter.plots_by_name
         if name is not None and name not in plots:
             raise SettingError(f"There is no plot {name!r}. Choose from {listing(plots, 30)}.")
-        return (sheet(self._chapter.plots) if name is None else plots[name]).figure()
+        return (sheet(self._chapter.overview) if name is None else plots[name]).figure()
 
     def to_frame(self) -> Any:
         """Give the rows of the document's CSV as a table.
@@ -149,7 +149,7 @@ class Document:
         """
         kinds = figure_formats(formats)
         make_folder(Path(folder))
-        for plot in (*self._chapter.plots, *self._chapter.further_plots):
+        for plot in self._chapter.plots_by_name.values():
             plot.save_in(Path(folder), kinds)
 
 
@@ -165,6 +165,6 @@ def page(*documents: Document) -> str:
     Raises:
         SettingError: One of them has no page, as an evaluation has not.
     """
-    from emulator.reports import pages
+    from emulator.reports.pages import layout
 
-    return pages.page(*(document._chapter for document in documents))  # noqa: SLF001
+    return layout.page(*(document._chapter for document in documents))  # noqa: SLF001

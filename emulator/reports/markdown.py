@@ -8,7 +8,7 @@ from emulator.reports.tables import scorecard
 from emulator.reports.tables.layout import Table
 from emulator.reports.words.assumptions import in_brief
 from emulator.reports.words.decision import decision
-from emulator.reports.words.verdict import Urgency, verdict
+from emulator.reports.words.verdict import verdict
 from emulator.reports.words.wording import one_line
 from emulator.studies.results import ComparisonResults
 
@@ -46,7 +46,6 @@ def _bullets(lines: list[str]) -> str:
 
 def of_comparison(results: ComparisonResults) -> str:
     found = verdict(results)
-    urgent = [point.text for point in found.ranked if point.urgency < Urgency.USUAL]
     decided = decision(results)
     parts = [f"**{_text(decided.headline)}**", _bullets(decided.reasons)] if decided else []
     parts.append(_bullets([f"Warning: {warning}" for warning in results.warnings]))
@@ -54,7 +53,7 @@ def of_comparison(results: ComparisonResults) -> str:
     parts += [
         _table(scorecard.scorecard(scenarios(results), width=200)),
         f"**Verdict:** {_text(found.headline)}",
-        _bullets([*found.under_the_headline, *urgent]),
+        _bullets([*found.under_the_headline, *found.urgent_points]),
         _text(f"{in_brief(results)} {scorecard.MARKS}"),
         "<details><summary>This assumes</summary>",
         _bullets(found.assumptions),

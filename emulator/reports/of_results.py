@@ -21,7 +21,7 @@ from emulator.studies.validation.evaluation import Evaluation
 from emulator.studies.validation.fitting import Fit
 
 if TYPE_CHECKING:
-    from emulator.reports.pages import Chapter
+    from emulator.reports.pages.layout import Chapter
 
 __all__ = ["Document", "page"]
 
@@ -37,7 +37,7 @@ def _chapter(function: str, *arguments: Any) -> "Callable[[], Chapter]":
 
     It imports late, since pages load matplotlib.
     """
-    return lambda: getattr(import_module("emulator.reports.pages"), function)(*arguments)
+    return lambda: getattr(import_module("emulator.reports.pages.chapters"), function)(*arguments)
 
 
 def of_runs(

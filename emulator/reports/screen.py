@@ -25,10 +25,12 @@ def _ending_in_the_decision(results: ComparisonResults, *parts: object) -> str:
 def in_detail(results: ComparisonResults) -> str:
     """Write every table of a comparison, and then its assumptions and its verdict."""
     found = verdict(results)
-    card = scorecard.scorecard(scenarios(results))
+    played = scenarios(results)
     parts = [
-        *sections.of_comparison(results),
-        sections.Section("The scorecard", card, key=scorecard.key(scenarios(results))),
+        *sections.asked_for(results),
+        *sections.who_gains(played[0]),
+        *sections.intervals(played),
+        sections.Section("The scorecard", scorecard.scorecard(played), key=scorecard.key(played)),
         wrapped("\n".join(["This assumes:", *_bullets(found.assumptions)])),
         wrapped("\n".join(_bullets([*found.under_the_headline, *found.points]))),
         wrapped(f"Verdict: {found.headline}"),

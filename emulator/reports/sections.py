@@ -73,19 +73,18 @@ def _who_gains(scenario: Scenario, key: str) -> Section:
     return Section(heading, gain_tables.comparison_table(scenario, key), findings, gains.KEY)
 
 
-def of_comparison(results: ComparisonResults) -> list[Section]:
-    """Return all the sections of a comparison's page."""
-    played = scenarios(results)
-    keys = [key for key in gains.keys_of(played[0].none.cell) if key != "by"]
+def who_gains(scenario: Scenario) -> list[Section]:
+    """Return the sections on who gains that every comparison has."""
+    keys = [key for key in gains.keys_of(scenario.none.cell) if key != "by"]
+    return [_who_gains(scenario, key) for key in keys]
+
+
+def intervals(played: Sequence[Scenario]) -> list[Section]:
+    """Return a table of every measure, for each of the first few scenarios."""
     return [
-        *asked_for(results),
-        *(_who_gains(played[0], key) for key in keys),
-        *(
-            Section(
-                "Each measure, with its 95% interval"
-                + (f", with {each.label}" if each.label else ""),
-                scorecard.with_intervals(each),
-            )
-            for each in played[:_MOST_SCENARIOS]
-        ),
+        Section(
+            "Each measure, with its 95% interval" + (f", with {each.label}" if each.label else ""),
+            scorecard.with_intervals(each),
+        )
+        for each in played[:_MOST_SCENARIOS]
     ]

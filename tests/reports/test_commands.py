@@ -23,14 +23,14 @@ SCRIPT = "def recommend(g, users, *, w=1):\n    return g.follows[users] @ g.foll
     ],
 )
 def test_the_printed_command_gives_the_same_results(cli, write, monkeypatch, line):
-    monkeypatch.setattr("emulator.reports.pages.Plot.render", lambda *_: [b"", b""])
+    monkeypatch.setattr("emulator.reports.plots.canvas.Plot.render", lambda *_: [b"", b""])
     write("my file.py", SCRIPT)
     write(
         "taste.json", cli("fit", "example:karate", "--format", "json").out[:-2] + ',"acceptance":1}'
     )
     typed = [*shlex.split(line), "--ticks", 2, "--replicates", 2, "--seed", 5]
     page = cli(*typed, "--format", "html").out
-    printed = html.unescape(re.search(r"To reproduce</h2>\s*<pre>(.*?)</pre>", page, re.S)[1])
+    printed = html.unescape(re.search(r"To reproduce</h3>\s*<pre>(.*?)</pre>", page, re.S)[1])
     assert "html" not in printed
     again = cli(*shlex.split(printed)[1:], "--format", "json").json
     assert again == cli(*typed, "--format", "json").json

@@ -67,14 +67,14 @@ def test_csv_and_tables_of_one_run_or_several(cli, db, tmp_path):
 def test_the_page_overlays_forks_and_marks_changes(cli, db):
     first = db.create("first", Game(), seed=1, ticks=5)
     first.fork("second").tick(5, acceptance=1)
-    strategies, segregation, *_, network = svg_texts(
+    network, _, strategies, segregation, *_ = svg_texts(
         cli("report", "first", "second", "--format", "html").out
     )
     for words in ("equilibrium", "first: red", "second: acceptance C", "|tick 6: acceptance 1.0|"):
         assert words in strategies
     for words in ("theory", "first", "second", "|tick|", "|segregation|"):
         assert words in segregation
-    assert "recommended follow" in network
+    assert "|recommended|" in network
 
 
 @pytest.mark.long
@@ -104,7 +104,7 @@ def test_the_pages_commands_reproduce_the_run(cli, db, commands):
         assert cli(*shlex.split(line)).code == 0
     before = state(db.open("a"))
     listed = re.search(
-        r"To reproduce</h2>\s*<pre>(.*?)</pre>", cli("report", "a", "--format", "html").out, re.S
+        r"To reproduce</h3>\s*<pre>(.*?)</pre>", cli("report", "a", "--format", "html").out, re.S
     )[1]
     db.drop("a")
     for line in html.unescape(listed).splitlines():
@@ -128,9 +128,9 @@ def test_the_page_asks_for_nothing_and_keeps_names_as_text(cli, db, chromium, tm
     assert [url for url in requests if not url.startswith("data:")] == [page.url]
     assert page.locator("script, b").count() == 0
     assert page.inner_text("h1") == SCRIPT
-    assert "users in <script>" in page.inner_text("body")
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 7
-    assert all(name in svg_texts(page.content())[-1] for name in ("<script>", "_$x^$"))
+    assert "users in <script>" in page.text_content("body")
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 8
+    assert all(name in svg_texts(page.content())[1] for name in ("<script>", "_$x^$"))
     with page.expect_download() as download:
         page.locator("a[download='network.png']").click()
     assert download.value.path().read_bytes().startswith(b"\x89PNG")
@@ -163,7 +163,7 @@ def test_the_demo_ends_with_a_page_and_replaces_nothing(cli, db, tmp_path):
     mine = db.create("demo-game-1", Game(3))
     said = cli("demo")
     assert ("theory 0.7500" in said.out, said.err.count("add --mutual")) == (True, 1)
-    assert len(svg_texts((tmp_path / "weakties-demo.html").read_text())) == 21
+    assert len(svg_texts((tmp_path / "weakties-demo.html").read_text())) == 26
     assert mine.last_tick == 0
 
 

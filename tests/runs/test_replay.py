@@ -63,7 +63,7 @@ def test_it_needs_its_file_no_more_and_ends_at_the_last_date(cli, db, tmp_path):
     assert "2024-04-10" in cli("report", "parts").out
     assert "Who gains, by arrival" in cli("report", "parts").out
     page = cli("report", "parts", "--format", "html").out
-    assert "|2024-03-" in svg_texts(page)[0]
+    assert "|2024-03-" in svg_texts(page)[2]
     assert "--replay 20%" in page
 
 

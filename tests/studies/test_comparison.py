@@ -81,9 +81,9 @@ def test_compare_is_a_sweep_of_fitted_runs_against_none(cli, db, tmp_path):
     printed = cli(*line.split(), "-o", "page.html").out
     assert found["verdict"].splitlines()[0].removeprefix(found["headline"]) in printed
     assert printed.endswith(f"Verdict: {found['headline']}\n")
-    first, path, *_ = svg_texts((tmp_path / "page.html").read_text())
+    first, *others = svg_texts((tmp_path / "page.html").read_text())
     assert "Mixing against offers taken" in first
-    assert "Assortativity over time" in path
+    assert any("Assortativity over time" in plot for plot in others)
 
 
 def test_equal_policies_and_a_useless_one_are_not_told_apart(db, cli, write):
@@ -188,8 +188,10 @@ def test_a_large_parameter_is_not_printed_whole(cli, db, write):
         assert text.count("123456789") < 30
 
 
-def test_a_platforms_page_leads_with_what_moves(cli, db):
+def test_a_platforms_page_opens_with_its_network_and_then_what_moves(cli, db):
     db.create("a", Platform(), "example:karate", ticks=2)
     plots = svg_texts(cli("report", "a", "--format", "html").out)
-    assert "Assortativity" in plots[0]
+    assert "The network at the start" in plots[0]
+    assert "The network at tick 2" in plots[1]
+    assert "Assortativity" in plots[2]
     assert not any("Strategies" in plot or "Segregation" in plot for plot in plots)

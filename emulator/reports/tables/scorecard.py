@@ -132,6 +132,11 @@ def _names(rivals: Sequence[Rival], room: int) -> list[str]:
     return names
 
 
+def _baseline_column(scenario: Scenario) -> int:
+    """Return the baseline's place, in a table that has labels and then a column for each rival."""
+    return 1 + scenario.rivals.index(scenario.baseline)
+
+
 def scorecard(played: Sequence[Scenario], width: int = 80) -> Table:
     """Lay out a column for each rival; or with several scenarios, a row for each of those."""
     if len(played) > 1:
@@ -153,7 +158,8 @@ def scorecard(played: Sequence[Scenario], width: int = 80) -> Table:
             rows += [["  give or take", *margins]]
     rows = [row for row in rows if any(row[1:])]
     room = width - max(len(row[0]) for row in rows)
-    return Table(["", *_names(scenario.rivals, room)], rows)
+    header = ["", *_names(scenario.rivals, room)]
+    return Table(header, rows, baseline_column=_baseline_column(scenario))
 
 
 def _in_scenario(scenario: Scenario, rival: Rival) -> list[str]:
@@ -223,6 +229,6 @@ def with_intervals(scenario: Scenario) -> Table:
                 *(" ".join(each).strip() for each in _changes(scenario, measure)),
             ]
         )
-    return Table(
-        ["", *(rival.name for rival in scenario.rivals)], [row for row in rows if any(row[1:])]
-    )
+    header = ["", *(rival.name for rival in scenario.rivals)]
+    rows = [row for row in rows if any(row[1:])]
+    return Table(header, rows, baseline_column=_baseline_column(scenario))

@@ -24,10 +24,10 @@ _COLUMNS = {"groups": "group", "popularity": "tenth, from the least followed", "
 KEY = (
     "Offers count the times that these users were the candidate. Offers got and follows made are "
     "theirs as receivers, for each user. Net gain is followers gained minus followers lost, for "
-    "each user, and the lead is how far that is above the other users'. ≈ marks a lead that as "
-    "many users, picked at random, could have: the gap may be real, and due to who is in the set."
+    "each user, and the lead is how far that is above the other users'. ≈ marks a lead that "
+    "could be chance: a few popular accounts can make one as large, in whichever set they are."
 )
-_AS_IF_RANDOM = "no gap is larger than users picked at random could show."
+_AS_IF_RANDOM = "no gap is larger than chance could make."
 
 
 def shown(sets: Sets) -> list[str]:
@@ -105,8 +105,8 @@ def _steady_gaps(sets: Sets, column: str) -> str:
     name = min(found, key=lambda name: leads[name].mean)
     return (
         f"Run after run, {_name(name, column)} gains {abs(leads[name].mean):.2g} "
-        f"{'more' if leads[name].mean > 0 else 'fewer'} followers each than the rest. That gap is "
-        "real here, but as many users picked at random could show one as large."
+        f"{'more' if leads[name].mean > 0 else 'fewer'} followers each than the rest. "
+        f"The cause may be a few popular accounts, and not {column}."
     )
 
 
@@ -195,8 +195,7 @@ def _least_offered(rivals: Sequence[Rival], key: str, column: str) -> str:
     _, name, figures = least
     return (
         f" That does not show them equal: {_name(name, column)} has {figures.user_share:.0%} of "
-        f"users and as little as {figures.offer_share:.0%} of offers, but so could as many "
-        "users picked at random."
+        f"users and as little as {figures.offer_share:.0%} of offers, which may be chance."
     )
 
 

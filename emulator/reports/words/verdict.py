@@ -77,6 +77,11 @@ class Verdict:
         return [rest] if rest else []
 
     @property
+    def urgent_points(self) -> list[str]:
+        """The findings that no reader should miss."""
+        return [point.text for point in self.ranked if point.urgency < Urgency.USUAL]
+
+    @property
     def points(self) -> list[str]:
         """Every finding, in full."""
         return [point.in_full for point in self.ranked if point.text]
