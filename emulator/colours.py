@@ -59,12 +59,13 @@ def group_colours(groups: Sequence[str], chosen: Mapping[str, str]) -> dict[str,
 def browser_style() -> dict[str, dict[str, str]]:
     """The rules of Neo4j Browser's style sheet, by selector."""
     # node.User must come first, or its automatic colour wins.
-    style = {"node.User": {"caption": "{id}", "color": NO_COLOUR, "border-color": "#777777"}}
+    user = {"caption": "{id} {group}", "diameter": "65px"}
+    style = {"node.User": user | {"color": NO_COLOUR, "border-color": "#777777"}}
     # Browser invents a colour for a label that has none, so a group's must come after this one.
     style["node.Treated"] = {"color": NO_COLOUR, "border-color": "#000000", "border-width": "7px"}
     for label, colour in COLOURS.items():
         ink = "#ffffff" if label in ("Red", "Blue", "Purple") else "#1a1a1a"
-        style[f"node.{label}"] = {"caption": "{id}", "color": colour, "text-color-internal": ink}
+        style[f"node.{label}"] = user | {"color": colour, "text-color-internal": ink}
     style["node.WeaktiesThing"] = {"caption": "{name}", "color": "#7a6a4f", "diameter": "65px"}
     # Nearly every arrow is a follow, so a caption on each would only hide the graph.
     return style | {"relationship.FOLLOWS": {"caption": " ", "color": "#a5abb6"}}

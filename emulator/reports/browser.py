@@ -90,7 +90,7 @@ def visit(
         lines = [
             f"Sign in as {address.username} with your own password. If your Browser is elsewhere, "
             "open it there.",
-            "To colour the groups and show ids, run this in Browser once:",
+            "To colour and name the groups, run this in Browser once:",
             f"\n{style_command()}\n",
         ]
     if labels := colour_labels(run.groups, run.origin.colours):

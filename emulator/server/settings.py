@@ -24,13 +24,15 @@ _CONTENT_POLICY = (
 
 def common_settings() -> dict[str, str]:
     """The settings that hold for a process and a container alike."""
+    style = json.dumps(browser_style(), separators=(",", ":"))
     return {
         # Nothing reports home, and Browser loads no outside script.
         "dbms.usage_report.enabled": "false",
         "client.allow_telemetry": "false",
         "server.bolt.telemetry.enabled": "false",
         "dbms.security.http_static_content_security_policy_header": _CONTENT_POLICY,
-        "browser.post_connect_cmd": "style " + json.dumps(browser_style(), separators=(",", ":")),
+        # Browser prints a style that it is given, so the screen is then cleared.
+        "browser.post_connect_cmd": f"style {style}; clear",
         # A game rewrites its follows every tick, so the log is pruned early and often.
         "db.tx_log.preallocate": "false",
         "db.tx_log.rotation.retention_policy": "keep_none",

@@ -92,7 +92,6 @@ def test_neo4j_browser_shows_red_and_blue_users(cli, db, server, cypher, chromiu
     page.get_by_test_id("username").fill(server.username)
     page.get_by_test_id("password").fill(server.password)
     page.get_by_test_id("connect").click()
-    page.get_by_text("You are connected").or_(page.get_by_text(":style")).first.wait_for()
     page.wait_for_function("localStorage.getItem('neo4j.grass')?.includes('node.Red')")
     page.get_by_test_id("editor-Run").first.click()
     page.locator("g.node").nth(11).wait_for()
@@ -101,5 +100,7 @@ def test_neo4j_browser_shows_red_and_blue_users(cli, db, server, cypher, chromiu
     )
     assert sorted(fills) == [COLOURS["Blue"]] * 5 + [COLOURS["Red"]] * 7
     assert page.locator("g.node circle.b-outline[stroke='#000000']").count() == 3
-    assert sorted(map(int, page.locator("g.node").all_text_contents())) == list(range(12))
+    captions = {text.replace(" ", "") for text in page.locator("g.node").all_text_contents()}
+    assert captions == {f"{user}{'red' if user < 7 else 'blue'}" for user in range(12)}
+    assert "border-color" not in page.inner_text("body")
     assert {url.hostname for url in answered if url.scheme.startswith("http")} == {"127.0.0.1"}
