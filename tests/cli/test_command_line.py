@@ -120,8 +120,17 @@ def test_help_loads_no_heavy_library():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
 
-def test_the_help_of_compare_has_each_option_once_with_the_common_ones_first(cli):
+def test_the_help_of_compare_is_short_and_says_how_to_see_the_rest(cli):
     shown = cli("compare", "--help").out
+    assert len(shown.splitlines()) <= 60
+    assert ("--require" in shown, "--encoding" in shown) == (True, False)
+    listed = len(re.findall("^  -", shown.partition("Common options:")[2], re.M))
+    every = len(re.findall("^  -", cli("compare", "--help-all").out, re.M))
+    assert f"--help-all shows the other {every - listed}:" in shown
+
+
+def test_the_whole_help_of_compare_has_each_option_once_with_the_common_ones_first(cli):
+    shown = cli("compare", "--help-all").out
     common = shown.partition("Common options:\n")[2].partition("\n\n")[0]
     assert ("--against" in common, "--encoding" in common) == (True, False)
     assert shown.index("Common options:") < shown.index("Reading the graph:")
@@ -134,7 +143,7 @@ def test_the_help_of_compare_has_each_option_once_with_the_common_ones_first(cli
     [("compare", "RECOMMENDER..."), ("run platform", "GRAPH"), ("sweep platform", "GRAPH")],
 )
 def test_help_lists_no_argument_among_the_options(cli, command, argument):
-    shown = cli(*command.split(), "--help").out
+    shown = cli(*command.split(), "--help-all" if command == "compare" else "--help").out
     assert argument in shown.splitlines()[0]
     assert argument not in shown.partition("Running:")[2]
 

@@ -10,7 +10,7 @@ import click
 
 from emulator import Policy, SettingError, reports
 from emulator.cli import console, flags, output, studying
-from emulator.cli.grouped_help import Grouped
+from emulator.cli.grouped_help import HELP_ALL, Brief
 from emulator.cli.values import FILE
 from emulator.options.declaring import declared, option_named
 from emulator.options.run_options import EVENTS, run_options
@@ -55,7 +55,7 @@ def _show(
         click.get_current_context().exit(_NOT_PASSED)
 
 
-@click.command(cls=Grouped)
+@click.command(cls=Brief)
 @click.argument("graph")
 @click.argument("recommenders", metavar="RECOMMENDER...", nargs=-1, required=True)
 @studying.GRID
@@ -68,6 +68,7 @@ def _show(
 )
 @_SHOWING
 @flags.flags(_OPTIONS)
+@HELP_ALL
 def compare(destination: output.Output, details: bool, rows: str | None, **flagged: Any) -> None:
     """Find what recommenders do to a graph, against none or against today's.
 
