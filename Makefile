@@ -8,8 +8,8 @@ NEWEST ?= 2026.08.1
 # of commands, and without bytecode each would compile the package again.
 PYTEST_ON_EACH_CORE := OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
 	$(BIN)/pytest -n logical --maxprocesses 4 --dist worksteal
-ON_NEWEST := api models recommenders releases runs store/test_catalogue.py store/test_edits.py \
-	store/test_races.py studies/test_sweep.py
+ON_NEWEST := api graphs/test_links.py models recommenders releases runs store/test_catalogue.py \
+	store/test_edits.py store/test_races.py studies/test_sweep.py
 
 .PHONY: demo test test-long quick lint benchmark kills fuzz test-newest test-wheel test-lowest
 

@@ -13,11 +13,11 @@ from emulator import Game, Platform, Policy
 from emulator.server import local
 from tests.support.histories import random_history, read
 from tests.support.runs import command, finish, spawn, state, wait_until
-from tests.support.shared import needs_neo4j
+from tests.support.shared import ROOT, needs_neo4j
 
 pytestmark = needs_neo4j
 
-KILLS = int(os.environ.get("WEAKTIES_TEST_KILLS", "7"))
+KILLS = int(os.environ.get("WEAKTIES_TEST_KILLS", "8"))
 
 
 MUTUAL = """
@@ -25,6 +25,7 @@ def recommend(graph, users):
     return graph.follows[users] @ graph.follows.T
 """
 TASTE = {"weights": {"followers": 1, "paths": 1, "follows_back": 2, "same_group": 1}, "typical": 1}
+APP = ROOT / "examples" / "app-query"
 
 
 @pytest.mark.long
@@ -38,7 +39,11 @@ def test_kills_at_random_moments_leave_whole_ticks(db, own_home, write):
         rollout = club("rollout", Platform(activity=0.9), tired)
         rollout.tick(policy=Policy(recommender="popular"), rollout=0.5)
         replay = Platform(replay="60%", tick_length="1d", taste=TASTE, unaided="fitted")
+        clubs = {"MEMBER_OF:Club": APP / "members.csv"}
+        town = database.read_graph(APP / "follows.csv", group="town", links=clubs)
+        by_club = Policy(recommender=APP / "suggest.cypher")
         return [
+            database.create("links", Platform(activity=0.9), town, policy=by_club, seed=1),
             database.create("replay", replay, read(random_history(1, 3000, 6000, 9000)), seed=1),
             database.create("game", Game(40, churn=0.6), seed=1),
             club("platform", Platform(activity=0.9), tired),
@@ -51,7 +56,8 @@ def test_kills_at_random_moments_leave_whole_ticks(db, own_home, write):
     with emulator.connect() as victims:
         create(victims)
     for number in range(KILLS - KILLS // 6):
-        twin, kill_server = twins[number % len(twins)], number % 7 == 1
+        # 6 and the number of runs share no factor, so the server's deaths go round all the runs.
+        twin, kill_server = twins[number % len(twins)], number % 6 == 1
         process = spawn("tick", twin.name, "-n", 4_000)
         with emulator.connect() as victims:
             run, began = victims.open(twin.name), twin.last_tick
@@ -75,9 +81,6 @@ def test_kills_at_random_moments_leave_whole_ticks(db, own_home, write):
             f"kill {number + 1}: {'server' if kill_server else 'command'}, {twin.name} whole at "
             f"tick {len(stopped[2]) - 1}"
         )
-
-
-TASTE = {"weights": {"followers": 1, "paths": 1, "follows_back": 2, "same_group": 1}, "typical": 1}
 
 
 @pytest.mark.long
