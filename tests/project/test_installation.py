@@ -1,34 +1,16 @@
 """The wheel, and the commands that the docs tell people to type."""
 
-import os
 import re
 import subprocess
 import sys
-import sysconfig
 
 import pytest
 import yaml
 
+from tests.support.manual import blocks, missing_output, shell
 from tests.support.shared import GRAPHS, POLBLOGS, ROOT, needs_neo4j
 
 pytestmark = needs_neo4j
-
-
-def shell(script, folder, path=None):
-    programs = os.pathsep.join([str(path or sysconfig.get_path("scripts")), os.environ["PATH"]])
-    done = subprocess.run(
-        ["bash", "-ec", script],
-        cwd=folder,
-        env=os.environ | {"PATH": programs},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.S | re.M)
 
 
 @pytest.mark.long
@@ -66,10 +48,9 @@ def test_the_readme_the_tutorial_and_the_python_page_run_one_after_another(db, t
 
     assert "The gate passes." in printed
 
-    printed = " ".join(shell("\n".join(blocks("docs/tutorial.md", "sh")), tmp_path).split())
+    printed = shell("\n".join(blocks("docs/tutorial.md", "sh")), tmp_path)
     assert (tmp_path / "scorecard.md").read_text().startswith("**The gate passes.")
-    shown = [" ".join(block.split()) for block in blocks("docs/tutorial.md", "text")]
-    assert [block for block in shown if block not in printed] == []
+    assert missing_output("docs/tutorial.md", printed) == []
 
     (tmp_path / "page.py").write_text("\n".join(blocks("docs/python.md", "python")))
     assert "assortativity" in shell(f"'{sys.executable}' page.py", tmp_path)
@@ -94,7 +75,7 @@ def test_the_page_on_decisions_runs_and_its_workflow_fails_a_harmful_change(db, 
     assert "Best: homophily with param.bias=0.5" in shell("\n".join(typed), tmp_path)
     assert blocks("docs/decisions.md", "toml")[0] in (tmp_path / "study.toml").read_text()
 
-    (workflow,) = blocks("docs/decisions.md", "yaml")
+    workflow = (ROOT / "examples" / "ci-gate" / "gate.yml").read_text()
     (tmp_path / "gate.yml").write_text(workflow)
     shell("check-jsonschema --builtin-schema vendor.github-workflows gate.yml", tmp_path)
     *_, judge, show = (

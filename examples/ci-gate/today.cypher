@@ -1,0 +1,3 @@
+// Friends of friends.
+MATCH (user)-[:FOLLOWS]->()-[:FOLLOWS]->(candidate)
+RETURN candidate, count(*) AS score
