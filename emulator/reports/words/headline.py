@@ -16,7 +16,7 @@ from emulator.reports.words.mixing import (
     mixing_most,
     none_mixes,
 )
-from emulator.reports.words.robustness import everywhere, what_varies
+from emulator.reports.words.robustness import everywhere, no_common_effect
 from emulator.reports.words.wording import joined
 
 _CLEAR = (Mixing.MIXES, Mixing.DIVIDES, Mixing.OVERSHOOTS)
@@ -88,7 +88,7 @@ def _across_scenarios(played: Sequence[Scenario]) -> str:
             effect = effect.replace("mixes", "mix", 1)
         return f"{names} {effect} {everywhere(played)}{_warnings(played, always_mixing)}."
     if any(len(kinds) > 1 for kinds in effects.values()):
-        return f"The effect on mixing depends on {what_varies(played)}."
+        return no_common_effect(played)
     if len(effects) > 1:
         return none_mixes(first)
     ((rival, (kind,)),) = effects.items()

@@ -1,7 +1,7 @@
 """A comparison under --vary or --robust: first what holds at every value, and then what changes."""
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, permutations
 
 from emulator.errors import plural
 from emulator.reports.rivals import Rival, Scenario
@@ -33,9 +33,18 @@ def everywhere(played: Sequence[Scenario]) -> str:
     return "under every set of assumptions"
 
 
-def what_varies(played: Sequence[Scenario]) -> str:
-    """Name the options that the scenarios differ in."""
-    return joined(["the assumptions" if name == ASSUMPTION else name for name in played[0].options])
+def no_common_effect(played: Sequence[Scenario]) -> str:
+    """Say that the finding on mixing changes between scenarios, and whether the effect surely does.
+
+    An effect that is clear in one scenario and unclear in another may be the same in both.
+    """
+    names = ["the assumptions" if name == ASSUMPTION else name for name in played[0].options]
+    for rival in played[0].challengers:
+        effects = [scenario.counterpart(rival).effect("assortativity") for scenario in played]
+        intervals = [effect.interval for effect in effects if effect.interval]
+        if any(one[1] < other[0] for one, other in permutations(intervals, 2)):
+            return f"The effect on mixing depends on {joined(names)}."
+    return f"The finding on mixing changes with {joined(names)}, but luck could explain that."
 
 
 def cautions_across(played: Sequence[Scenario], rival: Rival) -> str:
@@ -93,7 +102,7 @@ def lead_and_findings(played: Sequence[Scenario]) -> tuple[str, list[str]]:
         else:
             changing.append(sentence)
     if not holding:
-        holding = [f"The effect on mixing depends on {what_varies(played)}."]
+        holding = [no_common_effect(played)]
     return " ".join(holding + changing), findings
 
 

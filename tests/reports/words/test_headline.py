@@ -57,3 +57,11 @@ def test_the_headline_of_each_kind_of_result(made_up, cells, expected):
     assert found.headline == expected
     assert len(found.headline.split()) <= 16
     assert all(expected not in line for line in found.under_the_headline)
+
+
+def test_an_option_that_does_nothing_is_not_said_to_change_the_effect(made_up):
+    # The effect is the same at both values, and so near the noise that it is clear only at times.
+    cells = [*under(1, ("a", 0.79, 0.2)), *under(2, ("a", 0.79, 0.2))]
+    headlines = [verdict(made_up(*cells, seed=seed)).headline for seed in range(20)]
+    assert "The finding on mixing changes with top, but luck could explain that." in headlines
+    assert "The effect on mixing depends on top." not in headlines
