@@ -11,7 +11,7 @@ PYTEST_ON_EACH_CORE := OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
 ON_NEWEST := api graphs/test_links.py models recommenders releases runs store/test_catalogue.py \
 	store/test_edits.py store/test_races.py studies/test_sweep.py
 
-.PHONY: demo test test-long quick lint benchmark kills fuzz test-newest test-wheel test-lowest
+.PHONY: demo test test-long quick lint docs benchmark kills fuzz test-newest test-wheel test-lowest
 
 demo: $(VENV)/.installed
 	$(BIN)/weakties demo
@@ -32,6 +32,10 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.installed-docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs/site . build/site
+	@echo "Open build/site/index.html"
 
 benchmark: $(INSTALLED)
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -65,4 +69,8 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[docs]"
 	touch $@ $(VENV)/.installed

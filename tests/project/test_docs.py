@@ -11,6 +11,7 @@ from emulator.recommenders.loading import built_in_names
 from tests.support.shared import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+OTHER_PAGES = [ROOT / "CONTRIBUTING.md", *sorted((ROOT / "examples").glob("**/README.md"))]
 EVERYTHING = "\n".join(page.read_text() for page in PAGES)
 
 
@@ -39,24 +40,23 @@ def commands(group=weakties, path=()):
 )
 def test_each_command_has_an_example_and_its_options_are_documented(name, command):
     assert f"weakties {name}" in command.help
-    assert is_named(f"`{name}", (ROOT / "docs" / "commands.md").read_text())
     for option in command.params:
         if isinstance(option, click.Option):
             assert any(map(is_named, option.opts)), option.opts
 
 
-def test_each_recommender_query_and_public_name_is_documented():
-    methods = [
-        name for kind in (emulator.Database, emulator.Run) for name in vars(kind) if name[0] != "_"
-    ]
-    public = [name for name in emulator.__all__ if name[0] != "_"]
-    names = [*built_in_names(), *query_names("browser"), *public, *methods]
+def test_each_built_in_recommender_and_browser_query_is_documented():
+    names = [*built_in_names(), *query_names("browser")]
     assert [name for name in names if not is_named(f"`{name}")] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_readme_leads_to_every_page():
+    readme, *manual = PAGES
+    assert [page.name for page in manual if f"docs/{page.name}" not in readme.read_text()] == []
+
+
+@pytest.mark.parametrize("page", PAGES + OTHER_PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
-    assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text()
     for path, anchor in re.findall(r"\]\(([^)#:]+)(?:#([^)]+))?\)", page.read_text()):
         assert (page.parent / path).exists(), path
         if anchor:

@@ -37,7 +37,7 @@ def report(
     "--query",
     "wanted",
     type=click.Choice(QUERIES),
-    help="[default: graph, or core for a large run]",
+    help="What to show. [default: graph, or core for a large run]",
 )
 @click.option("--user", metavar="ID", help="For two-hop and why: the user to show.")
 def browse(name: str, only_print: bool, wanted: str | None, user: str | None) -> None:
