@@ -103,7 +103,7 @@ def test_generate_is_repeatable_and_its_output_reads_back(cli, tmp_path):
 
 
 def test_recommenders_lists_and_prints(cli):
-    assert len(cli("recommenders", "--format", "json").json) == 17
+    assert len(cli("recommenders", "--format", "json").json) == 18
     assert "RETURN candidate, count(*) AS score" in cli("recommenders", "friends-of-friends").out
 
 

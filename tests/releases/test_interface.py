@@ -5,6 +5,11 @@ import pytest
 from tests.releases import observing
 from tests.support.shared import promised
 
+CORRECTED = {
+    # All but the last of several were dropped in silence, which kept the wrong rows.
+    "--where": {"repeats": True},
+}
+
 
 @pytest.mark.parametrize(("name", "records"), promised("commands"))
 def test_a_released_command_takes_what_it_took(name, records):
@@ -13,7 +18,8 @@ def test_a_released_command_takes_what_it_took(name, records):
         assert now["arguments"] == released["arguments"]
         for flag, was in released["flags"].items():
             assert set(was["choices"]) <= set(now["flags"][flag]["choices"]), flag
-            assert now["flags"][flag] | {"choices": []} == was | {"choices": []}, flag
+            expected = was | CORRECTED.get(flag, {})
+            assert now["flags"][flag] | {"choices": []} == expected | {"choices": []}, flag
         added = now["flags"].keys() - released["flags"].keys()
         assert not any(now["flags"][flag]["required"] for flag in added)
 

@@ -16,9 +16,10 @@ BUSY = Platform(activity=1, rewire=0.5)
 
 
 def scores(run, **method):
-    everyone = Policy(top=60)  # Since each tick breaks ties in its own way.
+    # Each tick breaks ties in its own way. So all are offered, and their order is left out.
+    everyone = Policy(top=60)
     rows = run.evaluate(["arm", "follow-back"], policy=everyone, seed=1, **method)
-    return [row | {"seconds": 0} for row in rows]
+    return [row | {"seconds": 0, "ndcg": 0} for row in rows]
 
 
 @pytest.mark.parametrize("method", [{"holdout": 0.3}, {"split": "2024-03-01"}], ids=str)

@@ -1,6 +1,7 @@
 """What a query's loop is made of, how it is kept, and how it ends."""
 
 import _thread
+import signal
 import threading
 
 import pytest
@@ -99,10 +100,13 @@ def test_the_time_limit_and_ctrl_c_end_a_loop():
     with pytest.raises(WeaktiesError, match="--time-limit"):
         offers(graph, ENDLESS, "matrix", time_limit=0.2)
     interrupter = threading.Timer(0.5, _thread.interrupt_main)
+    # A shell starts its background jobs with Ctrl-C ignored.
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
     interrupter.start()
     with pytest.raises(KeyboardInterrupt):
         offers(graph, ENDLESS, "matrix")
     interrupter.join()
+    signal.signal(signal.SIGINT, usual)
     assert threading.active_count() <= before
 
 
