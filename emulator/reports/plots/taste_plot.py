@@ -37,7 +37,7 @@ def _draw_odds(axes: Axes, taste: Taste) -> None:
     low, high = np.log2(axes.get_xlim())
     step = max(1, round((high - low) / 6))
     ticks = 2.0 ** (step * np.arange(np.ceil(low / step), high / step))
-    axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+    axes.set_xticks(ticks, [f"{tick:g}" if tick >= 1 else f"1/{1 / tick:g}" for tick in ticks])
     axes.xaxis.set_minor_locator(NullLocator())
     axes.set_xlabel("times as readily")
 
