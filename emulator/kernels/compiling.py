@@ -29,6 +29,8 @@ _NUMBA_TYPES: dict[object, Any] = {
     Floats: numba.float64[::1],
     np.random.Generator: numba.typeof(np.random.default_rng(0)),
 }
+_CALLED_MODULES: set[str] = set()
+"""The modules whose functions are kept by themselves, and not as part of their callers."""
 
 
 def _numba_type(hint: Any) -> Any:
@@ -50,6 +52,7 @@ def called(loop: Loop, **options: Any) -> Loop:
     It cannot make arrays. In return no references are counted, which would slow the tightest loops.
     """
     keep_compiled(loop.__module__, kernels_folder)
+    _CALLED_MODULES.add(loop.__module__)
     is_kept = kernels_folder() is not None
     return cast(Loop, numba.njit(cache=is_kept, _nrt=False, **_OPTIONS, **options)(loop))
 
@@ -73,8 +76,16 @@ def compile_now(loop: Loop, folder: Path | None, **options: Any) -> Loop:
         try:
             return cast(Loop, numba.njit([signature], cache=True, **_OPTIONS, **options)(loop))
         except Exception:  # The cache is damaged or full. A fault of ours is raised again below.
-            shutil.rmtree(folder / loop.__module__, ignore_errors=True)
+            _forget(folder / loop.__module__)
     return cast(Loop, numba.njit([signature], **_OPTIONS, **options)(loop))
+
+
+def _forget(own: Path) -> None:
+    """Delete what is kept of a loop, and of the functions that it may call."""
+    shutil.rmtree(own, ignore_errors=True)
+    if shared := kernels_folder():
+        for module in _CALLED_MODULES:
+            shutil.rmtree(shared / module, ignore_errors=True)
 
 
 def _read_afresh(_: Any, array: Any) -> Any:
