@@ -33,6 +33,7 @@ SUITES = {
     "taste-by": fitted.with_columns,
     "opinions": fitted.with_opinions,
     "sweeps": studies.sweeps,
+    "release-small": release.small_comparisons,
     "release": release.comparisons,
     "release-memory": release.memory,
     "release-built-ins": release.built_ins,

@@ -46,6 +46,7 @@ def own_server(musae: Path | None = None) -> Iterator[Bench]:
     """A new local server in a temporary folder, which commands started meanwhile use too."""
     with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ, WEAKTIES_HOME=folder):
         os.environ.pop("NEO4J_URI", None)
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
         try:
             address = local.start().address()
             auth = (address.username, address.password)

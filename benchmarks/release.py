@@ -103,13 +103,19 @@ def _time_and_memory(bench: Bench, work: str, *arguments: object, rounds: int = 
     return theirs[0]
 
 
+def small_comparisons(bench: Bench) -> None:
+    """Default comparisons that are mostly start-up, and so need more rounds."""
+    friends = "friends-of-friends"
+    _time_and_memory(bench, "`compare` on karate", "example:karate", friends, rounds=5)
+    if folder := bench.musae:
+        _time_and_memory(bench, "`compare` on polblogs", *_polblogs(folder), friends, rounds=5)
+
+
 def comparisons(bench: Bench) -> None:
     """Default comparisons of built-in recommenders, of Python, and of users' own Cypher."""
     friends = "friends-of-friends"
-    _time_and_memory(bench, "`compare` on karate", "example:karate", friends, rounds=3)
     if not (folder := bench.musae):
         return
-    _time_and_memory(bench, "`compare` on polblogs", *_polblogs(folder), friends, rounds=3)
     (bench.folder / "mine.py").write_text(IN_PYTHON)
     released = {
         name: _time_and_memory(bench, f"`compare` of {name} on musae-github", *_musae(folder), name)
