@@ -85,7 +85,7 @@ def side_by_side(
 def stepper(run: Run, policy: Policy | None = None) -> Callable[[], Any]:
     """One tick a call, as within `tick -n`: only the first reads the graph."""
     ticker = Ticker(*run._key, policy=policy)
-    return lambda: ticker._tick(is_last=False)
+    return lambda: ticker._tick(ticks_to_go=2)
 
 
 @contextmanager
