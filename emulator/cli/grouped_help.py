@@ -55,7 +55,7 @@ class Grouped(click.Command):
         """Return each option's row of help, by its name."""
         # Newer versions of click have a row of help for each argument too.
         options = [each for each in self.get_params(ctx) if isinstance(each, click.Option)]
-        rows = {}
+        rows: dict[str | None, tuple[str, str]] = {}
         for option in options:
             # Click's own name for --help differs between its versions.
             name = "help" if "--help" in option.opts else option.name
