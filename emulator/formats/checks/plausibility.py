@@ -219,7 +219,7 @@ def _are_lists(reading: Reading, side: int) -> bool:
     if sum(cell[0] + cell[-1] in ("[]", "{}") for cell in cells) == len(reading.ends[side]):
         return True
     marked = [cell for cell in cells if re.search(r"[,;|]|^[\d ]+$", cell)]
-    is_once_each = reading.degrees[1 - side].max() == 1 and reading.layout.has_header
+    is_once_each = reading.degrees[1 - side].max(initial=0) == 1 and reading.layout.has_header
     return len(marked) > 1 and is_once_each and _list_users(reading, cells)
 
 
@@ -287,7 +287,7 @@ def _doubt_of_two_populations(reading: Reading, cure: str) -> str | None:
     sources, targets = reading.ends
     sample = f"One end is like {listing(sources[:2])}, and the other like {listing(targets[:2])}"
     is_table = "It may list users, as a node table or one account's list does, and not follows"
-    once_each = reading.degrees[0].max() == 1 and len(sources) > len(targets)
+    once_each = reading.degrees[0].max(initial=0) == 1 and len(sources) > len(targets)
     names_users = layout.has_header and folded(layout.names[layout.source]) in _ID_NAMES
     if not layout.is_certain:
         is_one_record = bool(odd) and layout.has_header and len(reading.rows) == 1
@@ -297,7 +297,8 @@ def _doubt_of_two_populations(reading: Reading, cure: str) -> str | None:
             len(cells) > 2 and kind_of(cells[2:]) == WORDS and cells[2][:1] != "{"
             for cells in reading.rows
         )
-        if is_prose and not layout.has_header and max(each.max() for each in reading.degrees) == 1:
+        most_follows = max(each.max(initial=0) for each in reading.degrees)
+        if is_prose and not layout.has_header and most_follows == 1:
             reason = (
                 f"this reads like prose, such as an error page: {' '.join(reading.rows[0])[:60]!r}."
             )
@@ -328,7 +329,7 @@ def _doubt_of_lists(reading: Reading) -> str | None:
     for side in (1, 0):
         cells = _listed(reading, side)
         marked = [cell for cell in cells if re.search(r"[,;|\[]", cell)]
-        is_once_each = reading.degrees[1 - side].max() == 1
+        is_once_each = reading.degrees[1 - side].max(initial=0) == 1
         are_many = is_once_each and 3 * len(marked) > len(reading.ends[side])
         if are_many or _list_users(reading, cells if is_once_each else marked):
             return (

@@ -265,3 +265,10 @@ def test_a_matrix(folder, damage):
 )
 def test_what_chance_seldom_finds(write, name, content):
     check(write(name, content), date="date" if b"date" in content else None)
+
+
+def test_a_table_whose_rows_are_all_left_out_is_refused(write):
+    users = b'"0",":User","L",,,\n"1",":User","L",,,\n"2",":User","R",,,\n"3",":User","R",,,\xff'
+    path = write("g.csv", b'\xff_id","_labels","party","_start","_end","_type"\n' + users)
+    with pytest.raises(WeaktiesError):
+        read_graph(path, where={"type": "follow"}, lists=True)
