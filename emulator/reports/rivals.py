@@ -15,6 +15,11 @@ from emulator.studies.statistics import Difference, paired
 _UNKNOWN = Difference(None, None)
 
 
+def crossing_in_100(ei_index: float) -> float:
+    """Turn an E-I index, which runs from -1 to 1, into how many of 100 follows cross groups."""
+    return 50 * (1 + ei_index)
+
+
 @dataclass(frozen=True, eq=False)
 class Rival:
     """One contestant's results in one scenario. An older release's results lack some measures."""
@@ -65,7 +70,7 @@ class Rival:
     @property
     def crossing(self) -> float | None:
         """Of 100 follows at the end, how many cross groups."""
-        return None if (index := self.mean("ei_index")) is None else 50 * (1 + index)
+        return None if (index := self.mean("ei_index")) is None else crossing_in_100(index)
 
     def mean(self, measure: str) -> float | None:
         return self.level(measure).mean

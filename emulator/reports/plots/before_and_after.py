@@ -10,7 +10,7 @@ from emulator.models.arrays import Ints, nothing, pack
 from emulator.models.network import Network
 from emulator.reports.plots.canvas import Plot, short
 from emulator.reports.plots.network_plot import Picture, picture, places_of
-from emulator.reports.rivals import Rival, Scenario
+from emulator.reports.rivals import Rival, Scenario, crossing_in_100
 from emulator.reports.words.wording import share
 from emulator.runs.stored.report import View
 from emulator.studies.glimpses import Drawing, Networks
@@ -52,7 +52,7 @@ def _crossing(scenario: Scenario, cell: int | None) -> str:
         index = scenario.baseline.runs[0].start.get("ei_index")
     else:
         index = Rival(scenario.results, cell).runs[0].record["ei_index"]
-    return "" if index is None else f"{50 * (1 + index):.1f} in 100 follows cross groups"
+    return "" if index is None else f"{crossing_in_100(index):.1f} in 100 follows cross groups"
 
 
 def _title(scenario: Scenario, cell: int | None) -> str:
