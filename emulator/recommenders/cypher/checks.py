@@ -10,7 +10,7 @@ from emulator.recommenders.cypher.file import CypherFile
 from emulator.recommenders.cypher.lacking import Lack, lacks
 from emulator.recommenders.cypher.preparing import Prepared
 from emulator.recommenders.cypher.safety import refuse_unsafe
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.syntax.tokens import line_and_column
 from emulator.recommenders.cypher.usual_form import unconfined_match
 from emulator.store import inspection, scoring
@@ -86,7 +86,7 @@ def _warn_of_the_usual_slips(
         )
     match = prepared.query and unconfined_match(prepared.query, file.whole_graph)
     labels = (
-        [each for node in tree.find(match, tree.NodePattern) for each in node.labels]
+        [each for node in walking.find(match, tree.NodePattern) for each in node.labels]
         if match
         else []
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from emulator.graphs.links import THING
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.syntax.patterns import constrain_patterns, loose_groups
 from emulator.recommenders.cypher.syntax.scopes import USER, Scope, imports_of, rewrite
 from emulator.recommenders.cypher.syntax.tree import Expression, NodePattern, Path
@@ -50,7 +50,7 @@ def import_user(query: tree.Query) -> tree.Query:
     """Let each subquery that reads `user` see it."""
 
     def change(node: tree.Node, scope: Scope) -> tree.Node:
-        if not isinstance(node, tree.CallSubquery) or USER.name not in tree.variables_in(
+        if not isinstance(node, tree.CallSubquery) or USER.name not in walking.variables_in(
             node.query
         ):
             return node

@@ -6,7 +6,7 @@ by their first key, and each pool is sorted by the other keys only when a later 
 
 from dataclasses import replace
 
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.syntax.scopes import USER, Scope, scopes_of
 from emulator.recommenders.cypher.syntax.tree import Clause, Item, Projection, Variable
 from emulator.recommenders.cypher.ties import cuts, sorts
@@ -35,7 +35,7 @@ def _rewritten(clause: Clause, scope: Scope) -> list[Clause]:
     first, *others = clause.order
     columns = tuple(Item(Variable(item.name or "")) for item in clause.items)
     before: list[Clause] = []
-    if clause.aggregates or clause.is_distinct:
+    if walking.aggregates(clause) or clause.is_distinct:
         before.append(Projection("WITH", clause.items, is_distinct=clause.is_distinct))
     elif new := tuple(item for item in clause.items if item.name not in scope.kinds):
         before.append(Projection("WITH", new, has_star=True))
@@ -44,7 +44,7 @@ def _rewritten(clause: Clause, scope: Scope) -> list[Clause]:
         clause.word, columns, skip=clause.skip, limit=clause.limit, where=clause.where
     )
     known = {*scope.kinds, *(item.name for item in columns)} - scope.lasting
-    read = {name for part in (last, *others) for name in tree.variables_in(part)}
+    read = {name for part in (last, *others) for name in walking.variables_in(part)}
     variables = [Variable(name) for name in sorted(read & known)]
     pool = tree.Call("collect", (tree.ListOf(tuple(variables)),))
     pooling = Projection(
@@ -67,7 +67,7 @@ def _rewritten(clause: Clause, scope: Scope) -> list[Clause]:
 
 def _can_be_pooled(clause: Projection, scope: Scope) -> bool:
     """Whether it has keys both of its own and of ours, and each name in it has one meaning."""
-    is_ours = [tree.Parameter("weakties_ties") in tree.walk(key) for key in clause.order]
+    is_ours = [tree.Parameter("weakties_ties") in walking.walk(key) for key in clause.order]
     if not any(is_ours) or is_ours[0] or clause.has_star:
         return False
     names = {item.name for item in clause.items}
@@ -78,7 +78,7 @@ def _can_be_pooled(clause: Projection, scope: Scope) -> bool:
     if None in names or renames:
         return False
     later = [*clause.order, *filter(None, [clause.where])]
-    read = {name for part in later for name in tree.variables_in(part)}
+    read = {name for part in later for name in walking.variables_in(part)}
     reads_dropped = bool(read & scope.kinds.keys() - names - scope.lasting)
-    is_grouped = clause.aggregates or clause.is_distinct
-    return not (is_grouped and (reads_dropped or any(map(tree.has_aggregate, later))))
+    is_grouped = walking.aggregates(clause) or clause.is_distinct
+    return not (is_grouped and (reads_dropped or any(map(walking.has_aggregate, later))))

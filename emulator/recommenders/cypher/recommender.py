@@ -20,7 +20,7 @@ from emulator.recommenders.cypher.degrees import DEGREES, FOLLOW_COUNT
 from emulator.recommenders.cypher.file import CypherFile
 from emulator.recommenders.cypher.preparing import prepare
 from emulator.recommenders.cypher.scorer import CypherScorer
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.python.scoring import PythonScorer
 from emulator.user_code import trust
 from emulator.user_code.program import Parameters
@@ -60,7 +60,7 @@ class CypherRecommender(Recommender):
     @property
     def _own_parameters(self) -> frozenset[str]:
         assert self.file.query
-        return frozenset(each.name for each in tree.find(self.file.query, tree.Parameter))
+        return frozenset(each.name for each in walking.find(self.file.query, tree.Parameter))
 
     def check_policy(self, given: Set[str], needs_scores: str | None) -> None:
         if self.built_in or not self.file.is_app(frozenset()):

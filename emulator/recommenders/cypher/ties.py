@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import dropwhile
 
 from emulator.graphs.links import NUMBER
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.syntax.parser import parse_expression
 from emulator.recommenders.cypher.syntax.scopes import Scope, rewrite, scope_after
 from emulator.recommenders.cypher.syntax.tree import Projection, SortKey, Variable
@@ -33,7 +33,7 @@ def tie_keys(node: Variable, may_be_a_thing: bool) -> tuple[SortKey, ...]:
 
 def shuffled_node(key: SortKey) -> Variable | None:
     """Return the node whose seeded order a key gives, if it is the first of some `tie_keys`."""
-    for node in tree.find(key, Variable)[:3] if isinstance(key.expression, tree.Reduce) else ():
+    for node in walking.find(key, Variable)[:3] if isinstance(key.expression, tree.Reduce) else ():
         if key in (tie_keys(node, False)[0], tie_keys(node, True)[0]):
             return node
     return None
@@ -46,7 +46,7 @@ def seed_ties(query: tree.Query, has_things: bool) -> tree.Query:
     """
     already_sorted = {
         clause.at
-        for branch in tree.find(query, tree.Branch)
+        for branch in walking.find(query, tree.Branch)
         for clause in dropwhile(lambda each: not sorts(each), branch.clauses)
     }
 
@@ -69,7 +69,7 @@ def seed_ties(query: tree.Query, has_things: bool) -> tree.Query:
 
 def sorts(clause: tree.Clause) -> bool:
     """Whether a clause has an ORDER BY, or is a subquery that has one."""
-    own = tree.find(clause, Projection) if isinstance(clause, tree.CallSubquery) else [clause]
+    own = walking.find(clause, Projection) if isinstance(clause, tree.CallSubquery) else [clause]
     return any(isinstance(each, Projection) and each.order for each in own)
 
 
@@ -80,4 +80,4 @@ def cuts(clause: tree.Clause) -> bool:
 
 def cuts_rows(query: tree.Query) -> bool:
     """Whether any clause of a query, or of its subqueries, has a SKIP or a LIMIT."""
-    return any(map(cuts, tree.find(query, Projection)))
+    return any(map(cuts, walking.find(query, Projection)))

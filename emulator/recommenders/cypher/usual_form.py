@@ -5,7 +5,7 @@ from dataclasses import replace
 from emulator.graphs.links import stored_label
 from emulator.graphs.origin import Brought
 from emulator.recommenders.cypher.confining import confine
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.syntax.patterns import loose_groups
 from emulator.recommenders.cypher.syntax.scopes import USER, visit
 
@@ -18,8 +18,8 @@ def returns_each_candidate_once(query: tree.Query) -> bool:
     for clause in query.branches[0].clauses[:-3:-1]:
         if not isinstance(clause, tree.Projection) or candidate not in clause.items:
             return False
-        if clause.aggregates:
-            keys = [item for item in clause.items if not tree.has_aggregate(item.expression)]
+        if walking.aggregates(clause):
+            keys = [item for item in clause.items if not walking.has_aggregate(item.expression)]
             return keys == [candidate] and not clause.has_star
     return False
 
@@ -31,10 +31,10 @@ def unconfined_match(query: tree.Query, whole_graph: bool) -> tree.Match | None:
     for match, scope in sorted(matches, key=lambda each: each[0].at or 0):
         others = {name: kind for name, kind in scope.kinds.items() if name != USER.name}
         known = scope if is_user_known else replace(scope, kinds=others)
-        is_user_known |= USER.name in tree.variables_in(match)
+        is_user_known |= USER.name in walking.variables_in(match)
         names_run = any(
             isinstance(part, tree.Entry | tree.Property) and part.key == "run"
-            for part in tree.walk(match)
+            for part in walking.walk(match)
         )
         if loose_groups(match.paths, known) and not names_run:
             return match
@@ -55,4 +55,4 @@ def with_stored_labels(query: tree.Query, brought: Brought) -> tree.Query:
     def is_brought(node: tree.NodePattern) -> bool:
         return any(name in stored.values() for each in node.labels for name in each)
 
-    return confine(tree.transform(query, change), is_brought)
+    return confine(walking.transform(query, change), is_brought)

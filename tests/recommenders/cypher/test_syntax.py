@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from emulator import WeaktiesError
 from emulator.queries import query, query_names
 from emulator.recommenders.cypher.file import CypherFile
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.syntax.parser import Unreadable, parse
 from emulator.recommenders.cypher.syntax.printing import write
 from emulator.recommenders.cypher.syntax.tokens import split
@@ -61,7 +61,7 @@ def test_a_query_is_written_back_as_the_same_query(text):
     ],
 )
 def test_operators_bind_as_they_do_in_neo4j(cypher, expression):
-    grouped = write(tree.transform(parse(f"RETURN {expression}"), enclosed)).text
+    grouped = write(walking.transform(parse(f"RETURN {expression}"), enclosed)).text
     assert cypher(grouped) == cypher(f"RETURN {expression}")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, replace
 
 from emulator.recommenders.cypher.app.asking import Unclear
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.syntax.printing import write
 from emulator.recommenders.cypher.syntax.scopes import USER, Scope, kind_of, scopes_of
 from emulator.recommenders.cypher.syntax.tree import Clause, Expression, Item, Projection, Variable
@@ -103,18 +103,18 @@ class _Tracer:
 
     def _parts(self, node: tree.Node, scope: Scope) -> Iterator[tuple[Expression, bool]]:
         """Yield an expression's other users, with True; and its variables that are no nodes."""
-        if isinstance(node, _HAS_OWN_ROWS) or tree.is_aggregate(node):
+        if isinstance(node, _HAS_OWN_ROWS) or walking.is_aggregate(node):
             return
         if isinstance(node, Expression) and (kind := kind_of(node, scope)).sort == "node":
             is_thing = kind.labels and self._user_labels and not kind.labels & self._user_labels
             if not kind.is_served and not is_thing:
-                yield tree.bare(node), True
+                yield walking.bare(node), True
         elif isinstance(node, Variable):
             yield node, False
         elif isinstance(node, tree.MapProjection) and list(self._parts(node.subject, scope))[:1]:
             yield from self._parts(node.subject, scope)
         else:
-            for child in tree.children(node):
+            for child in walking.children(node):
                 yield from self._parts(child, scope)
 
     def _of_variable(self, place: int, name: str) -> list[Origin]:
@@ -137,7 +137,7 @@ def _with_a_row_for_each(
     last = clauses[-1]
     assert isinstance(last, Projection)
     for item in last.items:
-        whole = tree.bare(item.expression)
+        whole = walking.bare(item.expression)
         listed, limit = whole, None
         if isinstance(whole, tree.Slice) and whole.start in (None, tree.Constant(0, "0")):
             listed, limit = whole.subject, whole.stop
@@ -148,7 +148,7 @@ def _with_a_row_for_each(
                 return [*clauses[:-1], ending]
         elif (element := kind_of(whole, scope).element) and element.sort == "node":
             ending = Projection("RETURN", (Item(CANDIDATE),))
-            is_new = CANDIDATE not in scope and not tree.has_aggregate(whole)
+            is_new = CANDIDATE not in scope and not walking.has_aggregate(whole)
             return [*clauses[:-1], tree.Unwind(whole, CANDIDATE), ending] if is_new else None
     return None
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from emulator.recommenders.cypher.app.vocabulary import FOLLOWS
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.syntax.parser import parse_expression
 from emulator.recommenders.cypher.syntax.patterns import constrain_patterns, fresh_variables
 from emulator.recommenders.cypher.syntax.scopes import Scope
@@ -38,7 +38,7 @@ def count_friendships_once(query: tree.Query) -> tree.Query:
     def constrain(paths: tuple[Path, ...], _: Scope) -> tuple[tuple[Path, ...], list[Expression]]:
         hops = [hop for path in paths for hop in path.hops if _may_be_a_friendship(hop)]
         if any(path.shortest for path in paths) or (len(hops) == 1 and _is_one_follow(hops[0])):
-            return tuple(tree.transform(path, _forwards) for path in paths), []
+            return tuple(walking.transform(path, _forwards) for path in paths), []
         if not hops:
             return paths, []
         paths = tuple(map(_spell_out, paths))
@@ -90,7 +90,7 @@ def _by_their_ends(
         for hop, start, end in zip(path.hops, nodes, nodes[1:], strict=False):
             if _may_be_a_friendship(hop):
                 ends.append((start.variable, end.variable))
-        changed.append(tree.with_children(replace(path, nodes=nodes), _forwards))
+        changed.append(walking.with_children(replace(path, nodes=nodes), _forwards))
     conditions: list[Expression] = []
     for (a, b), (c, d) in itertools.combinations(ends, 2):
         assert a and b and c and d  # noqa: PT018
@@ -115,10 +115,10 @@ def _by_their_relationships(
         return replace(part, variable=variable)
 
     own = [hop for path in paths for hop in path.hops if _may_be_a_friendship(hop)]
-    changed = tuple(tree.with_children(path, named) for path in paths)
+    changed = tuple(walking.with_children(path, named) for path in paths)
     hops = functools.reduce(lambda left, right: tree.Binary("+", left, right), listed)
     if any(hop.types != (FOLLOWS,) for hop in own):
         # Other types have no direction to go by. So all go either way, on one of the two follows.
         return changed, [parse_expression(_ONE_OF_THE_TWO, hops=hops)]
-    directed = tuple(tree.with_children(path, _forwards) for path in changed)
+    directed = tuple(walking.with_children(path, _forwards) for path in changed)
     return directed, [parse_expression(_NO_WAY_BACK, hops=hops)]

@@ -1,6 +1,6 @@
 """Spellings that apps still run on Neo4j 3 and 4, and that later servers refuse."""
 
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 
 
 def modernise(query: tree.Query) -> tree.Query:
@@ -9,7 +9,7 @@ def modernise(query: tree.Query) -> tree.Query:
     def change(node: tree.Node) -> tree.Node:
         if not isinstance(node, tree.Call) or len(node.arguments) != 1:
             return node
-        argument = tree.bare(node.arguments[0])
+        argument = walking.bare(node.arguments[0])
         is_pattern = isinstance(argument, tree.PatternTest)
         if isinstance(argument, tree.PatternTest) and not argument.path.shortest:
             if node.function in ("size", "length"):
@@ -21,4 +21,4 @@ def modernise(query: tree.Query) -> tree.Query:
             return tree.Parenthesised(tree.IsNull(argument, is_negated=True), at=node.at)
         return node
 
-    return tree.transform(query, change)
+    return walking.transform(query, change)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from emulator.recommenders.cypher.app.asking import Unclear
 from emulator.recommenders.cypher.app.candidate import CANDIDATE
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.syntax.scopes import Scope, scopes_of
 from emulator.recommenders.cypher.syntax.tree import Clause, Expression, Item, Projection, Variable
 from emulator.recommenders.cypher.ties import sorts, tie_keys
@@ -32,12 +32,12 @@ def list_candidates(
         clauses[sorted_at] = _unpaged(sorting, paging)
     columns = (Item(candidate, CANDIDATE), *([Item(real_score, SCORE)] if real_score else []))
     listing = tree.Branch((*clauses, ending, Projection("RETURN", columns)))
-    return tree.transform(listing, lambda node: _on_its_first_page(node, paging))
+    return walking.transform(listing, lambda node: _on_its_first_page(node, paging))
 
 
 def _is_paged(bound: Expression | None, paging: Set[str]) -> bool:
     return bound is not None and any(
-        each.name in paging for each in tree.find(bound, tree.Parameter)
+        each.name in paging for each in walking.find(bound, tree.Parameter)
     )
 
 
@@ -82,22 +82,24 @@ def _ending(
     Rows are grouped by the candidate itself, and not by what is shown of it, which is much quicker.
     Also return how any real score is then read.
     """
-    is_grouped = last.aggregates or last.is_distinct
+    is_grouped = walking.aggregates(last) or last.is_distinct
     served = [Variable(name) for name, kind in scope.kinds.items() if kind.is_served]
     fixed = [candidate, *(each for each in served if each.name not in scope.lasting)]
     fixed_names = {each.name for each in (*fixed, *served)}
     sorted_by = [
-        part for key in last.order for part in tree.walk(key) if isinstance(part, Expression)
+        part for key in last.order for part in walking.walk(key) if isinstance(part, Expression)
     ]
-    unreturned = [Item(part) for part in sorted_by if last.aggregates and tree.is_aggregate(part)]
+    unreturned = [
+        Item(part) for part in sorted_by if walking.aggregates(last) and walking.is_aggregate(part)
+    ]
 
     kept: list[Item] = []
     by_alias: dict[tree.Node, Expression] = {}
     by_expression: dict[tree.Node, Expression] = {}
     for number, item in enumerate([*last.items, *unreturned], 1):
-        varies = not (tree.variables_in(item.expression) & scope.kinds.keys()) <= fixed_names
+        varies = not (walking.variables_in(item.expression) & scope.kinds.keys()) <= fixed_names
         read_as: Expression = tree.Parenthesised(item.expression)
-        if is_grouped and (varies or tree.has_aggregate(item.expression)):
+        if is_grouped and (varies or walking.has_aggregate(item.expression)):
             if item.expression not in by_expression:
                 column = Variable(f"weakties_column{number}")
                 by_expression[item.expression] = column
@@ -108,18 +110,20 @@ def _ending(
 
     def resolved(node: tree.Node) -> tree.Node:
         found = by_alias.get(node) or by_expression.get(node)
-        return replace(found, at=node.at) if found else tree.with_children(node, resolved)
+        return replace(found, at=node.at) if found else walking.with_children(node, resolved)
 
-    order = tuple(tree.with_children(key, resolved) for key in last.order)
+    order = tuple(walking.with_children(key, resolved) for key in last.order)
     real_score: Expression | None = None
     if score is not None:
         if score not in [item.name for item in last.items]:
             raise Unclear(f"has `// score: {score}`, but returns no such column. Name one with AS")
-        real_score = tree.with_children(Item(Variable(score)), resolved).expression
-    read = {name for part in (*order, real_score) if part for name in tree.variables_in(part)}
-    kept = [item for item in kept if item.name in read or not tree.has_aggregate(item.expression)]
+        real_score = walking.with_children(Item(Variable(score)), resolved).expression
+    read = {name for part in (*order, real_score) if part for name in walking.variables_in(part)}
+    kept = [
+        item for item in kept if item.name in read or not walking.has_aggregate(item.expression)
+    ]
     if real_score and not is_grouped:
         kept.append(Item(real_score, Variable("weakties_column")))
         real_score = Variable("weakties_column")
     ending = replace(last, word="WITH", items=(*map(Item, fixed), *kept), order=order)
-    return replace(ending, is_distinct=is_grouped and not ending.aggregates), real_score
+    return replace(ending, is_distinct=is_grouped and not walking.aggregates(ending)), real_score

@@ -15,7 +15,7 @@ from emulator.recommenders.cypher.app.served import (
     find_keys,
     looks_like_a_key,
 )
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.syntax.scopes import USER, kind_of, visit
 from emulator.recommenders.cypher.syntax.tree import Parameter, Variable
 
@@ -60,7 +60,7 @@ def is_app_query(query: tree.Query, valued: Set[str], has_header: bool) -> bool:
     keys = find_keys(query)
     last = query.branches[0].clauses[-1]
     columns = {item.name for item in last.items} if isinstance(last, tree.Projection) else set()
-    mentions_user = USER.name in tree.variables_in(query)
+    mentions_user = USER.name in walking.variables_in(query)
     if mentions_user:  # It may be in the usual form, with a filter and a slip.
         keys = [key for key in keys if looks_like_a_key(key.name)]
     if columns >= {"candidate", "score"}:
@@ -73,7 +73,7 @@ def is_app_query(query: tree.Query, valued: Set[str], has_header: bool) -> bool:
 
 def read_app_query(query: tree.Query, valued: Set[str], headers: Mapping[str, str]) -> AppQuery:
     """Work out who the user is, who is offered, and what pages the rows; or raise `Unclear`."""
-    taken = tree.variables_in(query)
+    taken = walking.variables_in(query)
     if ours := sorted(name for name in taken if name.startswith("weakties_")):
         raise Unclear(f"has the variable `{ours[0]}`, whose name is ours. Rename it")
     renamed = _THEIR_USER
@@ -86,7 +86,7 @@ def read_app_query(query: tree.Query, valued: Set[str], headers: Mapping[str, st
     def rename(node: tree.Node) -> tree.Node:
         return Variable(renamed, at=node.at) if node == USER else node
 
-    query = tree.transform(modernise(query), rename)
+    query = walking.transform(modernise(query), rename)
     served = choose_served(query, find_keys(query), valued, own_name(headers.get("user")))
     query = bind_served(query, served)
     candidate = own_name(headers.get("candidate"))
@@ -104,12 +104,12 @@ def _only_paging(query: tree.Query) -> frozenset[str]:
     """Return the parameters that are used in SKIP or LIMIT, and nowhere else."""
     bounds = [
         bound
-        for projection in tree.find(query, tree.Projection)
+        for projection in walking.find(query, tree.Projection)
         for bound in (projection.skip, projection.limit)
         if bound
     ]
-    in_bounds = [each.name for bound in bounds for each in tree.find(bound, Parameter)]
-    anywhere = Counter(each.name for each in tree.find(query, Parameter))
+    in_bounds = [each.name for bound in bounds for each in walking.find(bound, Parameter)]
+    anywhere = Counter(each.name for each in walking.find(query, Parameter))
     return frozenset(name for name, count in Counter(in_bounds).items() if count == anywhere[name])
 
 

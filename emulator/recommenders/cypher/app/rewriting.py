@@ -11,7 +11,7 @@ from emulator.recommenders.cypher.app.reading import AppQuery
 from emulator.recommenders.cypher.app.translating import translate_names, translate_properties
 from emulator.recommenders.cypher.app.vocabulary import Described, Vocabulary
 from emulator.recommenders.cypher.confining import confine, import_user
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.ties import seed_ties
 
 
@@ -40,7 +40,7 @@ def rewrite_app_query(app: AppQuery, graph: Described, own_values: Set[str]) -> 
             return replace(node, name=own_parameter(node.name))
         return node
 
-    query = tree.transform(app.query, with_own_parameter)
+    query = walking.transform(app.query, with_own_parameter)
     query = translate_names(query, vocabulary, bool(graph.origin.reading.get("reverse")))
     query = translate_properties(query, vocabulary)
     if vocabulary.own.is_undirected or graph.origin.reading.get("undirected"):
@@ -61,7 +61,7 @@ def rewrite_app_query(app: AppQuery, graph: Described, own_values: Set[str]) -> 
 
 def _understood(app: AppQuery, vocabulary: Vocabulary) -> str:
     candidates = " and ".join(dict.fromkeys(f"`{each.in_words}`" for each in app.offerings))
-    is_sorted = any(each.order for each in tree.find(app.query, tree.Projection))
+    is_sorted = any(each.order for each in walking.find(app.query, tree.Projection))
     paging = " and ".join(f"${name}" for name in sorted(app.paging))
     parts = [
         f"{app.served.in_words} is each user in turn",

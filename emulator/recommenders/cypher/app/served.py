@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass, replace
 
 from emulator.recommenders.cypher.app.asking import Unclear
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.syntax.printing import write
 from emulator.recommenders.cypher.syntax.scopes import USER, Scope, rewrite
 from emulator.recommenders.cypher.syntax.tree import Expression, Node, Parameter, Variable
@@ -33,7 +33,7 @@ class Key:
 
     @property
     def parameter(self) -> str | None:
-        return next((each.name for each in tree.find(self.value, Parameter)), None)
+        return next((each.name for each in walking.find(self.value, Parameter)), None)
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,8 @@ class Served:
 
 def find_keys(query: tree.Query) -> list[Key]:
     """List every place where a node is picked out by a parameter, a string or a number."""
-    aliases = {item.alias: item.expression for item in tree.find(query, tree.Item) if item.alias}
-    nodes = tree.find(query, tree.NodePattern)
+    aliases = {item.alias: item.expression for item in walking.find(query, tree.Item) if item.alias}
+    nodes = walking.find(query, tree.NodePattern)
     labels: dict[Variable | None, frozenset[str]] = {}
     for node in (each for each in nodes if each.variable):
         labels[node.variable] = labels.get(node.variable, frozenset()) | _labels_of(node)
@@ -86,7 +86,7 @@ def _labels_of(node: tree.NodePattern) -> frozenset[str]:
 
 def _unwrapped(expression: Expression) -> Expression:
     """Take off any parentheses, and any function that only changes a key's type or case."""
-    inner = tree.bare(expression)
+    inner = walking.bare(expression)
     if isinstance(inner, tree.Call) and inner.function in _WRAPPERS and len(inner.arguments) == 1:
         return _unwrapped(inner.arguments[0])
     return inner
@@ -97,8 +97,8 @@ def _equalities(
 ) -> Iterator[tuple[tree.Comparison, Variable, Expression, Expression]]:
     """Yield each condition such as me.id = $id: with the variable, the user's own id, and $id."""
     owners = (tree.Match, tree.Projection, tree.NodePattern)
-    for owner in (each for each in tree.walk(query) if isinstance(each, owners)):
-        for condition in map(tree.bare, tree.conjuncts(owner.where)):
+    for owner in (each for each in walking.walk(query) if isinstance(each, owners)):
+        for condition in map(walking.bare, walking.conjuncts(owner.where)):
             if not isinstance(condition, tree.Comparison) or condition.operators != ("=",):
                 continue
             for one, other in (condition.operands, condition.operands[::-1]):
@@ -117,7 +117,7 @@ def choose_served(
     query: tree.Query, keys: list[Key], valued: Set[str], header: str | None
 ) -> Served:
     """Choose the node that is the user, or ask. `valued` are the parameters that have a value."""
-    nodes = tree.find(query, tree.NodePattern)
+    nodes = walking.find(query, tree.NodePattern)
     if header:
         named = [node for node in nodes if node.variable == Variable(header)]
         if not named:
@@ -129,7 +129,9 @@ def choose_served(
         raise Unclear("picks out no user by a key. Name the user's variable, as in `// user: me`")
 
     last = query.branches[0].clauses[-1]
-    returned = [name for item in tree.find(last, tree.Item) for name in tree.variables_in(item)]
+    returned = [
+        name for item in walking.find(last, tree.Item) for name in walking.variables_in(item)
+    ]
     of_returned = {
         label
         for n in nodes
@@ -172,7 +174,7 @@ def bind_served(query: tree.Query, served: Served) -> tree.Query:
             return node.variable == served.variable
         stated = [
             *node.properties,
-            *map(tree.bare, tree.conjuncts(node.where) + tree.conjuncts(where)),
+            *map(walking.bare, walking.conjuncts(node.where) + walking.conjuncts(where)),
         ]
         return any(
             key.condition in stated
@@ -182,7 +184,9 @@ def bind_served(query: tree.Query, served: Served) -> tree.Query:
         )
 
     def less_keys(where: Expression | None) -> Expression | None:
-        return tree.all_of([c for c in tree.conjuncts(where) if tree.bare(c) not in conditions])
+        return walking.all_of(
+            [c for c in walking.conjuncts(where) if walking.bare(c) not in conditions]
+        )
 
     def without_keys(node: tree.NodePattern) -> tree.NodePattern:
         entries = tuple(entry for entry in node.properties if entry not in conditions)
@@ -222,7 +226,7 @@ def _with_own_key(query: tree.Query, key: Key) -> tree.Query:
         return replace(key.of_user, at=node.at) if node == key.value else node
 
     if not isinstance(key.value, tree.Constant) or isinstance(key.value.value, str):
-        return tree.transform(query, replaced)
+        return walking.transform(query, replaced)
 
     def reads_key(node: Node) -> bool:
         is_property = isinstance(node, tree.Property) and node.key == key.name
@@ -230,13 +234,13 @@ def _with_own_key(query: tree.Query, key: Key) -> tree.Query:
 
     def beside_the_key(node: Node) -> Node:
         if isinstance(node, tree.Entry) and node.key == key.name:
-            return tree.with_children(node, replaced)
+            return walking.with_children(node, replaced)
         if isinstance(node, tree.Item) and looks_like_a_key(node.name or ""):
-            return tree.with_children(node, replaced)
+            return walking.with_children(node, replaced)
         is_test = isinstance(node, tree.Comparison) and set(node.operators) <= {"=", "<>"}
         is_test |= isinstance(node, tree.Binary) and node.operator == "IN"
-        if is_test and any(map(reads_key, tree.children(node))):
-            return tree.transform(node, replaced)
+        if is_test and any(map(reads_key, walking.children(node))):
+            return walking.transform(node, replaced)
         return node
 
-    return tree.transform(query, beside_the_key)
+    return walking.transform(query, beside_the_key)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from emulator.graphs.links import NUMBER, OURS_ON_FOLLOWS
 from emulator.recommenders.cypher.app.vocabulary import FOLLOWS, Vocabulary
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.syntax.parser import parse_expression
 from emulator.recommenders.cypher.syntax.patterns import constrain_patterns, fresh_variables
 from emulator.recommenders.cypher.syntax.scopes import USER, Scope, kind_of, rewrite
@@ -75,7 +75,7 @@ def _lift_entries(query: tree.Query, vocabulary: Vocabulary) -> tree.Query:
             kept = tuple(entry for entry in part.properties if entry not in lifted)
             return replace(part, variable=variable, properties=kept)
 
-        return tuple(tree.with_children(path, lift) for path in paths), conditions
+        return tuple(walking.with_children(path, lift) for path in paths), conditions
 
     return constrain_patterns(query, constrain)
 

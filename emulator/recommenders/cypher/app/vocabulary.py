@@ -12,7 +12,7 @@ from emulator.graphs.links import THING, how_to_bring, stored_label, stored_type
 from emulator.graphs.origin import Brought, Origin, OwnNames
 from emulator.recommenders.cypher.app.asking import Unclear
 from emulator.recommenders.cypher.app.reading import AppQuery, names_in
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.syntax.scopes import Kind
 
 FOLLOWS = "FOLLOWS"
@@ -48,7 +48,7 @@ class AnyGraph:
     @classmethod
     def that_suits(cls, app: AppQuery) -> "AnyGraph":
         named = names_in(app.query)
-        hops = [hop.types[0] for hop in tree.find(app.query, tree.Hop) if hop.types]
+        hops = [hop.types[0] for hop in walking.find(app.query, tree.Hop) if hop.types]
         follow_type = app.follow_type or (FOLLOWS if FOLLOWS in hops or not hops else hops[0])
         brought = Brought(
             types=sorted(named.types - {follow_type}),
@@ -111,7 +111,7 @@ class Vocabulary:
         labels = set(self._app.user_labels) - {*self.brought.user_labels}
         if not self._app.served.labels and not labels and not self.own.user_label:
             # With no other clue, those at the ends of a follow are users.
-            for path in tree.find(self._app.query, tree.Path):
+            for path in walking.find(self._app.query, tree.Path):
                 for hop, *ends in zip(path.hops, path.nodes, path.nodes[1:], strict=False):
                     if hop.types == (self.follow_type,):
                         labels.update(

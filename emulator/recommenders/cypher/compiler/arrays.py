@@ -29,7 +29,7 @@ from emulator.recommenders.cypher.compiler.beforehand import NOTHING, UNSURE, Su
 from emulator.recommenders.cypher.compiler.encoding import Encoder, date_words, integer_words
 from emulator.recommenders.cypher.compiler.plan import IT, Outside, Sort, Way
 from emulator.recommenders.cypher.degrees import DEGREES
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 
 T = TypeVar("T")
 
@@ -163,7 +163,9 @@ class Arrays:
             ]
             return self._kept.encoder.words([value for part in parts for value in part])
 
-        read = [self._parameters.get(each.name) for each in tree.find(expression, tree.Parameter)]
+        read = [
+            self._parameters.get(each.name) for each in walking.find(expression, tree.Parameter)
+        ]
         return self._kept.get((key, repr(expression)), sources, repr(read), make)
 
     def _from_the_network(self, expression: tree.Expression) -> Ints | None:
@@ -187,7 +189,7 @@ class Arrays:
     def _of_nodes(self, expression: tree.Expression) -> Ints:
         graph = self._graph
         links = self._links
-        for test in tree.find(expression, tree.HasLabels):
+        for test in walking.find(expression, tree.HasLabels):
             for name in {name for own in test.labels for name in own} - {"User", THING}:
                 label = own_label(name)
                 if label not in self._brought.thing_labels or label in self._brought.user_labels:
@@ -255,7 +257,7 @@ class Arrays:
 
 
 def _keys_in(expression: tree.Expression) -> set[str]:
-    return {each.key for each in tree.find(expression, tree.Property) if each.subject == IT}
+    return {each.key for each in walking.find(expression, tree.Property) if each.subject == IT}
 
 
 def _read(columns: Mapping[str, list[Any]], keys: set[str]) -> dict[str, Sequence[Any]]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from emulator.graphs.links import OURS_ON_FOLLOWS
 from emulator.recommenders.cypher.compiler.plan import IT, Outside, Sort
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 
 UNSURE: Any = object()
 """The value of an error, or of a case that is left to Neo4j."""
@@ -147,7 +147,9 @@ def is_known_beforehand(expression: tree.Expression, sort: Sort, is_whole: bool 
 
 def as_column(expression: tree.Expression) -> tree.Expression:
     """Rename an expression's variable, so that a.city and b.city share a column."""
-    return tree.transform(expression, lambda part: IT if isinstance(part, tree.Variable) else part)
+    return walking.transform(
+        expression, lambda part: IT if isinstance(part, tree.Variable) else part
+    )
 
 
 def values_of(

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 
 Sort = Literal["node", "relationship", "value"]
 IT = tree.Variable("it")
@@ -17,7 +17,7 @@ class Outside(Exception):
     def __init__(self, construct: str, part: tree.Node | None = None) -> None:
         super().__init__(construct)
         self.construct = construct
-        places = (each.at for each in tree.walk(part)) if part else ()
+        places = (each.at for each in walking.walk(part)) if part else ()
         self.at = next((at for at in places if at is not None), None)
         """Where it stands in the user's text, if that is known."""
 

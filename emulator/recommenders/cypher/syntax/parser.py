@@ -18,7 +18,7 @@ import lark
 from emulator import folders
 from emulator.errors import WeaktiesError
 from emulator.files import writing_bytes
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.syntax.building import build
 from emulator.recommenders.cypher.syntax.tokens import KEYWORDS, Token, split
 
@@ -77,13 +77,13 @@ def parse_expression(text: str, **parts: tree.Expression) -> tree.Expression:
     def filled(node: tree.Node) -> tree.Node:
         return parts.get(node.name, node) if isinstance(node, tree.Variable) else node
 
-    return tree.transform(_own_expression(text), filled)
+    return walking.transform(_own_expression(text), filled)
 
 
 @functools.cache
 def _own_expression(text: str) -> tree.Expression:
-    expression = tree.find(parse(f"RETURN {text}"), tree.Item)[0].expression
-    return tree.transform(expression, lambda node: replace(node, at=None))
+    expression = walking.find(parse(f"RETURN {text}"), tree.Item)[0].expression
+    return walking.transform(expression, lambda node: replace(node, at=None))
 
 
 def _refuse_hidden_code(tokens: Sequence[Token]) -> None:
@@ -99,7 +99,7 @@ def _refuse_hidden_code(tokens: Sequence[Token]) -> None:
 def _refuse_depth(query: tree.Query) -> None:
     level: list[tree.Node] = [query]
     for _ in range(DEEPEST):
-        level = [child for node in level for child in tree.children(node)]
+        level = [child for node in level for child in walking.children(node)]
     if level:
         raise Unreadable(f"its parts are nested over {DEEPEST} deep", level[0].at or 0)
 

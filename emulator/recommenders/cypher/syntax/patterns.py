@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.syntax.scopes import Scope, rewrite
 from emulator.recommenders.cypher.syntax.tree import Expression, Node, Path, Variable
 
@@ -26,14 +26,14 @@ def constrain_patterns(query: tree.Query, constrain: Constrain) -> tree.Query:
             return replace(node, path=path, where=_with(node.where, conditions))
         if not conditions:
             return replace(node, path=path)
-        match = tree.Match((path,), tree.all_of(conditions))
+        match = tree.Match((path,), walking.all_of(conditions))
         return tree.Subquery("EXISTS", tree.Query((tree.Branch((match,)),)), at=node.at)
 
     return rewrite(query, change)
 
 
 def _with(where: Expression | None, conditions: list[Expression]) -> Expression | None:
-    return tree.all_of([*conditions, *([where] if where else [])]) if conditions else where
+    return walking.all_of([*conditions, *([where] if where else [])]) if conditions else where
 
 
 def fresh_variables(stem: str) -> Iterator[Variable]:

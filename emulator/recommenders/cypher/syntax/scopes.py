@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.syntax.tree import Expression, Node, Variable
 
 
@@ -89,10 +89,9 @@ def kind_of(expression: Expression, scope: Scope) -> Kind:
             branch = query.branches[0]
             last = branch.clauses[-1]
             before = scopes_of(branch, inside(expression, scope))[-2]
-            has_item = isinstance(last, tree.Projection) and last.items
-            return list_of(
-                kind_of(tree.find(last, tree.Item)[0].expression, before) if has_item else UNKNOWN
-            )
+            if isinstance(last, tree.Projection) and last.items:
+                return list_of(kind_of(last.items[0].expression, before))
+            return list_of(UNKNOWN)
         case tree.Call():
             return _result_of(expression, scope)
         case tree.Reduce():
@@ -187,7 +186,7 @@ def imports_of(call: tree.CallSubquery, scope: Scope) -> list[str]:
         return list(scope.kinds) if tree.Star() in call.imports else named
     firsts = [branch.clauses[0] for branch in call.query.branches]
     withs = [each for each in firsts if isinstance(each, tree.Projection) and each.word == "WITH"]
-    mentioned = {name for each in withs for name in tree.variables_in(each)}
+    mentioned = {name for each in withs for name in walking.variables_in(each)}
     has_star = any(each.has_star for each in withs)
     return [name for name in scope.kinds if has_star or name in mentioned]
 
@@ -219,7 +218,7 @@ def _rewrite(node: Node, scope: Scope, change: Change) -> Any:
         rewritten: Node = _rewrite(child, inner if isinstance(child, tree.Item) else later, change)
         return rewritten
 
-    return change(tree.with_children(node, of_child), scope)
+    return change(walking.with_children(node, of_child), scope)
 
 
 def visit(query: tree.Query) -> list[tuple[Any, Scope]]:

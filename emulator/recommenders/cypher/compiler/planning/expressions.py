@@ -9,7 +9,7 @@ from emulator.recommenders.cypher.compiler.beforehand import as_column, is_known
 from emulator.recommenders.cypher.compiler.plan import Outside, Slot
 from emulator.recommenders.cypher.compiler.planning.patterns import walk_paths
 from emulator.recommenders.cypher.compiler.planning.rows import Rows
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 
 _OPERATORS = {
     "+": "add",
@@ -53,7 +53,7 @@ def match(rows: Rows, paths: Sequence[tree.Path], where: tree.Expression | None)
 
 
 def keep_where(rows: Rows, where: tree.Expression | None) -> None:
-    for condition in tree.conjuncts(where):
+    for condition in walking.conjuncts(where):
         rows.keep(value_of(rows, condition))
 
 
@@ -71,15 +71,15 @@ def value_if_needed(rows: Rows, expression: tree.Expression) -> Slot:
     try:
         return value_of(rows, expression)
     except Outside as outside:
-        read = [rows.names[name] for name in tree.variables_in(expression) & rows.names.keys()]
+        read = [rows.names[name] for name in walking.variables_in(expression) & rows.names.keys()]
         slot = Slot(basis=plan.basis_of([*read, *rows.known.values()]), outside=outside)
-        calls = {call.function for call in tree.find(expression, tree.Call)}
+        calls = {call.function for call in walking.find(expression, tree.Call)}
         return slot.varying() if calls & {"rand", "randomuuid"} else slot
 
 
 def value_of(rows: Rows, expression: tree.Expression) -> Slot:
     """Add the steps that work out an expression, and return the slot that then has it."""
-    expression = tree.bare(expression)
+    expression = walking.bare(expression)
     if isinstance(expression, tree.Variable):
         return rows.slot_of(expression)
     if known := rows.known.get(expression):
@@ -91,7 +91,7 @@ def value_of(rows: Rows, expression: tree.Expression) -> Slot:
 
 def _beforehand(rows: Rows, expression: tree.Expression) -> Slot | None:
     """Plan to read an expression's value, if one node or relationship at most decides it."""
-    names = tree.variables_in(expression)
+    names = walking.variables_in(expression)
     if len(names) > 1 or not names <= rows.names.keys():
         return None
     subject = rows.slot_of(tree.Variable(min(names))) if names else None
@@ -173,7 +173,7 @@ def _case(rows: Rows, case: tree.Case) -> Slot:
 
 
 def _call(rows: Rows, call: tree.Call) -> Slot:
-    match call.function, tuple(map(tree.bare, call.arguments)):
+    match call.function, tuple(map(walking.bare, call.arguments)):
         case "size", (tree.Comprehension() | tree.PatternComprehension() as listed,):
             return _comprehension(rows, listed, only_its_size=True)
         case "exists", (tree.PatternTest() as test,):

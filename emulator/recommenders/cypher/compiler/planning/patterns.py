@@ -8,7 +8,7 @@ from typing import NamedTuple
 from emulator.recommenders.cypher.compiler import plan
 from emulator.recommenders.cypher.compiler.plan import Outside, Slot, Way
 from emulator.recommenders.cypher.compiler.planning.rows import Rows
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 
 _LONGEST_HOP = 4
 _FOLLOWS = ("FOLLOWS",)
@@ -41,7 +41,7 @@ def walk_paths(
     hops = [hop for path in paths for hop in path.hops]
     parts: list[tree.NodePattern | tree.Hop] = [*nodes, *hops]
     conditions = [each for part in parts for each in _conditions_in(part)]
-    conditions += tree.conjuncts(where)
+    conditions += walking.conjuncts(where)
     for node in nodes:
         _check_bound(rows, node)
     legs = [leg for path in paths for leg in _legs(path)]
@@ -89,7 +89,7 @@ def _conditions_in(part: tree.NodePattern | tree.Hop) -> Iterator[tree.Expressio
     for entry in part.properties:
         own = tree.Property(part.variable, entry.key, at=entry.at)
         yield tree.Comparison((own, entry.value), ("=",))
-    yield from tree.conjuncts(part.where)
+    yield from walking.conjuncts(part.where)
 
 
 def _check_bound(rows: Rows, node: tree.NodePattern) -> None:
@@ -172,7 +172,7 @@ def _may_repeat(earlier: plan.Expand, start: Slot, way: Way) -> bool:
 
 def _run_of(condition: tree.Expression) -> str | None:
     """Name the variable that a condition keeps in the run, if it is x.run = $run."""
-    match tree.bare(condition):
+    match walking.bare(condition):
         case tree.Comparison(
             (tree.Property(tree.Variable(name), "run"), tree.Parameter("run")), ("=",)
         ):

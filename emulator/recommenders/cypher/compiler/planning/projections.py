@@ -11,7 +11,7 @@ from emulator.recommenders.cypher.compiler.planning.expressions import (
     value_of,
 )
 from emulator.recommenders.cypher.compiler.planning.rows import Rows
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 from emulator.recommenders.cypher.ties import SEED, shuffled_node
 
 _AGGREGATES = ("collect", "count", "max", "min", "sum")
@@ -22,15 +22,15 @@ def project(rows: Rows, clause: tree.Projection) -> dict[str, Slot]:
     everything = [name for name in rows.names if clause.has_star and not name.startswith("\0")]
     items = [*(tree.Item(tree.Variable(name)) for name in everything), *clause.items]
     _refuse_double_meanings(rows, clause)
-    plain = [item.expression for item in items if not tree.has_aggregate(item.expression)]
-    keys = {tree.bare(each): value_if_needed(rows, each) for each in plain}
-    if clause.aggregates:
+    plain = [item.expression for item in items if not walking.has_aggregate(item.expression)]
+    keys = {walking.bare(each): value_if_needed(rows, each) for each in plain}
+    if walking.aggregates(clause):
         _aggregate(rows, clause, keys)
     slots = [
-        keys.get(tree.bare(item.expression)) or value_if_needed(rows, item.expression)
+        keys.get(walking.bare(item.expression)) or value_if_needed(rows, item.expression)
         for item in items
     ]
-    if clause.is_distinct and not clause.aggregates:
+    if clause.is_distinct and not walking.aggregates(clause):
         keep_distinct(rows, slots)
         _forget_all_but(rows, keys)
     columns = {item.name or f"\0{at}": slots[at] for at, item in enumerate(items)}
@@ -51,19 +51,19 @@ def _refuse_double_meanings(rows: Rows, clause: tree.Projection) -> None:
     """Refuse such as WITH -x AS x ORDER BY -x, where the second -x may mean either x."""
     hidden = {i.name for i in clause.items if i.name in rows.names and i.expression != i.alias}
     hidden -= {item.name for item in clause.items if not item.alias}
-    columns = {tree.bare(item.expression) for item in clause.items}
+    columns = {walking.bare(item.expression) for item in clause.items}
     for later in (*clause.order, *filter(None, [clause.where])):
-        for part in tree.walk(later):
-            if part in columns and hidden & tree.variables_in(part):
+        for part in walking.walk(later):
+            if part in columns and hidden & walking.variables_in(part):
                 raise Outside("a name that means two things in one clause", part)
 
 
 def _aggregates_in(part: tree.Node) -> Iterator[tree.Call]:
-    if tree.is_aggregate(part):
+    if walking.is_aggregate(part):
         assert isinstance(part, tree.Call)
         yield part
     elif not isinstance(part, tree.Subquery):
-        for child in tree.children(part):
+        for child in walking.children(part):
             yield from _aggregates_in(child)
 
 
@@ -95,7 +95,7 @@ def _one_aggregate(rows: Rows, call: tree.Call) -> plan.Aggregate:
 
 def _user_whose_id(rows: Rows, expression: tree.Expression) -> Slot | None:
     """Return the user, if an expression is its id. Users and their ids go one to one."""
-    match tree.bare(expression):
+    match walking.bare(expression):
         case tree.Property(tree.Variable(name), "id" | "index") if name in rows.names:
             return rows.names[name] if rows.names[name].is_user else None
     return None

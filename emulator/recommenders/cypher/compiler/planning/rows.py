@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from emulator.recommenders.cypher.compiler import plan
 from emulator.recommenders.cypher.compiler.plan import Outside, Slot, basis_of
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 
 
 @dataclass
@@ -38,7 +38,7 @@ class Rows:
     def bind(self, name: str, slot: Slot) -> None:
         """Give a variable a new meaning, which what was known under the old one does not have."""
         self.names[name] = slot
-        self.known = {e: s for e, s in self.known.items() if name not in tree.variables_in(e)}
+        self.known = {e: s for e, s in self.known.items() if name not in walking.variables_in(e)}
 
     def slot_of(self, variable: tree.Variable) -> Slot:
         """Return the slot of a variable whose value is needed."""
