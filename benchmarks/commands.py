@@ -30,8 +30,8 @@ def weakties(*arguments: object) -> tuple[float, float]:
 
 def start_up(bench: Bench) -> None:
     run = bench.db.create("small", Game(), seed=1)
-    # The driver loads pandas if it is there, which the command spares it.
-    plain = "import sys; sys.modules['pandas'] = None; "
+    # The driver loads pandas and pyarrow if they are there, which the command spares it.
+    plain = "import sys; sys.modules.update(pandas=None, pyarrow=None); "
     ours, theirs = side_by_side(
         lambda: weakties("tick", "small"),
         lambda: python("-c", plain + "import neo4j, numpy"),

@@ -107,5 +107,12 @@ def imported_by(*arguments):
 def test_help_and_a_tick_that_needs_no_kernel_do_not_import_numba(cli):
     cli("run", "platform", "example:karate", "--name", "a", "--ticks", 0)
     assert "numba" not in imported_by("--help")
-    assert not {"numba", "pandas.core"} & imported_by("tick", "a")
+    assert not {"numba", "pandas.core", "pyarrow.lib"} & imported_by("tick", "a")
     assert "numba" in imported_by("tick", "a", "--engine", "matrix")
+
+
+def test_a_study_that_needs_no_server_does_not_import_the_driver():
+    study = ["example:karate", "friends-of-friends", "--ticks", "1", "--replicates", "2"]
+    imported = imported_by("compare", *study)
+    assert "numba" in imported
+    assert not any(name.startswith("neo4j") for name in imported)

@@ -17,6 +17,7 @@ from emulator.store.bolt.address import Address
 from emulator.store.bolt.drivers import Drivers
 from emulator.store.bolt.failures import SignInRefused, driver_errors, explained, unreachable
 from emulator.store.bolt.interrupts import call_away_from_signals
+from emulator.store.bolt.loading import load_driver
 
 if TYPE_CHECKING:
     import neo4j  # Loaded with the first connection, which many studies never make.
@@ -131,6 +132,7 @@ class Connection:
         self._has_answered = False
         self._is_down = False
         self._moving = threading.Lock()
+        load_driver()
         self._open(address)
         try:
             self._check_server()
