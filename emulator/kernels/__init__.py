@@ -58,6 +58,11 @@ def load() -> None:
                 (place / "complete").touch()
 
 
+def are_loaded() -> bool:
+    """Whether this process has needed a kernel yet."""
+    return load.cache_info().currsize > 0
+
+
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'emulator.kernels' has no attribute {name!r}")

@@ -11,6 +11,7 @@ from contextlib import suppress
 from functools import partial
 from typing import NoReturn
 
+from emulator import kernels
 from emulator.child import Child, ChildLost, Parent
 from emulator.errors import WeaktiesError
 from emulator.graphs.working import NeedsStore
@@ -153,7 +154,7 @@ class _Pool:
 
         try:
             with suppress(ChildLost):  # If it never starts, the others do its share.
-                child.send(packed_grid)
+                child.send((packed_grid, kernels.are_loaded()))
                 child.receive()
                 self._idle_children.discard(child)
                 self._drain(run)
@@ -185,7 +186,10 @@ def _no_server() -> NoReturn:
 def _serve(parent: Parent) -> None:
     """In a child, play each job that the parent sends, for ever."""
     log.addHandler(logging.NullHandler())  # Warnings go back with their runs.
-    grid = pickle.loads(parent.receive())
+    packed_grid, needs_kernels = parent.receive()
+    grid = pickle.loads(packed_grid)
+    if needs_kernels:
+        kernels.load()  # Before it takes a job, or a short study would have to wait for this.
     parent.send(None)
     while True:
         try:
