@@ -5,8 +5,9 @@ import pickle
 from functools import partial
 
 from benchmarks.bench import Bench, agree, lone_row, row, side_by_side, timed
+from benchmarks.commands import python
 from benchmarks.real_graph import read_musae
-from benchmarks.studies import printed, read_polblogs
+from benchmarks.studies import read_polblogs
 from emulator import Game
 from tests.support.dask_processes import Cluster
 
@@ -18,7 +19,7 @@ def workers(bench: Bench) -> None:
         return
     graph = folder.parent / "polblogs" / "polblogs.gml"
     study = [graph, "friends-of-friends", "arm", "--group", "value", "--replicates", REPLICATES]
-    compare = partial(printed, "-m", "emulator", "compare", *study, "--seed", 1, "--format", "json")
+    compare = partial(python, "-m", "emulator", "compare", *study, "--seed", 1, "--format", "json")
     with Cluster(bench.folder / "one") as one, Cluster(bench.folder / "two") as two:
         for cluster, name in ((one, "a"), (two, "a"), (two, "b")):
             cluster.add_worker(name)

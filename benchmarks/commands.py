@@ -1,31 +1,33 @@
 """The command as a process."""
 
-import os
 import subprocess
 import sys
-import time
 
-from benchmarks.bench import Bench, agree, row, side_by_side
+from benchmarks.bench import Bench, agree, row, side_by_side, timed
 from emulator import Game
 
+# A process's peak memory starts at its parent's, so the parent must be a small one.
+_PRINT_PEAK = """
+import resource, subprocess, sys
+code = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(code)
+"""
 
-def python(*arguments: object) -> tuple[float, float]:
-    """The seconds that it took, and its peak memory in GB."""
-    began = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-    )
-    errors = process.stderr.read()
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(errors.decode())
-    return time.perf_counter() - began, usage.ru_maxrss / 1024 ** (
-        3 if sys.platform == "darwin" else 2
-    )
+
+def python(*arguments: object) -> str:
+    """Run Python, and return what it printed."""
+    done = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True)
+    if done.returncode:
+        raise SystemExit(done.stderr)
+    return done.stdout
 
 
 def weakties(*arguments: object) -> tuple[float, float]:
-    return python("-m", "emulator", *arguments)
+    """Run a command, and return the seconds that it took and its peak memory in GB."""
+    command = [sys.executable, "-m", "emulator", *arguments]
+    seconds, peak = timed(lambda: python("-c", _PRINT_PEAK, *command))
+    return seconds, int(peak) / 1024 ** (3 if sys.platform == "darwin" else 2)
 
 
 def start_up(bench: Bench) -> None:
@@ -33,7 +35,7 @@ def start_up(bench: Bench) -> None:
     # The driver loads pandas and pyarrow if they are there, which the command spares it.
     plain = "import sys; sys.modules.update(pandas=None, pyarrow=None); "
     ours, theirs = side_by_side(
-        lambda: weakties("tick", "small"),
+        lambda: python("-m", "emulator", "tick", "small"),
         lambda: python("-c", plain + "import neo4j, numpy"),
         rounds=11,
         warm=3,

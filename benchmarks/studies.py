@@ -1,8 +1,6 @@
 """Studies and engines, as whole commands against the scripts that one would write instead."""
 
 import json
-import subprocess
-import sys
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -11,6 +9,7 @@ import numpy as np
 
 from benchmarks import scripts, sparse_script
 from benchmarks.bench import Bench, agree, row, side_by_side, stepper
+from benchmarks.commands import python
 from benchmarks.real_graph import read_musae
 from emulator import Platform, Policy, read_graph
 from emulator.graphs.labelled import LabelledGraph
@@ -23,14 +22,8 @@ from emulator.runs.settings import Settings
 FRIENDS = "friends-of-friends"
 
 
-def printed(*arguments: object) -> str:
-    return subprocess.run(
-        [sys.executable, *map(str, arguments)], capture_output=True, check=True, text=True
-    ).stdout
-
-
 def swept(*arguments: object, measure: str = "assortativity") -> float:
-    results = json.loads(printed("-m", "emulator", "sweep", *arguments, "--format", "json"))
+    results = json.loads(python("-m", "emulator", "sweep", *arguments, "--format", "json"))
     return results["summary"][0]["measures"][measure]["mean"]
 
 
@@ -60,7 +53,7 @@ def _against_script(
     ours, theirs = side_by_side(
         lambda: swept("platform", edges, *grid),
         lambda: fmean(
-            map(float, printed(sparse_script.__file__, edges, users, runs, ticks).split())
+            map(float, python(sparse_script.__file__, edges, users, runs, ticks).split())
         ),
         warm=0,
     )
@@ -80,7 +73,7 @@ def game_sweep(bench: Bench) -> None:
     grid = ["--size", 500, "--start", 0.75, "--replicates", runs, "--ticks", ticks, "--seed", 1]
     ours, theirs = side_by_side(
         lambda: swept("game", *grid, "--average-last", ticks, measure="segregation"),
-        lambda: float(printed(scripts.__file__, 500, runs, ticks)),
+        lambda: float(python(scripts.__file__, 500, runs, ticks)),
         rounds=1,
         warm=0,
     )
@@ -101,8 +94,8 @@ def engines(bench: Bench) -> None:
     agree("the tick", matrix[1], cypher[1])
     row("A stored tick of musae-github, `--engine matrix`", matrix[0], "in Cypher", cypher[0], 0.25)
     matrix, cypher = side_by_side(
-        lambda: printed("-m", "emulator", "tick", "engines", "--engine", "matrix"),
-        lambda: printed("-m", "emulator", "tick", "twin"),
+        lambda: python("-m", "emulator", "tick", "engines", "--engine", "matrix"),
+        lambda: python("-m", "emulator", "tick", "twin"),
         rounds=1,
         warm=0,
     )
