@@ -35,6 +35,7 @@ SUITES = {
     "sweeps": studies.sweeps,
     "release-small": release.small_comparisons,
     "release": release.comparisons,
+    "release-python": release.python_comparison,
     "release-memory": release.memory,
     "release-built-ins": release.built_ins,
     "shapes": shapes.against_neo4j,

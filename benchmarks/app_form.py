@@ -31,7 +31,7 @@ def against_the_usual_form(bench: Bench) -> None:
     reading, _ = side_by_side(lambda: offers("none"))[0]
     for limit in ("5", "$limit"):
         text = OF_AN_APP.replace("LIMIT {}", f"LIMIT {limit}")
-        ours, theirs = side_by_side(lambda text=text: offers(text), lambda: offers(USUAL), rounds=2)
+        ours, theirs = side_by_side(lambda text=text: offers(text), lambda: offers(USUAL), rounds=5)
         agree("the offers", ours[1], offers("friends-of-friends"))
         work = f"An app's query with LIMIT {limit}, for {len(users)} users of musae-github"
         row(work, ours[0] - reading, "the usual form", theirs[0] - reading, 1.5)

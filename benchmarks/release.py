@@ -112,28 +112,43 @@ def small_comparisons(bench: Bench) -> None:
 
 
 def comparisons(bench: Bench) -> None:
-    """Default comparisons of built-in recommenders, of Python, and of users' own Cypher."""
+    """Default comparisons of built-in recommenders, and of users' own Cypher.
+
+    The machine's speed drifts, so each query is timed soon after its baseline.
+    """
     friends = "friends-of-friends"
     if not (folder := bench.musae):
         return
-    (bench.folder / "mine.py").write_text(IN_PYTHON)
-    released = {
-        name: _time_and_memory(bench, f"`compare` of {name} on musae-github", *_musae(folder), name)
-        for name in (friends, "arm", "mine.py")
+    queries_by_baseline = {
+        friends: [
+            ("The README's query", OF_AN_APP, 1.3),
+            ("The tutorial's `new.cypher`", BRIDGING, 2),
+        ],
+        "arm": [("ARM in four lines", ARM, 2)],
     }
-    # The time that compiling takes is to count.
-    shutil.rmtree(kernels_folder() / "loops", ignore_errors=True)
-    for work, text, name, most in (
-        ("The README's query", OF_AN_APP, friends, 1.3),
-        ("The tutorial's `new.cypher`", BRIDGING, friends, 2),
-        ("ARM in four lines", ARM, "arm", 2),
-    ):
-        (bench.folder / "mine.cypher").write_text(text)
-        ours = _seconds(bench, *_musae(folder), "mine.cypher")
-        row(f"{work} on musae-github", ours, f"release {RELEASE}'s `{name}`", released[name], most)
-    (bench.folder / "mine.cypher").write_text(BRIDGING.replace("THEN 1", "THEN sqrt(paths)"))
-    ours, theirs = (_seconds(bench, *_polblogs(folder), each) for each in ("mine.cypher", friends))
+    for name, queries in queries_by_baseline.items():
+        _seconds(bench, "example:karate", name)  # Which compiles it, once for this machine.
+        work = f"`compare` of {name} on musae-github"
+        theirs = _time_and_memory(bench, work, *_musae(folder), name)
+        for work, text, most in queries:
+            ours = _seconds_with_compiling(bench, _musae(folder), text)
+            row(f"{work} on musae-github", ours, f"release {RELEASE}'s `{name}`", theirs, most)
+    ours = _seconds_with_compiling(bench, _polblogs(folder), BRIDGING)
+    _seconds(bench, "example:karate", friends)
+    theirs = _seconds(bench, *_polblogs(folder), friends)
     row("A query of a new shape on polblogs", ours, f"`{friends}`", theirs, 1 + 5 / theirs)
+
+
+def _seconds_with_compiling(bench: Bench, graph: list[object], query: str) -> float:
+    shutil.rmtree(kernels_folder() / "loops", ignore_errors=True)
+    (bench.folder / "mine.cypher").write_text(query)
+    return _seconds(bench, *graph, "mine.cypher")
+
+
+def python_comparison(bench: Bench) -> None:
+    if folder := bench.musae:
+        (bench.folder / "mine.py").write_text(IN_PYTHON)
+        _time_and_memory(bench, "`compare` of mine.py on musae-github", *_musae(folder), "mine.py")
 
 
 def built_ins(bench: Bench) -> None:
