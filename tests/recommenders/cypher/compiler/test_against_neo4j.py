@@ -27,6 +27,14 @@ def on_both(db, graph, text, **policy):
         return compiled, offers(stored, text, "cypher", **policy)[0]
 
 
+def why_left_to_neo4j(db, graph, text):
+    """Check that asking for the compiler still gives Neo4j's offers, and return the cause."""
+    with scratch.uncommitted_copy(db._connection, graph) as (stored, _):
+        found, engine = offers(stored, text, "matrix", top=20)
+        assert found == offers(stored, text, "cypher", top=20)[0]
+    return engine.cause
+
+
 @pytest.mark.parametrize("first", range(0, 200, 50))
 def test_random_queries_on_awkward_graphs(db, monkeypatch, first):
     leave_loops_uncompiled(monkeypatch)
@@ -77,6 +85,35 @@ def test_a_later_sort_does_not_change_what_an_earlier_limit_keeps(db, monkeypatc
     assert next(filter(cuts, first.clauses)).order
     _, engine = offers(MemoryGraph(graph), text.format("WITH fan"), "matrix")
     assert "no ORDER BY of its own" in engine.cause
+
+
+@pytest.mark.parametrize(
+    "has_no_other_group",
+    [
+        "COUNT {{ {others} }} < 1",
+        "size([{others} | 1]) < 1",
+        "size(COLLECT {{ MATCH {others} RETURN x }}) < 1",
+    ],
+)
+def test_a_count_inside_an_optional_match_is_left_to_neo4j(db, monkeypatch, has_no_other_group):
+    """Neo4j 5.26.30 drops the matches whose count is 0. After a WITH, it keeps them."""
+    leave_loops_uncompiled(monkeypatch)
+    condition = has_no_other_group.format(others="(m)-[:FOLLOWS]->(x) WHERE x.group <> user.group")
+    start = "MATCH (candidate:User {run: $run}) OPTIONAL MATCH (candidate)-[:FOLLOWS]->(m)"
+    ending = f"WHERE {condition} RETURN candidate, count(m) AS score"
+    graph = awkward_graph(1, users=14)
+    assert "inside an OPTIONAL MATCH" in why_left_to_neo4j(db, graph, f"{start} {ending}")
+    compiled, truth = on_both(db, graph, f"{start} WITH user, candidate, m {ending}", top=20)
+    assert compiled == truth != {}
+
+
+def test_an_aggregate_inside_a_subquery_expression_is_left_to_neo4j(db, monkeypatch):
+    """Neo4j 5.26.30 gives this WITH no row for a candidate who knows nobody."""
+    leave_loops_uncompiled(monkeypatch)
+    rows = "COUNT { MATCH (candidate)-[:KNOWS]->() WITH count(*) AS known RETURN known }"
+    text = f"{TWO_HOPS} RETURN candidate, 1 + {rows} AS score"
+    cause = why_left_to_neo4j(db, awkward_graph(1, users=14), text)
+    assert cause == "an aggregate inside COUNT { } at line 1"
 
 
 @pytest.mark.long

@@ -7,7 +7,7 @@ from emulator.recommenders.cypher.compiler.plan import Outside, Slot
 from emulator.recommenders.cypher.compiler.planning.expressions import match, unwind, value_of
 from emulator.recommenders.cypher.compiler.planning.projections import keep_distinct, project
 from emulator.recommenders.cypher.compiler.planning.rows import Rows
-from emulator.recommenders.cypher.syntax import tree
+from emulator.recommenders.cypher.syntax import tree, walking
 
 
 def plan_query(rows: Rows, query: tree.Query) -> dict[str, Slot]:
@@ -32,6 +32,7 @@ def _plan_branch(rows: Rows, branch: tree.Branch) -> dict[str, Slot]:
             case tree.Match(paths, where, is_optional=False):
                 match(rows, paths, where)
             case tree.Match(paths, where):
+                _check_counts_nothing(clause)
                 match(inner := rows.inner(), paths, where)
                 new = {name: slot for name, slot in inner.names.items() if name not in rows.names}
                 rows.names |= _gather(rows, [inner], [new], is_optional=True)
@@ -44,6 +45,19 @@ def _plan_branch(rows: Rows, branch: tree.Branch) -> dict[str, Slot]:
             case _:
                 raise Outside("a procedure", clause)
     return columns
+
+
+def _check_counts_nothing(optional: tree.Match) -> None:
+    """Leave to Neo4j an OPTIONAL MATCH whose conditions count or collect rows.
+
+    Neo4j may drop the matches for which such a count is 0, whatever the condition says
+    (https://github.com/neo4j/neo4j/issues/13877). That depends on its version and on its plan, so
+    no loop can be sure to give the same offers.
+    """
+    for part in walking.walk(optional):
+        counts = isinstance(part, tree.Subquery) and part.word in ("COUNT", "COLLECT")
+        if counts or isinstance(part, tree.PatternComprehension):
+            raise Outside("a count or a list of matches inside an OPTIONAL MATCH", part)
 
 
 def _call(rows: Rows, clause: tree.CallSubquery) -> None:

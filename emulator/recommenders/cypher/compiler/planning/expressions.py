@@ -203,6 +203,10 @@ def _subquery(rows: Rows, subquery: tree.Subquery) -> Slot:
     # Clauses hold expressions, and this expression holds clauses.
     from emulator.recommenders.cypher.compiler.planning.clauses import plan_query
 
+    # Neo4j may group by the variables from outside too, so that no rows give no row, and not a 0.
+    for part in walking.walk(subquery):
+        if walking.is_aggregate(part):
+            raise Outside(f"an aggregate inside {subquery.word} {{ }}", part)
     inner = rows.inner()
     columns = list(plan_query(inner, subquery.query).values())
     if subquery.word == "COLLECT":
