@@ -138,11 +138,29 @@ class QueryMaker:
                 f"CASE WHEN {self.test(depth - 1)} THEN {inner()}{self.maybe(' ELSE 1', 0.8)} END"
             ),
             lambda: f"CASE {self.user()}.group WHEN {self.user()}.group THEN {inner()} ELSE 2 END",
-            lambda: self.apart(lambda: f"COUNT {{ {self.path()}{self.where(depth - 1)} }}"),
-            lambda: self.apart(lambda: f"size([{self.path()}{self.where(depth - 1)} | 1])"),
+            lambda: self.counted(depth - 1),
+            lambda: self.counted(depth - 1),
             lambda: f"size([s IN {self.texts()} WHERE s IN {self.texts()}])",
             lambda: f"size({self.text()})",
         )
+
+    def counted(self, depth):
+        """Write a number of matches, in any of the ways that Cypher has."""
+        return self.apart(
+            lambda: self.either(
+                lambda: f"COUNT {{ {self.path()}{self.where(depth)} }}",
+                lambda: f"size([{self.path()}{self.where(depth)} | 1])",
+                lambda: f"COUNT {{ {self.subquery(depth)} }}",
+                lambda: f"size(COLLECT {{ {self.subquery(depth)} }})",
+            )
+        )
+
+    def subquery(self, depth):
+        """Write what stands between the braces of EXISTS, COUNT or COLLECT."""
+        match = f"{self.maybe('OPTIONAL ', 0.2)}MATCH {self.path()}{self.where(depth)}"
+        value = "count(*)" if self.rng.random() < 0.1 else self.either(self.node, self.leaf)
+        name = self.new("other")
+        return f"{match} WITH {self.maybe('DISTINCT ')}{value} AS {name} RETURN {name}"
 
     def text(self):
         word = f"{self.node()}.word"
@@ -172,9 +190,11 @@ class QueryMaker:
             lambda: f"{self.node()}:{self.either('User', 'Club')}",
             *(f"NOT {self.user()} IN {name}" for name in self.named("users") * 3),
         ]
-        if not depth or self.rng.random() < 0.6:
+        if not depth or self.rng.random() < 0.5:
             return self.either(*simple)
         return self.either(
+            lambda: f"{self.counted(depth - 1)} {comparison()} {self.either('0', '1', '2')}",
+            lambda: self.apart(lambda: f"EXISTS {{ {self.subquery(depth - 1)} }}"),
             lambda: f"NOT ({self.test(depth - 1)})",
             lambda: (
                 f"({self.test(0)} {self.either('AND', 'OR', 'OR', 'XOR')} {self.test(depth - 1)})"
@@ -238,7 +258,8 @@ class QueryMaker:
         inside = self.match(may_be_optional=False)
         text, kind = self.either(self.aggregate, (self.user(), "user"))
         self.kinds = before
-        return f"CALL ({', '.join(imports)}) {{ {inside} RETURN {text} AS {self.new(kind)} }}"
+        call = f"{self.maybe('OPTIONAL ', 0.3)}CALL ({', '.join(imports)})"
+        return f"{call} {{ {inside} RETURN {text} AS {self.new(kind)} }}"
 
     def clauses(self):
         steps = [self.match, self.projection, self.projection, self.unwind, self.call]
