@@ -116,6 +116,35 @@ def test_an_aggregate_inside_a_subquery_expression_is_left_to_neo4j(db, monkeypa
     assert cause == "an aggregate inside COUNT { } at line 1"
 
 
+@pytest.mark.parametrize(
+    "reach",
+    [
+        "MATCH (user)-[:FOLLOWS*1..2]->(x)",
+        "MATCH (user)-[:FOLLOWS*0..2]-(y) WITH y AS x",
+        "CALL (user) { MATCH (user)-[:FOLLOWS*..3]->(x) RETURN x }",
+    ],
+)
+def test_distinct_values_after_a_hop_of_varying_length_are_left_to_neo4j(db, monkeypatch, reach):
+    """Neo4j 5.26.30 skips that DISTINCT. One that keeps the node is right, and is compiled."""
+    leave_loops_uncompiled(monkeypatch)
+    graph = awkward_graph(1, users=14)
+    ending = "MATCH (user)<-[:FOLLOWS]-(candidate) RETURN candidate, count(*) AS score"
+    cause = why_left_to_neo4j(db, graph, f"{reach} WITH DISTINCT x.group AS g {ending}")
+    assert "a DISTINCT on values" in cause
+    compiled, truth = on_both(db, graph, f"{reach} WITH DISTINCT x, x.group AS g {ending}", top=20)
+    assert compiled == truth != {}
+
+
+def test_an_apps_distinct_ids_after_a_hop_of_varying_length_are_compiled(db, monkeypatch):
+    leave_loops_uncompiled(monkeypatch)
+    text = """
+        MATCH (me:User {id: $id})-[:FOLLOWS*1..2]->(other)
+        RETURN DISTINCT other.id AS id, other.n AS n ORDER BY n LIMIT 9
+    """
+    compiled, truth = on_both(db, awkward_graph(1, users=14), text, top=20)
+    assert compiled == truth != {}
+
+
 @pytest.mark.long
 @needs_graphs
 @pytest.mark.parametrize("path", SHAPES, ids=lambda path: path.stem)

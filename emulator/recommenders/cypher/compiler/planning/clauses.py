@@ -96,6 +96,7 @@ def _gather(
     ]
     step = plan.Gather(planned, list(columns.values()), is_optional)
     rows.loop(step)
+    rows.may_be_breadth_first |= any(branch.may_be_breadth_first for branch in branches)
     if len(branches) == 1 and branches[0].unique_by == frozenset():  # One row at most, for each.
         rows.unique_by, rows.is_ordered = before
         basis = plan.basis_of(slot for slot in step.reads() if not slot.outside)

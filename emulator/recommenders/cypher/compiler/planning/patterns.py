@@ -135,6 +135,7 @@ def _walk(rows: Rows, leg: _Leg, used: list[plan.Expand]) -> None:
     way = Way(tuple(sorted(set(hop.types))), hop.direction)
     fewest, most = hop.length or (1, 1)
     assert most
+    rows.may_be_breadth_first |= fewest <= 1 < most
     goal = rows.names.get(leg.end)
     start = rows.names[leg.start]
     for number in range(1, most + 1):

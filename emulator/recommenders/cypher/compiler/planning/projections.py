@@ -31,6 +31,7 @@ def project(rows: Rows, clause: tree.Projection) -> dict[str, Slot]:
         for item in items
     ]
     if clause.is_distinct and not walking.aggregates(clause):
+        _refuse_skipped_distinct(rows, slots, clause)
         keep_distinct(rows, slots)
         _forget_all_but(rows, keys)
     columns = {item.name or f"\0{at}": slots[at] for at, item in enumerate(items)}
@@ -56,6 +57,15 @@ def _refuse_double_meanings(rows: Rows, clause: tree.Projection) -> None:
         for part in walking.walk(later):
             if part in columns and hidden & walking.variables_in(part):
                 raise Outside("a name that means two things in one clause", part)
+
+
+def _refuse_skipped_distinct(rows: Rows, keys: Sequence[Slot], clause: tree.Projection) -> None:
+    """Refuse such as MATCH (user)-[*1..2]->(x) WITH DISTINCT x.city, which Neo4j may get wrong.
+
+    A breadth-first search finds each x once, and Neo4j then takes the cities to be distinct too.
+    """
+    if rows.may_be_breadth_first and any(key.sort != "node" for key in _deciding(rows, keys)):
+        raise Outside("a DISTINCT on values, after a hop whose length varies", clause)
 
 
 def _aggregates_in(part: tree.Node) -> Iterator[tree.Call]:

@@ -27,6 +27,8 @@ class Rows:
     """Whether their order is the same in any engine."""
     unsorted_cut: tree.Node | None = None
     """A SKIP or LIMIT with no ORDER BY of its own. Neo4j may move a later sort before that."""
+    may_be_breadth_first: bool = False
+    """Whether they come from a hop such as *1..3, which Neo4j may search breadth first."""
 
     def inner(self, names: Iterable[str] | None = None) -> "Rows":
         """Begin a subquery that is run for each row, and sees those variables or else all."""
