@@ -57,7 +57,8 @@ def _as_subquery(body: str, whole_graph: bool) -> tuple[str, int]:
 def plan(connection: Connection, body: str, whole_graph: bool, ending: str = "") -> Plan:
     """Have the server plan a recommender, or raise `Invalid`.
 
-    `ending` is what the query is to return from it.
+    `ending` is what the query is to return from it. If the planner itself fails, this raises
+    `QueryFailed`.
     """
     text, offset = _as_subquery(body, whole_graph)
     # A cached plan brings its old warnings back, though the names may exist by now.
@@ -66,8 +67,10 @@ def plan(connection: Connection, body: str, whole_graph: bool, ending: str = "")
         with connection.transaction(notify=True) as transaction:
             columns, summary = transaction.summary(text, {"run": ""})
     except QueryFailed as failure:
+        if failure.code.startswith("Neo.DatabaseError."):
+            raise
         if not (found := _POSITION.search(failure.detail)):
-            raise Invalid(failure.detail.splitlines()[0].rstrip("."), 1, 1) from failure
+            raise Invalid(failure.reason, 1, 1) from failure
         message = " ".join(failure.detail[: found.start()].split()).rstrip(".")
         raise Invalid(message, int(found[1]) - offset, int(found[2])) from failure
     unknown = [

@@ -39,6 +39,11 @@ def check_harmless(
         plan = inspection.plan(connection, prepared.body, file.whole_graph)
     except inspection.Invalid as invalid:
         raise _invalid(recommender, file, prepared, invalid) from None
+    except QueryFailed as failure:
+        raise recommender.refusal(
+            f"made Neo4j's planner fail ({failure.reason}). Write the query another way. "
+            "One known cause is a WHERE that is never true, such as `WHERE false`"
+        ) from failure
     if not plan.read_only:
         raise recommender.refusal(
             "writes to the database. A recommender must be read-only: "
@@ -135,7 +140,7 @@ def check_on_graph(
 
 def runtime_failure(recommender: Recommender, failure: QueryFailed) -> WeaktiesError:
     """Word a failure of a running query as the recommender's."""
-    reason = f"failed: {failure.detail.splitlines()[0].rstrip('.')}"
+    reason = f"failed: {failure.reason}"
     if failure.code.endswith("TypeError"):
         reason += ". Check its types: `candidate` must be a node and `score` a number"
     return recommender.refusal(reason)

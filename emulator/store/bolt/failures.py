@@ -1,6 +1,7 @@
 """The driver's exceptions, put into words that name a cause and a cure."""
 
 import ssl
+import textwrap
 from contextlib import suppress
 
 from emulator.errors import ConnectionLost, WeaktiesError
@@ -29,9 +30,13 @@ class QueryFailed(WeaktiesError):
     """The server refused a query, or failed while running it."""
 
     def __init__(self, code: str, detail: str) -> None:
-        super().__init__(f"Neo4j refused a query: {detail.splitlines()[0]} ({code})")
+        reason = detail.splitlines()[0].strip()
+        if reason.endswith(":"):  # It only introduces what follows, which can fill pages.
+            reason = textwrap.shorten(detail, width=80, placeholder=" [...]")
+        super().__init__(f"Neo4j refused a query: {reason} ({code})")
         self.code = code
         self.detail = detail
+        self.reason = reason.rstrip(".")
 
 
 def explained(error: Exception, address: Address) -> WeaktiesError:

@@ -1,3 +1,5 @@
+import os
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -154,6 +156,17 @@ def test_a_bad_file_is_refused_by_name_and_nothing_is_made(cli, db, write, text,
         words, "mine.cypher"
     )
     assert db.runs() == []
+
+
+@pytest.mark.skipif("WEAKTIES_TEST_NEO4J" in os.environ, reason="a fault of the usual Neo4j")
+def test_a_failure_of_the_planner_is_not_called_a_syntax_error(db, write):
+    text = f"{PATHS} WHERE false UNWIND [1, 2] AS score RETURN candidate, score"
+    policy = Policy(recommender=write("mine.cypher", text))
+    with pytest.raises(WeaktiesError, match=r"mine\.cypher made Neo4j's planner fail") as caught:
+        db.create("a", Game(), acceptance=0.5, policy=policy, seed=1, ticks=1)
+    # Neo4j's message is a line "Expected:", and then thousands of characters of its plan.
+    assert "Expected: RegularSinglePlannerQuery" in str(caught.value)
+    assert len(str(caught.value)) < 300
 
 
 def test_a_bad_change_leaves_the_run_as_it_was(stored, write):
